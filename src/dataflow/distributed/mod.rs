@@ -1,0 +1,1 @@
+//! Cores of a graph that is sharded over the workers.

@@ -1,0 +1,1 @@
+//! Watching core changes from outside the dataflow.

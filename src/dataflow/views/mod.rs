@@ -1,0 +1,1 @@
+//! Incremental views of a graph and its cores.

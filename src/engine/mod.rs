@@ -1,0 +1,5 @@
+//! Parallel-Order over dense `u32` ids.
+
+mod records;
+
+pub use records::{Core, CoreChange};

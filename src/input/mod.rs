@@ -1,0 +1,1 @@
+//! Graph files as timed edge updates.

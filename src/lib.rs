@@ -1,0 +1,12 @@
+//! Exact, parallel k-core maintenance for timely and differential dataflow.
+
+mod dataflow;
+mod engine;
+#[cfg(feature = "input")]
+pub mod input;
+#[cfg(feature = "plot")]
+pub mod plot;
+
+pub use dataflow::{Vertex, distributed, subscribe, views};
+pub use engine::{Core, CoreChange};
+pub use {differential_dataflow, timely};

@@ -1,0 +1,1 @@
+//! The shells of a graph over time, as a picture.

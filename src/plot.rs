@@ -1,1 +1,0 @@
-//! The shells of a graph over time, as a picture.

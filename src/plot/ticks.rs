@@ -1,0 +1,122 @@
+//! Axes whose ticks fall on round numbers, or on round dates.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::input::{Span, Time};
+
+/// An axis from 0 to `length`, with its labelled ticks.
+#[derive(Clone)]
+pub(super) struct Ticks {
+    length: f64,
+    labels: Vec<(f64, String)>,
+}
+
+/// The steps of a calendar, and the part of `1998-01-01T00:00:00Z` that labels their ticks.
+const CALENDAR: [(&[&str], Range<usize>); 5] = [
+    (&["1s", "2s", "5s", "15s", "30s"], 11..19),
+    (&["1m", "2m", "5m", "15m", "30m", "1h", "3h", "6h", "12h"], 5..16),
+    (&["1d", "2d", "4d", "7d", "14d"], 0..10),
+    (&["1mo", "2mo", "3mo", "6mo"], 0..7),
+    (&["1y", "2y", "5y", "10y", "50y", "100y", "500y"], 0..4),
+];
+
+impl Ticks {
+    /// An axis of counts that reaches at least `most`.
+    pub fn counts(most: usize, ticks: usize) -> Self {
+        let step = round_step(most as f64 / ticks as f64).max(1.0);
+        let steps = (most as f64 / step).floor() as usize + 1;
+        let label = |count: f64| match step {
+            _ if count == 0.0 => "0".to_owned(),
+            1e5.. if most >= 1_000_000 => format!("{}M", count / 1e6),
+            1e3.. => format!("{}k", count / 1e3),
+            _ => count.to_string(),
+        };
+        let labels = (0..=steps).map(|i| i as f64 * step).map(|count| (count, label(count)));
+        Self { length: steps as f64 * step, labels: labels.collect() }
+    }
+
+    /// An axis of numbers from `start`, with ticks no closer than `least_step`.
+    pub fn numbers(start: Time, length: f64, least_step: f64) -> Self {
+        let ticks = if start.to_string().len() > 12 { 4 } else { 8 };
+        let step = round_step(length / ticks as f64).max(least_step);
+        let labels =
+            Self::every(&format!("{step:.0e}"), start, length, |time| Some(time.to_string()));
+        Self { length, labels: labels.unwrap_or_default() }
+    }
+
+    /// An axis of dates from `start`, with the finest step that is not crowded.
+    pub fn dates(start: Time, length: f64) -> Self {
+        let steps =
+            CALENDAR.iter().flat_map(|(steps, part)| steps.iter().map(move |step| (step, part)));
+        let mut axes = steps.filter_map(|(step, part)| {
+            let label = |time: Time| {
+                let date = time.to_date()?.to_string();
+                // A year before 0 has a sign and six digits.
+                let end = part.end + if date.starts_with('-') { 3 } else { 0 };
+                Some(date.get(part.start..end)?.replace('T', " "))
+            };
+            Self::every(step, start, length, label)
+        });
+        axes.next()
+            .map_or_else(|| Self::numbers(start, length, 0.0), |labels| Self { length, labels })
+    }
+
+    /// The multiples of `step` on the axis, unless they are too many.
+    fn every(
+        step: &str,
+        start: Time,
+        length: f64,
+        label: impl Fn(Time) -> Option<String>,
+    ) -> Option<Vec<(f64, String)>> {
+        const MOST: usize = 9;
+        let step: Span = step.parse().ok()?;
+        let times = std::iter::successors(step.floor(start), |&time| step.after(time));
+        let times =
+            times.skip_while(|&time| time < start).take_while(|time| time.since(start) <= length);
+        let labels = times.take(MOST + 1).map(|time| Some((time.since(start), label(time)?)));
+        labels.collect::<Option<Vec<_>>>().filter(|labels| labels.len() <= MOST)
+    }
+
+    /// The same ticks without their labels.
+    pub fn unlabeled(&self) -> Self {
+        let labels = self.labels.iter().map(|(at, _)| (*at, String::new()));
+        Self { length: self.length, labels: labels.collect() }
+    }
+}
+
+/// The least of 1, 2, 5, 10, 20 and so on, or of their tenths, that reaches `least`.
+fn round_step(least: f64) -> f64 {
+    let power = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|m| m * power)
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * power)
+}
+
+impl Ranged for Ticks {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        from + (f64::from(to - from) * value / self.length).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        let ticks = self.labels.iter().map(|(at, _)| *at);
+        if hint.weight().allow_light_points() { Vec::new() } else { ticks.collect() }
+    }
+
+    fn range(&self) -> Range<f64> {
+        0.0..self.length
+    }
+}
+
+impl ValueFormatter<f64> for Ticks {
+    fn format_ext(&self, value: &f64) -> String {
+        let tick = self.labels.iter().find(|(at, _)| at == value);
+        tick.map(|(_, label)| label.clone()).unwrap_or_default()
+    }
+}

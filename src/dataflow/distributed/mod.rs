@@ -1,1 +1,86 @@
-//! Cores of a graph that is sharded over the workers.
+//! Core numbers of a graph that is sharded by vertex, so that no process holds all of it.
+//!
+//! Each vertex has an owner among the workers. A worker holds the edges of its own vertices and a
+//! *ghost* of each neighbor that lives elsewhere, and it keeps no history. The output equals that
+//! of the shared-memory operator, which is the faster choice while the graph fits in one machine.
+
+// From the outside in: `operator` speaks to timely, `protocol` agrees on what the workers do next,
+// `shard` does it, `labels` says why the result is right, and `graph` holds the edges.
+mod graph;
+mod labels;
+mod neighbors;
+mod operator;
+mod protocol;
+mod shard;
+#[cfg(test)]
+mod tests;
+
+use differential_dataflow::{AsCollection, VecCollection};
+use timely::order::TotalOrder;
+use timely::progress::Timestamp;
+
+use crate::{Core, CoreChange, Vertex};
+
+/// Extension trait for the core numbers of a graph that is spread over all workers.
+///
+/// The edges may enter on any worker. A vertex's output appears on the worker that owns it, which
+/// is the one to which differential's arrangements would send it.
+pub trait DistributedCoreNumbers<'scope, T: Timestamp, V> {
+    /// `(vertex, core)` for each vertex with an edge.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use differential_kcore::differential_dataflow::input::Input;
+    /// use differential_kcore::distributed::DistributedCoreNumbers;
+    /// use differential_kcore::timely;
+    ///
+    /// timely::execute(timely::Config::process(3), |worker| {
+    ///     worker.dataflow::<u64, _, _>(|scope| {
+    ///         let (mut input, edges) = scope.new_collection();
+    ///         let (mut expected, cores) = scope.new_collection();
+    ///         edges.distributed_core_numbers().assert_eq(cores);
+    ///         if scope.index() == 0 {
+    ///             [(1, 2), (2, 3), (3, 1), (3, 4)].map(|edge| input.insert(edge));
+    ///             [(1, 2), (2, 2), (3, 2), (4, 1)].map(|core| expected.insert(core));
+    ///         }
+    ///     });
+    /// })
+    /// .unwrap();
+    /// ```
+    fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core)>;
+
+    /// The net changes of each epoch, each inserted once at that epoch and never taken back.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use differential_kcore::CoreChange;
+    /// use differential_kcore::differential_dataflow::input::Input;
+    /// use differential_kcore::distributed::DistributedCoreNumbers;
+    ///
+    /// differential_kcore::timely::example(|scope| {
+    ///     let edges = scope.new_collection_from([(1, 2)]).1;
+    ///     let arrivals = [1, 2].map(|vertex| CoreChange { vertex, old: 0, new: 1 });
+    ///     edges.distributed_core_changes().assert_eq(scope.new_collection_from(arrivals).1);
+    /// });
+    /// ```
+    fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>>;
+}
+
+impl<'scope, T, V> DistributedCoreNumbers<'scope, T, V> for VecCollection<'scope, T, (V, V)>
+where
+    T: Timestamp + TotalOrder,
+    V: Vertex,
+{
+    fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core)> {
+        self.distributed_core_changes().explode(|CoreChange { vertex, old, new }| {
+            let updates = [((vertex.clone(), old), -1isize), ((vertex, new), 1)];
+            updates.into_iter().filter(|((_, core), _)| *core > 0)
+        })
+    }
+
+    fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>> {
+        operator::maintain(operator::route(self.inner)).as_collection()
+    }
+}

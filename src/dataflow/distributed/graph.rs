@@ -1,0 +1,142 @@
+//! The edges that touch one worker's vertices.
+//!
+//! An edge between two workers is held by both. Each sees all of its updates, though perhaps in
+//! another order, so they agree on it at the end of an epoch and need not before. For that reason
+//! a vertex keeps its id until the epoch ends, even if it has no edge left.
+
+use hashbrown::HashMap;
+
+use super::neighbors::{Id, Neighbors};
+use crate::Vertex;
+
+/// A change to the multiplicity of an edge, which has its smaller vertex first.
+pub type Update<V> = ((V, V), isize);
+
+/// What an update did to the simple graph.
+pub enum Effect {
+    Linked(Id, Id),
+    Unlinked(Id, Id),
+}
+
+pub struct Graph<V> {
+    ids: HashMap<V, Id>,
+    /// `None` for the ids in `free`.
+    names: Vec<Option<V>>,
+    free: Vec<Id>,
+    neighbors: Vec<Neighbors>,
+    edges: usize,
+    /// The multiplicities other than 0 and 1, which `neighbors` cannot tell. They are wide enough
+    /// that no sum of updates overflows, in whatever order those arrive.
+    unusual: HashMap<(V, V), i128>,
+    /// The vertices that have lost their last edge in this epoch.
+    stranded: Vec<Id>,
+}
+
+impl<V: Vertex> Graph<V> {
+    pub fn new() -> Self {
+        Self {
+            ids: HashMap::new(),
+            names: Vec::new(),
+            free: Vec::new(),
+            neighbors: Vec::new(),
+            edges: 0,
+            unusual: HashMap::new(),
+            stranded: Vec::new(),
+        }
+    }
+
+    pub fn id(&self, name: &V) -> Option<Id> {
+        self.ids.get(name).copied()
+    }
+
+    pub fn name(&self, id: Id) -> &V {
+        self.names[id as usize].as_ref().expect("an id in use")
+    }
+
+    pub fn neighbors(&self, id: Id) -> &[Id] {
+        &self.neighbors[id as usize]
+    }
+
+    /// A bound above every id.
+    pub fn id_bound(&self) -> Id {
+        self.names.len() as Id
+    }
+
+    /// The steps that it takes to visit every id and its neighbors.
+    pub fn size(&self) -> usize {
+        self.names.len() + 2 * self.edges
+    }
+
+    /// Applies an update, and tells `admit` of each vertex that gets an id for it.
+    pub fn update(
+        &mut self,
+        (edge, diff): Update<V>,
+        mut admit: impl FnMut(Id, &V),
+    ) -> Option<Effect> {
+        let ids = (self.id(&edge.0), self.id(&edge.1));
+        let linked = ids.0.zip(ids.1).filter(|&(u, v)| self.neighbors[u as usize].contains(v));
+        let unusual = if self.unusual.is_empty() { None } else { self.unusual.remove(&edge) };
+        let sum = unusual.unwrap_or(linked.is_some().into()) + diff as i128;
+
+        let effect = match linked {
+            None if sum > 0 => {
+                let u = ids.0.unwrap_or_else(|| self.add_vertex(&edge.0, &mut admit));
+                let v = ids.1.unwrap_or_else(|| self.add_vertex(&edge.1, &mut admit));
+                self.link(u, v);
+                Some(Effect::Linked(u, v))
+            }
+            Some((u, v)) if sum <= 0 => {
+                self.unlink(u, v);
+                Some(Effect::Unlinked(u, v))
+            }
+            _ => None,
+        };
+        if !matches!(sum, 0 | 1) {
+            self.unusual.insert(edge, sum);
+        }
+        effect
+    }
+
+    /// Forgets the vertices that have no edge left. Their ids will be used again.
+    pub fn end_epoch(&mut self) {
+        for id in self.stranded.drain(..) {
+            if self.neighbors[id as usize].is_empty()
+                && let Some(name) = self.names[id as usize].take()
+            {
+                self.ids.remove(&name);
+                self.neighbors[id as usize] = Neighbors::default();
+                self.free.push(id);
+            }
+        }
+    }
+
+    fn add_vertex(&mut self, name: &V, admit: &mut impl FnMut(Id, &V)) -> Id {
+        let id = self.free.pop().unwrap_or_else(|| {
+            let id = self.id_bound();
+            assert!(id < Id::MAX, "one worker holds {id} vertices and is out of ids: add workers");
+            self.names.push(None);
+            self.neighbors.push(Neighbors::default());
+            id
+        });
+        self.names[id as usize] = Some(name.clone());
+        self.ids.insert(name.clone(), id);
+        admit(id, name);
+        id
+    }
+
+    fn link(&mut self, u: Id, v: Id) {
+        self.edges += 1;
+        self.neighbors[u as usize].insert(v);
+        self.neighbors[v as usize].insert(u);
+    }
+
+    fn unlink(&mut self, u: Id, v: Id) {
+        self.edges -= 1;
+        for (from, to) in [(u, v), (v, u)] {
+            self.neighbors[from as usize].remove(to);
+            if self.neighbors[from as usize].is_empty() {
+                self.stranded.push(from);
+            }
+        }
+    }
+}

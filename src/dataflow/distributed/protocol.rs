@@ -1,0 +1,121 @@
+//! How the workers agree on what to do next.
+//!
+//! All workers take the same epochs in the same order, and an epoch is a series of *supersteps*.
+//! In each, a worker learns the labels that it was sent, does all that it can of the current
+//! [`Phase`], and sends one [`Report`] to every worker. With a report from everyone it adds up
+//! their [`Status`]. All get the same sum and so choose the same next phase, with no leader.
+//!
+//! Nobody waits for ever, because a worker always sends its reports before it waits for any. Nor
+//! can it get more than one superstep ahead of another, whose report it would need to go on.
+
+use std::iter::Sum;
+
+use serde::{Deserialize, Serialize};
+
+use super::labels::Label;
+
+/// Starting over costs about this many visits to the whole graph, so a repair may spend as much.
+const RESTART_COST: usize = 4;
+
+/// What all workers are doing. The moves are explained in [`labels`](super::labels).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Applying the epoch's updates, and telling new ghosts their labels.
+    Update,
+    Rise,
+    Fall,
+    Restart,
+}
+
+/// Where a worker stands after a superstep or, as a sum, where all do.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Status {
+    /// Labels were sent. Until they are learned, `unsupported` and `crowded` are not the last word.
+    pub news: bool,
+    pub unsupported: bool,
+    pub crowded: bool,
+    /// The steps that the epoch has taken so far, or is expected to.
+    pub work: usize,
+    /// The steps that it takes to visit the graph.
+    pub size: usize,
+}
+
+/// What follows a superstep.
+pub enum Next {
+    Continue,
+    Enter(Phase),
+    /// The cores are right.
+    Finish,
+}
+
+impl Status {
+    pub fn next(&self) -> Next {
+        if self.news {
+            Next::Continue
+        } else if self.crowded && self.work > RESTART_COST * self.size {
+            Next::Enter(Phase::Restart)
+        } else if self.unsupported {
+            Next::Enter(Phase::Fall)
+        } else if self.crowded {
+            Next::Enter(Phase::Rise)
+        } else {
+            Next::Finish
+        }
+    }
+}
+
+impl Sum for Status {
+    fn sum<I: Iterator<Item = Self>>(statuses: I) -> Self {
+        statuses.fold(Self::default(), |a, b| Self {
+            news: a.news || b.news,
+            unsupported: a.unsupported || b.unsupported,
+            crowded: a.crowded || b.crowded,
+            work: a.work + b.work,
+            size: a.size + b.size,
+        })
+    }
+}
+
+/// What one worker tells another at the end of a superstep.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Report<V> {
+    pub superstep: u64,
+    pub status: Status,
+    /// New labels for ghosts that the receiver holds.
+    pub news: Vec<(V, Label)>,
+}
+
+/// The reports that a worker has received, of this superstep and the next.
+pub struct Inbox<V> {
+    peers: usize,
+    superstep: u64,
+    current: Vec<Report<V>>,
+    early: Vec<Report<V>>,
+}
+
+impl<V> Inbox<V> {
+    pub fn new(peers: usize) -> Self {
+        Self { peers, superstep: 0, current: Vec::new(), early: Vec::new() }
+    }
+
+    /// The number of supersteps that have ended, over all epochs.
+    pub fn superstep(&self) -> u64 {
+        self.superstep
+    }
+
+    pub fn push(&mut self, report: Report<V>) {
+        match report.superstep.checked_sub(self.superstep) {
+            Some(0) => self.current.push(report),
+            Some(1) => self.early.push(report),
+            _ => unreachable!("workers are at most one superstep apart"),
+        }
+    }
+
+    /// Ends the superstep if everyone has reported, and returns their reports.
+    pub fn take(&mut self) -> Option<Vec<Report<V>>> {
+        (self.current.len() == self.peers).then(|| {
+            self.superstep += 1;
+            std::mem::replace(&mut self.current, std::mem::take(&mut self.early))
+        })
+    }
+}

@@ -1,0 +1,264 @@
+//! One worker's part in an epoch, as a state machine that never blocks.
+//!
+//! Whenever no report is under way or unread, each ghost has the label that its owner gave it.
+
+use std::ops::Range;
+
+use differential_dataflow::Hashable;
+
+use super::graph::{Effect, Graph, Update};
+use super::labels::{Label, Labels};
+use super::neighbors::Id;
+use super::protocol::{Inbox, Next, Phase, Report, Status};
+use crate::{Core, CoreChange, Vertex};
+
+/// The steps of repair that a new edge is expected to cause. By this measure a large epoch has
+/// spent its budget before it begins, and restarts at once.
+const WORK_PER_LINK: usize = 64;
+/// The steps that finding a vertex by name is worth, where visiting a neighbor is one.
+const LOOKUP_COST: usize = 8;
+
+/// The worker that owns `vertex`.
+pub fn owner<V: Vertex>(vertex: &V, peers: usize) -> usize {
+    (vertex.hashed() % peers as u64) as usize
+}
+
+/// Why [`Shard::run`] returned.
+pub enum Pause<V> {
+    /// There is more to do.
+    OutOfFuel,
+    /// These must reach the workers that they are paired with.
+    Send(Vec<(usize, Report<V>)>),
+    /// Nothing can be done until more reports arrive.
+    Waiting,
+    /// The epoch is over, and these of the worker's own vertices have changed.
+    Done(Vec<CoreChange<V>>),
+}
+
+/// Who keeps a vertex, and what has yet to be said about it.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    owner: u32,
+    /// It is in `Shard::unannounced`.
+    unannounced: bool,
+    /// It is in `Shard::moved`.
+    moved: bool,
+}
+
+pub struct Shard<V> {
+    index: usize,
+    graph: Graph<V>,
+    labels: Labels,
+    entries: Vec<Entry>,
+    inbox: Inbox<V>,
+    /// The news for each worker.
+    outbox: Vec<Vec<(V, Label)>>,
+
+    phase: Phase,
+    /// Whether this superstep's reports have been sent.
+    reported: bool,
+    work: usize,
+    unapplied: Vec<Update<V>>,
+    unlearned: Vec<(V, Label)>,
+    unrestarted: Range<Id>,
+    /// The vertices that have moved in this superstep, each once however often it did.
+    unannounced: Vec<Id>,
+    /// The vertices that have moved in this epoch, with the cores that they had before.
+    moved: Vec<(Id, Core)>,
+}
+
+impl<V: Vertex> Shard<V> {
+    pub fn new(index: usize, peers: usize) -> Self {
+        Self {
+            index,
+            graph: Graph::new(),
+            labels: Labels::default(),
+            entries: Vec::new(),
+            inbox: Inbox::new(peers),
+            outbox: vec![Vec::new(); peers],
+            phase: Phase::Update,
+            reported: false,
+            work: 0,
+            unapplied: Vec::new(),
+            unlearned: Vec::new(),
+            unrestarted: 0..0,
+            unannounced: Vec::new(),
+            moved: Vec::new(),
+        }
+    }
+
+    /// Begins an epoch, with all of its updates that touch this worker's vertices.
+    pub fn begin(&mut self, updates: Vec<Update<V>>) {
+        (self.unapplied, self.phase, self.work) = (updates, Phase::Update, 0);
+    }
+
+    /// Accepts a report, which may belong to an epoch that has not begun here.
+    pub fn receive(&mut self, report: Report<V>) {
+        self.inbox.push(report);
+    }
+
+    /// Carries on with the epoch, and takes the steps that it spends from `fuel`.
+    pub fn run(&mut self, fuel: &mut usize) -> Pause<V> {
+        if self.reported {
+            let Some(reports) = self.inbox.take() else { return Pause::Waiting };
+            self.reported = false;
+            let status: Status = reports.iter().map(|report| report.status).sum();
+            self.unlearned = reports.into_iter().flat_map(|report| report.news).collect();
+            match status.next() {
+                Next::Continue => {}
+                Next::Enter(phase) => self.enter(phase),
+                Next::Finish => return Pause::Done(self.finish()),
+            }
+        }
+        while *fuel > 0 {
+            let Some(steps) = self.learn().or_else(|| self.act()).or_else(|| self.announce())
+            else {
+                *fuel = fuel.saturating_sub(LOOKUP_COST * self.outbox.len());
+                return Pause::Send(self.report());
+            };
+            *fuel = fuel.saturating_sub(steps);
+        }
+        // A first load is as large as the graph that it builds: give it back along the way.
+        if self.unapplied.len() < self.unapplied.capacity() / 2 {
+            self.unapplied.shrink_to_fit();
+        }
+        Pause::OutOfFuel
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        self.phase = phase;
+        self.labels.end_round();
+        if phase == Phase::Restart {
+            self.unrestarted = 0..self.graph.id_bound();
+        }
+    }
+
+    /// Gives one ghost its new label. Like the next two, returns the steps taken, if any were due.
+    fn learn(&mut self) -> Option<usize> {
+        let (name, label) = self.unlearned.pop()?;
+        // The sender may have seen an edge come and go that, in the order here, never came.
+        let Some(ghost) = self.graph.id(&name) else { return Some(LOOKUP_COST) };
+        let neighbors = self.graph.neighbors(ghost);
+        self.labels.learn(ghost, neighbors, label);
+        Some(LOOKUP_COST + neighbors.len())
+    }
+
+    /// Does one thing that the phase calls for.
+    fn act(&mut self) -> Option<usize> {
+        Some(match self.phase {
+            Phase::Update => {
+                let update = self.unapplied.pop()?;
+                self.apply(update);
+                2 * LOOKUP_COST
+            }
+            Phase::Rise => {
+                let v = self.labels.crowded()?;
+                self.relabel(v, Labels::rise)
+            }
+            Phase::Fall => {
+                let v = self.labels.unsupported()?;
+                self.relabel(v, Labels::fall)
+            }
+            Phase::Restart => {
+                let v = self.unrestarted.next()?;
+                let live = self.owner(v) == self.index && !self.graph.neighbors(v).is_empty();
+                if live { self.relabel(v, Labels::restart) } else { 1 }
+            }
+        })
+    }
+
+    /// Posts the label of one vertex that has moved to each worker that has a ghost of it.
+    fn announce(&mut self) -> Option<usize> {
+        let v = self.unannounced.pop()?;
+        self.entries[v as usize].unannounced = false;
+        let mut untold = self.outbox.len() - 1;
+        for visited in 0..self.graph.neighbors(v).len() {
+            if untold == 0 {
+                return Some(1 + visited);
+            }
+            untold -= usize::from(self.tell(self.graph.neighbors(v)[visited], v));
+        }
+        Some(1 + self.graph.neighbors(v).len())
+    }
+
+    /// Posts the label of `v` to the owner of `neighbor`, unless that has just been done.
+    fn tell(&mut self, neighbor: Id, v: Id) -> bool {
+        let (worker, name) = (self.owner(neighbor), self.graph.name(v));
+        let news = &mut self.outbox[worker];
+        let needed = worker != self.index && news.last().is_none_or(|(last, _)| last != name);
+        if needed {
+            news.push((name.clone(), self.labels.get(v)));
+        }
+        needed
+    }
+
+    fn apply(&mut self, update: Update<V>) {
+        let effect = self.graph.update(update, |v, name| {
+            let owner = owner(name, self.outbox.len());
+            self.labels.admit(v, owner == self.index);
+            self.entries.resize(self.entries.len().max(v as usize + 1), Entry::default());
+            self.entries[v as usize].owner = owner as u32;
+        });
+        match effect {
+            Some(Effect::Linked(u, v)) => {
+                self.labels.link(u, v);
+                self.work += WORK_PER_LINK;
+                for (end, other) in [(u, v), (v, u)] {
+                    if self.labels.get(end) != Label::default() {
+                        self.tell(other, end);
+                    }
+                }
+            }
+            Some(Effect::Unlinked(u, v)) => self.labels.unlink(u, v),
+            None => {}
+        }
+    }
+
+    fn relabel(&mut self, v: Id, by: impl FnOnce(&mut Labels, Id, &[Id])) -> usize {
+        let entry = &mut self.entries[v as usize];
+        if !std::mem::replace(&mut entry.moved, true) {
+            self.moved.push((v, self.labels.get(v).core));
+        }
+        if !std::mem::replace(&mut entry.unannounced, true) {
+            self.unannounced.push(v);
+        }
+        let neighbors = self.graph.neighbors(v);
+        by(&mut self.labels, v, neighbors);
+        self.work += 1 + neighbors.len();
+        1 + neighbors.len()
+    }
+
+    /// Ends this worker's part in the superstep, and returns the reports for the others.
+    fn report(&mut self) -> Vec<(usize, Report<V>)> {
+        self.reported = true;
+        let status = Status {
+            news: self.outbox.iter().any(|news| !news.is_empty()),
+            unsupported: self.labels.unsupported().is_some(),
+            crowded: self.labels.any_crowded(),
+            work: self.work,
+            size: self.graph.size(),
+        };
+        let superstep = self.inbox.superstep();
+        let report = |news| Report { superstep, status, news };
+        self.inbox.push(report(Vec::new()));
+        let others = self.outbox.iter_mut().enumerate().filter(|(to, _)| *to != self.index);
+        others.map(|(to, news)| (to, report(std::mem::take(news)))).collect()
+    }
+
+    fn finish(&mut self) -> Vec<CoreChange<V>> {
+        let mut changes = Vec::new();
+        for (v, old) in self.moved.drain(..) {
+            self.entries[v as usize].moved = false;
+            let new = self.labels.get(v).core;
+            if old != new {
+                changes.push(CoreChange { vertex: self.graph.name(v).clone(), old, new });
+            }
+        }
+        self.graph.end_epoch();
+        changes
+    }
+
+    fn owner(&self, v: Id) -> usize {
+        self.entries[v as usize].owner as usize
+    }
+}

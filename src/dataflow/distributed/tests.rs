@@ -1,0 +1,120 @@
+//! Shards under a seeded schedule, with no timely between them.
+//!
+//! Any shard may run next, for any amount of fuel, and reports arrive late and out of order.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+
+use super::graph::Update;
+use super::shard::{Pause, Shard, owner};
+
+#[path = "../../../tests/common/mod.rs"]
+mod common;
+
+struct Cluster {
+    shards: Vec<Shard<u32>>,
+    model: common::Model<u32>,
+    cores: BTreeMap<u32, u32>,
+}
+
+impl Cluster {
+    fn new(peers: usize) -> Self {
+        let shards = (0..peers).map(|index| Shard::new(index, peers)).collect();
+        Self { shards, model: common::Model::new(), cores: BTreeMap::new() }
+    }
+
+    /// Runs an epoch and checks its changes. Returns the fuel that it took.
+    fn epoch(&mut self, rng: &mut Rng, updates: &[Update<u32>]) -> usize {
+        let peers = self.shards.len();
+        for (index, shard) in self.shards.iter_mut().enumerate() {
+            let mut own: Vec<_> = (updates.iter().copied())
+                .filter(|((u, v), _)| u != v && [u, v].iter().any(|v| owner(*v, peers) == index))
+                .map(|((u, v), diff)| ((u.min(v), u.max(v)), diff))
+                .collect();
+            rng.shuffle(&mut own);
+            shard.begin(own);
+        }
+
+        let (mut running, mut in_flight) = (Vec::from_iter(0..peers), Vec::new());
+        let (mut changes, mut spent) = (Vec::new(), 0);
+        while !running.is_empty() {
+            let (turn, granted) = (rng.usize(..running.len()), rng.usize(1..200));
+            let mut fuel = granted;
+            match self.shards[running[turn]].run(&mut fuel) {
+                Pause::Send(reports) => in_flight.extend(reports),
+                Pause::Done(done) => {
+                    changes.extend(done.iter().map(|c| (c.vertex, c.old, c.new)));
+                    running.swap_remove(turn);
+                }
+                Pause::OutOfFuel | Pause::Waiting => {}
+            }
+            spent += granted - fuel;
+            if !in_flight.is_empty() && rng.bool() {
+                let (to, report) = in_flight.swap_remove(rng.usize(..in_flight.len()));
+                self.shards[to].receive(report);
+            }
+        }
+
+        updates.iter().for_each(|&((u, v), diff)| self.model.update(u, v, diff as i64));
+        let before = std::mem::replace(&mut self.cores, self.model.cores());
+        changes.sort();
+        assert_eq!(changes, common::changes(&before, &self.cores));
+        spent
+    }
+}
+
+#[test]
+fn any_schedule_gives_the_cores() {
+    for seed in 0..300 {
+        let mut rng = Rng::with_seed(seed);
+        let mut cluster = Cluster::new(rng.usize(1..6));
+        let vertices = rng.u32(3..60);
+        for _ in 0..30 {
+            let present: Vec<_> = cluster.model.edges().collect();
+            let (size, removals) = (*rng.choice(&[1, 1, 3, 10, 100]).unwrap(), rng.f32());
+            let updates = Vec::from_iter((0..size).map(|_| match rng.choice(&present) {
+                Some(edge) if rng.f32() < removals => (*edge, -1),
+                _ => {
+                    let diff = *rng.choice(&[1, 1, 1, 1, 1, 2, 0, -1]).unwrap();
+                    ((rng.u32(..vertices), rng.u32(..vertices)), diff)
+                }
+            }));
+            cluster.epoch(&mut rng, &updates);
+        }
+    }
+}
+
+#[test]
+fn hubs_are_built_and_taken_apart() {
+    for peers in [1, 3] {
+        let mut rng = Rng::with_seed(peers as u64);
+        let mut cluster = Cluster::new(peers);
+        let mut edges: Vec<_> = (2..1000).flat_map(|leaf| [(0, leaf), (1, leaf)]).collect();
+        for diff in [1, 1, -1, -1] {
+            rng.shuffle(&mut edges);
+            for batch in edges.chunks(100) {
+                cluster.epoch(&mut rng, &Vec::from_iter(batch.iter().map(|edge| (*edge, diff))));
+            }
+        }
+        assert!(cluster.cores.is_empty());
+    }
+}
+
+#[test]
+fn one_edge_does_not_search_a_shell_that_holds_most_of_the_graph() {
+    let mut rng = Rng::with_seed(1);
+    let mut cluster = Cluster::new(3);
+    let edges = Vec::from_iter((0..16_040).map(|_| ((rng.u32(..2000), rng.u32(..2000)), 1)));
+    let load = cluster.epoch(&mut rng, &edges[..16_000]);
+    let repairs: usize = edges[16_000..].iter().map(|e| cluster.epoch(&mut rng, &[*e])).sum();
+    assert!(repairs < load / 4, "40 edges took {repairs} steps, and the first load {load}");
+}
+
+#[test]
+fn a_large_clique_costs_no_round_for_each_core() {
+    let mut rng = Rng::with_seed(1);
+    let clique = Vec::from_iter((0..200).flat_map(|u| (0..u).map(move |v| ((u, v), 1))));
+    let steps = Cluster::new(2).epoch(&mut rng, &clique);
+    assert!(steps < 50 * clique.len(), "{steps} steps");
+}

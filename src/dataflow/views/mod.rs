@@ -1,1 +1,13 @@
-//! Incremental views of a graph and its cores.
+//! What a pipeline makes of cores, and of the edges that it feeds them.
+//!
+//! Every view is a differential collection, and changes as its inputs do. [`CoreViews`] starts
+//! from a collection of `(vertex, core)`, whichever operator made it. [`SimpleEdges`] gives the
+//! graph as the operators see it, and [`SlidingWindow`] takes old records back.
+
+mod cores;
+mod edges;
+mod window;
+
+pub use cores::CoreViews;
+pub use edges::SimpleEdges;
+pub use window::SlidingWindow;

@@ -7,6 +7,8 @@ pub mod input;
 #[cfg(feature = "plot")]
 pub mod plot;
 
-pub use dataflow::{Vertex, distributed, subscribe, views};
-pub use engine::{Core, CoreChange};
+pub use dataflow::{CoreNumbers, KeyedCoreNumbers, Vertex, distributed, subscribe, views};
+pub use engine::{
+    Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats, Strategy,
+};
 pub use {differential_dataflow, timely};

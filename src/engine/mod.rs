@@ -1,5 +1,57 @@
-//! Parallel-Order over dense `u32` ids.
+//! Parallel-Order over dense `u32` ids. Nothing here knows of timely.
+//!
+//! The engine keeps the vertices in a *k-order*: sorted by core, and within a core in an order in
+//! which they could be peeled. Beside it stand two counters for each vertex, which together prove
+//! that the cores are right:
+//!
+//! - `support`, the neighbours of at least its core. If `support >= core` everywhere, no core is
+//!   too high.
+//! - `later_neighbors`, the neighbours after it in the order. If `later_neighbors <= core`
+//!   everywhere, no core is too low.
+//!
+//! An epoch first edits the graph and the counters ([`edit`]). It then lowers the vertices that
+//! break the first rule ([`remove`]) and raises or moves those that break the second ([`insert`]),
+//! unless it is cheaper to [`peel`] afresh. Both phases go in steps, and between two steps every
+//! counter is exact, so [`epoch`] may stop at any step and go on elsewhere.
+//!
+//! `docs/algorithm.md` gives the protocols, and why no thread waits for ever.
 
+mod changes;
+mod config;
+mod crew;
+mod edit;
+mod epoch;
+mod graph;
+mod handle;
+mod insert;
+mod lock;
+mod order;
+mod peel;
+mod pool;
+mod post;
+mod prefetch;
+mod queue;
 mod records;
+mod remove;
+mod search;
+mod sieve;
+mod state;
+mod sync;
+#[cfg(test)]
+mod tests;
 
-pub use records::{Core, CoreChange};
+pub use config::{Config, Strategy};
+pub(crate) use epoch::{Progress, Runner};
+pub use handle::Engine;
+pub(crate) use pool::Pool;
+pub use records::{Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats};
+pub(crate) use state::State;
+
+/// A vertex, as an index into the engine's arrays.
+pub(crate) type Id = u32;
+
+/// The largest vertex id. The top bit is left free to mark things that are no vertex.
+pub(crate) const MAX_ID: Id = (1 << 31) - 1;
+
+/// Effort, in units of about one neighbour read.
+type Work = u64;

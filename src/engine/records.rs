@@ -1,4 +1,6 @@
-//! What an epoch yields.
+//! What an epoch takes and what it yields.
+
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,4 +18,91 @@ pub struct CoreChange<V> {
     pub old: Core,
     /// Its core after the epoch, or 0 if it has no edge left.
     pub new: Core,
+}
+
+/// A change to the multiplicity of the undirected edge `{u, v}`.
+///
+/// The edge is present while its updates sum to more than zero. Loops are ignored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct EdgeUpdate {
+    /// One endpoint.
+    pub u: u32,
+    /// The other endpoint.
+    pub v: u32,
+    /// What is added to the multiplicity.
+    pub diff: i64,
+}
+
+impl EdgeUpdate {
+    /// Adds one to the multiplicity of `{u, v}`.
+    pub fn insert(u: u32, v: u32) -> Self {
+        Self { u, v, diff: 1 }
+    }
+
+    /// Takes one from the multiplicity of `{u, v}`.
+    pub fn remove(u: u32, v: u32) -> Self {
+        Self { u, v, diff: -1 }
+    }
+}
+
+/// How an epoch brought the cores up to date.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[non_exhaustive]
+pub enum EpochPath {
+    /// It was repaired on the calling thread, with no pool woken.
+    #[default]
+    Inline,
+    /// It was too much work for that, and was repaired by the engine's threads.
+    Parallel,
+    /// The graph was peeled afresh.
+    Rebuild,
+}
+
+/// What one epoch did.
+///
+/// `vertices`, `edges` and `changed` depend on the input alone. The other counters describe the
+/// effort, and vary with the number of threads and their timing.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[non_exhaustive]
+pub struct EpochStats {
+    /// The path that the epoch ended on.
+    pub path: EpochPath,
+    /// Vertices with an edge, after the epoch.
+    pub vertices: u64,
+    /// Edges present after the epoch.
+    pub edges: u64,
+    /// Vertices whose core changed.
+    pub changed: u64,
+    /// Visits that the repair paid to vertices. For one inserted edge, this is the paper's V+.
+    pub searched: u64,
+    /// Times that the order lists ran out of room and gave out new labels.
+    pub relabels: u64,
+    /// Times that a thread had to wait for a locked vertex or a relabel.
+    pub lock_waits: u64,
+    /// Steps that were shared among several threads.
+    pub parallel_steps: u64,
+    /// The time that those steps took. The rest of the epoch ran on one thread.
+    pub parallel_time: Duration,
+}
+
+/// Why an engine refused an epoch. A refused epoch changes nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EngineError {
+    /// A vertex id is above [`Engine::MAX_VERTEX`](super::Engine::MAX_VERTEX).
+    #[error("out of vertex ids: {0} is above the largest, {max}", max = super::MAX_ID)]
+    OutOfIds(u32),
+    /// There is no memory for the vertices up to this id.
+    #[error("out of memory for the vertex ids up to {0}; ids should be dense")]
+    OutOfMemory(u32),
+    /// The updates of this edge sum to more than an `i64` holds.
+    #[error("the multiplicity of the edge {{{0}, {1}}} overflows 64 bits")]
+    MultiplicityOverflow(u32, u32),
+    /// A panic cut an earlier epoch short, so the cores cannot be trusted.
+    #[error("a panic interrupted an earlier epoch; build a new engine and replay the input")]
+    Interrupted,
 }

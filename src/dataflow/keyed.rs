@@ -1,0 +1,70 @@
+//! The core numbers of many graphs at once.
+
+use differential_dataflow::{Hashable, VecCollection};
+use timely::order::TotalOrder;
+use timely::progress::Timestamp;
+
+use super::Vertex;
+use super::operator::{as_updates, maintain};
+use crate::{Config, Core, CoreChange};
+
+/// Keeps one graph for each key of a collection of `(key, edge)`, and the cores of each.
+///
+/// Each graph follows the rules of [`CoreNumbers`](crate::CoreNumbers). The keys are spread over
+/// the workers by their hash. A graph exists from its first update until its last edge goes, and
+/// costs nothing in epochs that do not touch it.
+pub trait KeyedCoreNumbers<'scope, T: Timestamp, K, V>: Sized {
+    /// The collection of `(key, (vertex, core))`, for each vertex with an edge under that key.
+    ///
+    /// ```
+    /// use differential_kcore::KeyedCoreNumbers;
+    /// use differential_kcore::differential_dataflow::input::Input;
+    ///
+    /// differential_kcore::timely::example(|scope| {
+    ///     // Together these edges would make a triangle.
+    ///     let edges = scope.new_collection_from([('a', (1, 2)), ('a', (2, 3)), ('b', (3, 1u32))]).1;
+    ///     let cores = [('a', (1, 1)), ('a', (2, 1)), ('a', (3, 1)), ('b', (1, 1)), ('b', (3, 1))];
+    ///     edges.keyed_core_numbers().assert_eq(scope.new_collection_from(cores).1);
+    /// });
+    /// ```
+    fn keyed_core_numbers(self) -> VecCollection<'scope, T, (K, (V, Core))> {
+        self.keyed_core_numbers_with(Config::new())
+    }
+
+    /// Like [`keyed_core_numbers`](Self::keyed_core_numbers), with engines set up by `config`.
+    fn keyed_core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (K, (V, Core))>;
+
+    /// The stream of `(key, change)`: each is added once, at its epoch, and never taken back.
+    fn keyed_core_changes(self) -> VecCollection<'scope, T, (K, CoreChange<V>)> {
+        self.keyed_core_changes_with(Config::new())
+    }
+
+    /// Like [`keyed_core_changes`](Self::keyed_core_changes), with engines set up by `config`.
+    fn keyed_core_changes_with(
+        self,
+        config: Config,
+    ) -> VecCollection<'scope, T, (K, CoreChange<V>)>;
+}
+
+impl<'scope, T, K, V> KeyedCoreNumbers<'scope, T, K, V> for VecCollection<'scope, T, (K, (V, V))>
+where
+    T: Timestamp + TotalOrder,
+    K: Vertex,
+    V: Vertex,
+{
+    fn keyed_core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (K, (V, Core))> {
+        let render = |key: &K, change| {
+            let key = key.clone();
+            as_updates(change).map(move |(core, diff)| ((key.clone(), core), diff))
+        };
+        maintain(self, config, |(key, _)| key.hashed(), |record| record, render).0
+    }
+
+    fn keyed_core_changes_with(
+        self,
+        config: Config,
+    ) -> VecCollection<'scope, T, (K, CoreChange<V>)> {
+        let render = |key: &K, change| [((key.clone(), change), 1)];
+        maintain(self, config, |(key, _)| key.hashed(), |record| record, render).0
+    }
+}

@@ -1,0 +1,222 @@
+//! The first part of an epoch: the updates go into the graph, and the counters follow.
+//!
+//! Cores and the order stand still meanwhile. An edge that comes and goes within the epoch leaves
+//! lists and counters as they were, so the repair sees only the net effect.
+//!
+//! An update goes first to its lower endpoint, which keeps the multiplicity. Only if the edge then
+//! appears or goes does the upper endpoint hear of it.
+
+use super::crew::{Crew, Worker};
+use super::graph::{Flip, Local, ShardMut};
+use super::insert::VISIT;
+use super::order::Order;
+use super::post::{Letter, Parcel};
+use super::prefetch::prefetch;
+use super::remove::DROP;
+use super::state::{State, WARM_BATCH};
+use super::{EdgeUpdate, Id, Work};
+
+/// The work of one update.
+pub const UPDATE: Work = 16;
+
+/// The most updates that are sorted at once: they should fit in a core's own cache.
+const PARCEL: usize = 1 << 16;
+
+/// What is to become of the counters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    /// They stay exact, and the workers note the vertices that break a rule.
+    Exact,
+    /// A rebuild will overwrite them.
+    Skipped,
+}
+
+/// Applies updates one after another, on the calling thread.
+pub fn one_by_one(state: &mut State, updates: &[EdgeUpdate], counting: Counting, crew: &mut Crew) {
+    let State { graph, order, .. } = state;
+    let (editor, worker) = (Editor { order, counting }, crew.lead());
+    for batch in updates.chunks(WARM_BATCH) {
+        for v in batch.iter().flat_map(|update| [update.u, update.v]) {
+            graph.prefetch_record(v);
+            order.prefetch_status(v);
+        }
+        for &EdgeUpdate { u, v, .. } in batch {
+            graph.prefetch_edge(u, v);
+            graph.prefetch_edge(v, u);
+        }
+        for &EdgeUpdate { u, v, diff } in batch.iter().filter(|update| update.u != update.v) {
+            let (lower, upper) = (u.min(v), u.max(v));
+            let (mut shard, local) = graph.shard_of(lower);
+            if let Some(flip) = editor.update(&mut shard, local, upper, diff, worker) {
+                let (mut shard, local) = graph.shard_of(upper);
+                editor.mirror(&mut shard, local, lower, flip, worker);
+            }
+        }
+    }
+    count_edges(state, crew);
+}
+
+/// Applies updates shard by shard, in parallel.
+pub fn by_shard(state: &mut State, updates: &[EdgeUpdate], counting: Counting, crew: &mut Crew) {
+    let sharding = state.graph.sharding();
+    let hands = crew.hands_for(updates.len() as Work * UPDATE);
+    let parcel_len = updates.len().div_ceil(2 * hands).clamp(1, PARCEL.max(16 * sharding.shards));
+    let district_len = sharding.shards.div_ceil((updates.len() / parcel_len).max(8 * hands));
+
+    // Diffs too large for a letter are rare, and are left for the end.
+    let outsized = std::sync::Mutex::new(Vec::new());
+    crew.share(hands, updates.chunks(parcel_len), |worker, updates| {
+        let edits = updates.iter().filter(|update| update.u != update.v);
+        let edits = edits.filter_map(|&EdgeUpdate { u, v, diff }| {
+            Some((u.min(v), u.max(v), diff.try_into().ok()?))
+        });
+        worker.postbox.parcels.push(Parcel::sort(sharding, edits));
+        for update in updates.iter().filter(|update| i16::try_from(update.diff).is_err()) {
+            outsized.lock().expect("nothing panics under this lock").push(*update);
+        }
+    });
+
+    let editor = Editor { order: &state.order, counting };
+    for end in [End::Lower, End::Upper] {
+        let parcels = crew.workers().iter_mut().flat_map(|worker| worker.postbox.parcels.drain(..));
+        let parcels: Vec<Parcel> = parcels.collect();
+        crew.share(hands, state.graph.districts(district_len), |worker, district| {
+            for mut shard in district {
+                worker.postbox.collect(&parcels, sharding.locate(shard.base).0);
+                editor.deliver(&mut shard, end, worker);
+            }
+            worker.postbox.seal(sharding);
+        });
+    }
+    let outsized = outsized.into_inner().expect("nothing panics under this lock");
+    one_by_one(state, &outsized, counting, crew);
+}
+
+fn count_edges(state: &mut State, crew: &mut Crew) {
+    let gained = crew.workers().iter_mut().map(|worker| std::mem::take(&mut worker.edges_gained));
+    state.edges = state.edges.wrapping_add_signed(gained.sum());
+}
+
+/// Which endpoint of their edges some letters are for.
+#[derive(Clone, Copy)]
+enum End {
+    Lower,
+    Upper,
+}
+
+#[derive(Clone, Copy)]
+struct Editor<'a> {
+    order: &'a Order,
+    counting: Counting,
+}
+
+impl Editor<'_> {
+    /// Applies the letters in the worker's inbox.
+    fn deliver(self, shard: &mut ShardMut, end: End, worker: &mut Worker) {
+        const AHEAD: usize = 12;
+        let letters = std::mem::take(&mut worker.postbox.inbox);
+        if shard.is_flooded_by(letters.len()) {
+            let mut arrivals = vec![0; shard.records.len()];
+            letters.iter().for_each(|l| arrivals[usize::from(l.vertex)] += usize::from(l.diff > 0));
+            shard.lay_out(|vertex| arrivals[vertex]);
+        }
+        for step in 0..letters.len() + 2 * AHEAD {
+            if let Some(&Letter { vertex, neighbor, .. }) = letters.get(step) {
+                prefetch(&shard.records[usize::from(vertex)]);
+                if self.counting == Counting::Exact {
+                    self.order.prefetch_status(shard.base + Id::from(vertex));
+                    self.order.prefetch_status(neighbor);
+                }
+            }
+            if let Some(letter) = letters.get(step.wrapping_sub(AHEAD)) {
+                shard.prefetch_for(letter.vertex, letter.neighbor);
+            }
+            let Some(&Letter { vertex, neighbor, diff }) =
+                letters.get(step.wrapping_sub(2 * AHEAD))
+            else {
+                continue;
+            };
+            match end {
+                End::Lower => {
+                    if let Some(flip) = self.update(shard, vertex, neighbor, diff.into(), worker) {
+                        let lower = shard.base + Id::from(vertex);
+                        worker.postbox.outbox.push((neighbor, lower, flip as i16));
+                    }
+                }
+                End::Upper => {
+                    let flip = if diff > 0 { Flip::Added } else { Flip::Removed };
+                    self.mirror(shard, vertex, neighbor, flip, worker);
+                }
+            }
+        }
+        worker.postbox.inbox = letters;
+    }
+
+    #[inline]
+    fn update(
+        self,
+        shard: &mut ShardMut,
+        lower: Local,
+        upper: Id,
+        diff: i64,
+        worker: &mut Worker,
+    ) -> Option<Flip> {
+        let flip = shard.update(lower, upper, diff)?;
+        worker.edges_gained += flip as i64;
+        self.count(shard, lower, upper, flip, worker);
+        Some(flip)
+    }
+
+    #[inline]
+    fn mirror(
+        self,
+        shard: &mut ShardMut,
+        upper: Local,
+        lower: Id,
+        flip: Flip,
+        worker: &mut Worker,
+    ) {
+        shard.mirror(upper, lower, flip);
+        self.count(shard, upper, lower, flip, worker);
+    }
+
+    /// Brings one endpoint's counters up to date, and notes it if it has just broken a rule.
+    #[inline]
+    fn count(
+        self,
+        shard: &mut ShardMut,
+        local: Local,
+        neighbor: Id,
+        flip: Flip,
+        worker: &mut Worker,
+    ) {
+        if self.counting == Counting::Skipped {
+            return;
+        }
+        let v = shard.base + Id::from(local);
+        let (mine, theirs) = (self.order.status(v), self.order.status(neighbor));
+        let (supports, is_later) =
+            (theirs.core() >= mine.core(), self.order.precedes(mine, theirs));
+        let record = &mut shard.records[usize::from(local)];
+        let mut counts = record.counters.get();
+        match flip {
+            Flip::Added => {
+                if is_later & (counts.later_neighbors == mine.core()) {
+                    worker.rising.push(v);
+                    worker.forecast += 2 * (VISIT + record.degree() as Work);
+                }
+                counts.support += u32::from(supports);
+                counts.later_neighbors += u32::from(is_later);
+            }
+            Flip::Removed => {
+                if supports & (counts.support == mine.core()) {
+                    worker.falling.push(v);
+                    worker.forecast += DROP + record.degree() as Work;
+                }
+                counts.support -= u32::from(supports);
+                counts.later_neighbors -= u32::from(is_later);
+            }
+        }
+        record.counters.set(counts);
+    }
+}

@@ -1,0 +1,50 @@
+//! The neighbours of a hub: a hash set with linear probing, laid over a slice of its shard's arena.
+//!
+//! A table always has a vacant slot, so every probe ends.
+
+use crate::engine::Id;
+
+pub const VACANT: Id = Id::MAX;
+
+/// The slot where the search for `id` begins, in a table of `len` slots.
+#[inline]
+pub fn home(id: Id, len: usize) -> usize {
+    let mixed = id.wrapping_mul(0x9E37_79B1);
+    let mixed = (mixed ^ (mixed >> 15)).wrapping_mul(0x85EB_CA6B);
+    ((u64::from(mixed) * len as u64) >> 32) as usize
+}
+
+#[inline]
+fn next(slot: usize, len: usize) -> usize {
+    if slot + 1 == len { 0 } else { slot + 1 }
+}
+
+/// The slot that holds `id`, or else the vacant one where it belongs.
+#[inline]
+pub fn probe(slots: &[Id], id: Id) -> usize {
+    let mut slot = home(id, slots.len());
+    while slots[slot] != id && slots[slot] != VACANT {
+        slot = next(slot, slots.len());
+    }
+    slot
+}
+
+#[inline]
+pub fn insert(slots: &mut [Id], id: Id) {
+    slots[probe(slots, id)] = id;
+}
+
+/// Empties a slot, and moves later entries back so that no probe is cut short by the gap.
+pub fn vacate(slots: &mut [Id], mut gap: usize) {
+    let len = slots.len();
+    let distance = |from: usize, to: usize| if from <= to { to - from } else { to + len - from };
+    let mut slot = next(gap, len);
+    while slots[slot] != VACANT {
+        if distance(home(slots[slot], len), slot) >= distance(gap, slot) {
+            slots[gap] = slots[slot];
+            gap = slot;
+        }
+        slot = next(slot, len);
+    }
+    slots[gap] = VACANT;
+}

@@ -1,0 +1,106 @@
+//! The paper's versioned priority queue: the vertices that a search has yet to visit, in k-order.
+//!
+//! Other threads change the order under it, in two ways. They move a vertex, but only ever towards
+//! the end, so an old key comes up too early and never too late. And they relabel, which changes
+//! the version. Both are caught once the first vertex is locked, and so can no longer move.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::lock::Locked;
+use super::order::{Key, Version};
+use super::search::NodeId;
+use super::state::State;
+use super::sync::Waiter;
+use super::{Core, Id};
+
+/// Entries are ordered by key alone, the least on top.
+#[derive(Clone, Copy)]
+struct Entry {
+    key: Key,
+    vertex: Id,
+    node: NodeId,
+}
+
+impl Ord for Entry {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.key.cmp(&self.key)
+    }
+}
+
+impl PartialOrd for Entry {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Eq for Entry {}
+
+#[derive(Default)]
+pub struct Queue {
+    heap: BinaryHeap<Entry>,
+    /// The version that all the keys are from, if they are from one.
+    version: Option<Version>,
+}
+
+impl Queue {
+    pub fn clear(&mut self) {
+        self.heap.clear();
+    }
+
+    #[inline]
+    pub fn push(&mut self, node: NodeId, vertex: Id, key: Key, version: Version) {
+        self.version =
+            Some(version).filter(|_| self.heap.is_empty() || self.version == Some(version));
+        self.heap.push(Entry { key, vertex, node });
+    }
+
+    /// Locks and takes the first vertex that is still `wanted` and still has this core.
+    #[inline]
+    pub fn pop<'a>(
+        &mut self,
+        State { graph, order, .. }: &'a State,
+        core: Core,
+        waiter: &mut Waiter,
+        wanted: impl Fn(NodeId) -> bool,
+    ) -> Option<(NodeId, Locked<'a>)> {
+        loop {
+            let entry = self.heap.pop()?;
+            let Entry { vertex, node, .. } = entry;
+            if !wanted(node) {
+                continue;
+            }
+            order.prefetch_group(vertex);
+            let counters = graph.counters(vertex);
+            let Some(locked) = counters.lock_if(waiter, || order.core(vertex) == core) else {
+                continue;
+            };
+            let (key, version) = order.read(waiter, |view| view.key(vertex, core));
+            let same_labels = self.version == Some(version);
+            if self.heap.is_empty() || same_labels && key == entry.key {
+                self.heap.peek().inspect(|next| graph.prefetch_record(next.vertex));
+                return Some((node, locked));
+            }
+            drop(locked);
+            self.heap.push(Entry { key, ..entry });
+            if !same_labels {
+                let mut entries = std::mem::take(&mut self.heap).into_vec();
+                entries.retain(|entry| wanted(entry.node));
+                let ((), version) = order.read(waiter, |view| {
+                    entries.iter_mut().try_for_each(|entry| {
+                        view.key(entry.vertex, core).map(|key| entry.key = key)
+                    })
+                });
+                (self.heap, self.version) = (entries.into(), Some(version));
+            }
+        }
+    }
+}

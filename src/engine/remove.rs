@@ -1,0 +1,206 @@
+//! The removal phase: lower every vertex whose support is below its core.
+//!
+//! It goes in rounds. A round lowers the vertices known to lack support, each at most once, and
+//! finds those that now lack it in turn. A lowered vertex goes to the end of its new core, in the
+//! order of the round's list.
+//!
+//! A thread holds one vertex lock at a time. Two neighbours that drop at once cannot know whether
+//! each has counted the other's drop, so their counters are marked stale and counted again after
+//! the round: the paper's lazy `mcd`.
+
+use super::changes::Changes;
+use super::crew::{Crew, Worker, piece_len};
+use super::lock::Counts;
+use super::order::{Stamp, Status};
+use super::pool::MAX_THREADS;
+use super::sieve::sieve;
+use super::state::{State, WARM_BATCH};
+use super::sync::{Ordering::SeqCst, fence};
+use super::{Core, Id, Work};
+
+/// The work of lowering a vertex, beside reading its neighbours.
+pub const DROP: Work = 30;
+/// The work of telling one neighbour.
+const NOTICE: Work = 3;
+
+/// A vertex in a round's list, and what the round did with it.
+#[derive(Clone, Copy)]
+pub struct Turn {
+    vertex: Id,
+    from: Core,
+    to: Core,
+}
+
+/// Runs one round on the workers' `falling` vertices. Those beyond `budget` stay `falling`.
+pub fn round(
+    state: &mut State,
+    turns: &mut Vec<Turn>,
+    budget: Work,
+    crew: &mut Crew,
+    changes: &mut Changes,
+) {
+    turns.clear();
+    for worker in crew.workers() {
+        turns.extend(worker.falling.drain(..).map(|vertex| Turn { vertex, from: 0, to: 0 }));
+    }
+    let hands = crew.hands_for(turns.len() as Work * state.usual_work(DROP));
+    let (piece, budget) = (piece_len(turns.len(), hands), budget.div_ceil(hands as Work));
+    crew.share(
+        hands,
+        turns.chunks_mut(piece).zip((0..).step_by(piece)),
+        |worker, (turns, first)| {
+            for (batch, first) in turns.chunks_mut(WARM_BATCH).zip((first..).step_by(WARM_BATCH)) {
+                if worker.work >= budget {
+                    worker.falling.extend(batch.iter().map(|turn| turn.vertex));
+                    continue;
+                }
+                state.warm(batch.iter().map(|turn| turn.vertex));
+                for (turn, index) in batch.iter_mut().zip(first..) {
+                    lower(
+                        state,
+                        turn,
+                        index * MAX_THREADS as Stamp + worker.index as Stamp,
+                        worker,
+                    );
+                }
+            }
+        },
+    );
+    settle(state, crew);
+
+    crew.workers().iter_mut().for_each(|worker| state.order.reclaim(&mut worker.mover));
+    for (index, turn) in turns.iter().enumerate().filter(|(_, turn)| turn.from != turn.to) {
+        if let Some(ahead) = turns.get(index + WARM_BATCH) {
+            state.order.prefetch_status(ahead.vertex);
+        }
+        changes.note(turn.vertex, turn.from);
+        if turn.to > 0 {
+            state.order.push_back(turn.to, turn.vertex);
+        }
+    }
+}
+
+/// Lowers a vertex as far as its neighbours' cores show that it must go, and tells those that it
+/// passes.
+#[inline]
+fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) {
+    let (State { graph, order, .. }, v) = (state, turn.vertex);
+    let locked = graph.counters(v).lock(&mut worker.waiter);
+    let old = order.status(v);
+    if old.stamp().is_some() || locked.get().support >= old.core() {
+        return;
+    }
+    let neighbors = graph.neighbors(v, &mut worker.neighbors);
+    let core = if locked.get().support + 1 == old.core() {
+        old.core() - 1
+    } else {
+        h_index(neighbors.iter().map(|&w| order.core(w)), old.core() - 1, &mut worker.histogram)
+    };
+    let new = if core == 0 { Status::bare(v) } else { Status::stamped(core, stamp) };
+    order.delete(v, new, &mut worker.mover);
+    (turn.from, turn.to) = (old.core(), core);
+
+    // Of two neighbours that drop at once, this makes at least one see the other's new status.
+    fence(SeqCst);
+    let mut counts = Counts::default();
+    let statuses = neighbors.iter().map(|&w| (w, order.status(w)));
+    let passed = statuses.map(|(w, status)| {
+        counts.add(new, status);
+        ((w, status), (status > new) & (status.core() <= old.core()))
+    });
+    sieve(&mut worker.nearby, passed);
+    locked.set(counts);
+    drop(locked);
+    worker.searched += 1;
+    worker.work += DROP + neighbors.len() as Work + NOTICE * worker.nearby.len() as Work;
+    note_if_broken(v, core, counts, worker);
+
+    worker.nearby.iter().for_each(|&(w, _)| graph.prefetch_record(w));
+    for index in 0..worker.nearby.len() {
+        notify(state, worker.nearby[index], old, new, worker);
+    }
+}
+
+/// Tells `w`, last seen with `status`, that a neighbour has dropped from `old` to `new`.
+#[inline]
+fn notify(state: &State, (w, status): (Id, Status), old: Status, new: Status, worker: &mut Worker) {
+    let State { graph, order, .. } = state;
+    // If `w` has dropped since, it has counted afresh and seen `new`.
+    let unmoved = || order.status(w) == status;
+    let Some(locked) = graph.counters(w).lock_if(&mut worker.waiter, unmoved) else { return };
+    let by_another = |stamp| stamp % MAX_THREADS as Stamp != worker.index as Stamp;
+    if status.core() == 0 || status.stamp().is_some_and(by_another) {
+        if !locked.replace_stale(true) {
+            worker.unsettled.push(w);
+        }
+        return;
+    }
+    let (mut counts, loses_support) = (locked.get(), status.core() > new.core());
+    if loses_support & (counts.support == status.core()) {
+        worker.falling.push(w);
+    }
+    counts.support -= u32::from(loses_support);
+    counts.later_neighbors -= u32::from(order.precedes(status, old));
+    locked.set(counts);
+}
+
+/// Counts again at the vertices that were marked stale, now that cores stand still.
+fn settle(state: &State, crew: &mut Crew) {
+    let stale: usize = crew.workers().iter().map(|worker| worker.unsettled.len()).sum();
+    if stale == 0 {
+        return;
+    }
+    let mut vertices = crew.gather(|worker| &mut worker.unsettled);
+    let hands = crew.hands_for(stale as Work * state.usual_work(0));
+    crew.share(hands, vertices.chunks(piece_len(stale, hands)), |worker, vertices| {
+        for &v in vertices {
+            let (status, mut counts) = (state.order.status(v), Counts::default());
+            let neighbors = state.graph.neighbors(v, &mut worker.neighbors);
+            neighbors.iter().for_each(|&w| counts.add(status, state.order.status(w)));
+            worker.work += neighbors.len() as Work;
+            let locked = state.graph.counters(v).lock(&mut worker.waiter);
+            locked.set(counts);
+            locked.replace_stale(false);
+            note_if_broken(v, status.core(), counts, worker);
+        }
+    });
+    vertices.clear();
+    crew.lead().unsettled = vertices;
+}
+
+#[inline]
+fn note_if_broken(v: Id, core: Core, counts: Counts, worker: &mut Worker) {
+    if counts.support < core {
+        worker.falling.push(v);
+    }
+    if counts.later_neighbors > core {
+        worker.rising.push(v);
+    }
+}
+
+/// The largest h up to `limit` such that h of the `cores` are at least h.
+fn h_index(
+    cores: impl ExactSizeIterator<Item = Core>,
+    limit: Core,
+    histogram: &mut Vec<u32>,
+) -> Core {
+    let limit = limit.min(cores.len() as Core);
+    histogram.clear();
+    histogram.resize(limit as usize + 1, 0);
+    cores.for_each(|core| histogram[core.min(limit) as usize] += 1);
+    let mut at_least = 0;
+    let reached = (1..=limit).rev().find(|&h| {
+        at_least += histogram[h as usize];
+        at_least >= h
+    });
+    reached.unwrap_or(0)
+}
+
+impl Counts {
+    /// Counts a neighbour of a vertex whose own status is stamped.
+    #[inline]
+    fn add(&mut self, own: Status, neighbor: Status) {
+        self.support += u32::from(neighbor.core() >= own.core());
+        self.later_neighbors += u32::from(neighbor > own);
+    }
+}

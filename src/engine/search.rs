@@ -1,0 +1,173 @@
+//! What a search has found. It is private to one thread, and nothing shared is written until the
+//! search ends, so a search can be dropped at any point.
+
+use std::ops::Range;
+
+use super::Id;
+use super::lock::Kept;
+use super::order::Key;
+use super::queue::Queue;
+
+/// The index of a vertex in a search.
+pub type NodeId = u32;
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// To be visited, since it may have too many later neighbours.
+    Seed,
+    /// To be visited, if a candidate still points to it by then.
+    Reached,
+    /// May rise: one of the paper's V*.
+    Candidate,
+    /// Was a candidate, and is waiting to be moved back.
+    Evicted,
+    /// Keeps its core.
+    Stays,
+}
+
+pub struct Node {
+    pub vertex: Id,
+    pub role: Role,
+    /// Candidates among its earlier neighbours: the paper's `d_in*`.
+    pub earlier_candidates: u32,
+    /// The paper's `d_out+`, once it has been visited.
+    pub later_neighbors: u32,
+    /// Its edges to later vertices, once it has been a candidate.
+    pub edges_out: Range<u32>,
+    last_edge_in: u32,
+    /// Its place in the index.
+    slot: u32,
+}
+
+impl Node {
+    /// The neighbours that it could have in the next core.
+    #[inline]
+    pub fn potential(&self) -> u32 {
+        self.earlier_candidates + self.later_neighbors
+    }
+}
+
+/// An edge from a candidate to a later vertex of the same core. Keeping these means that a vertex
+/// which stays is never scanned, however large its degree.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub from: NodeId,
+    pub to: NodeId,
+    previous_in: u32,
+}
+
+/// The vertices that a search has reached, and the edges that it came by.
+#[derive(Default)]
+pub struct Trail {
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    /// Nodes by vertex, with linear probing. Only the first `1 << bits` slots are in use, so a
+    /// small search stays in the first-level cache after a large one.
+    index: Vec<(Id, NodeId)>,
+    bits: u32,
+}
+
+impl Trail {
+    pub fn clear(&mut self) {
+        self.nodes.drain(..).for_each(|node| self.index[node.slot as usize].0 = NONE);
+        self.edges.clear();
+        self.resize_index(9);
+    }
+
+    /// The node of `vertex`, and whether it is new.
+    #[inline]
+    pub fn reach(&mut self, vertex: Id, role: Role) -> (NodeId, bool) {
+        let slot = self.probe(vertex);
+        if self.index[slot].0 == vertex {
+            return (self.index[slot].1, false);
+        }
+        let id = self.nodes.len() as NodeId;
+        self.index[slot] = (vertex, id);
+        self.nodes.push(Node {
+            vertex,
+            role,
+            earlier_candidates: 0,
+            later_neighbors: 0,
+            edges_out: 0..0,
+            last_edge_in: NONE,
+            slot: slot as u32,
+        });
+        if self.nodes.len() * 3 > 1 << self.bits {
+            self.grow_index();
+        }
+        (id, true)
+    }
+
+    #[inline]
+    pub fn connect(&mut self, from: NodeId, to: NodeId) {
+        let node = &mut self.nodes[to as usize];
+        node.earlier_candidates += 1;
+        let previous_in = std::mem::replace(&mut node.last_edge_in, self.edges.len() as u32);
+        self.edges.push(Edge { from, to, previous_in });
+    }
+
+    /// Calls `visit` on the source of each edge into `to`.
+    #[inline]
+    pub fn for_each_source(&mut self, to: NodeId, mut visit: impl FnMut(NodeId, &mut Node)) {
+        let mut next = self.nodes[to as usize].last_edge_in;
+        while let Some(edge) = self.edges.get(next as usize) {
+            visit(edge.from, &mut self.nodes[edge.from as usize]);
+            next = edge.previous_in;
+        }
+    }
+
+    /// Calls `visit` on the target of each edge out of `from`.
+    #[inline]
+    pub fn for_each_target(&mut self, from: NodeId, mut visit: impl FnMut(NodeId, &mut Node)) {
+        let Range { start, end } = self.nodes[from as usize].edges_out;
+        for edge in &self.edges[start as usize..end as usize] {
+            visit(edge.to, &mut self.nodes[edge.to as usize]);
+        }
+    }
+
+    #[inline]
+    fn probe(&self, vertex: Id) -> usize {
+        let mut slot =
+            (u64::from(vertex).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - self.bits)) as usize;
+        while self.index[slot].0 != vertex && self.index[slot].0 != NONE {
+            slot = (slot + 1) & ((1 << self.bits) - 1);
+        }
+        slot
+    }
+
+    fn resize_index(&mut self, bits: u32) {
+        self.bits = bits;
+        if self.index.len() < 1 << bits {
+            self.index.resize(1 << bits, (NONE, 0));
+        }
+    }
+
+    #[cold]
+    fn grow_index(&mut self) {
+        self.index[..1 << self.bits].fill((NONE, 0));
+        self.resize_index(self.bits + 1);
+        for id in 0..self.nodes.len() {
+            let slot = self.probe(self.nodes[id].vertex);
+            self.index[slot] = (self.nodes[id].vertex, id as NodeId);
+            self.nodes[id].slot = slot as u32;
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Search {
+    pub trail: Trail,
+    pub queue: Queue,
+    /// The visited vertices in order, each with its lock: the paper's V+.
+    pub visited: Vec<(NodeId, Kept)>,
+    /// The evicted vertices, in the order that they are to take.
+    pub evicted: Vec<Id>,
+    /// For each vertex that caused evictions: itself, and its part of `evicted`.
+    pub moves: Vec<(Id, Range<usize>)>,
+    /// Evictions that have not been passed on yet.
+    pub pending: Vec<NodeId>,
+    /// The later neighbours of the candidate in hand.
+    pub ahead: Vec<(Id, Key)>,
+}

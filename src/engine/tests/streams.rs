@@ -1,0 +1,173 @@
+//! Seeded streams of mixed epochs, on graphs of every awkward shape, along every path.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::checked::{Checked, inserts, removals, tiny};
+use crate::engine::{Config, EdgeUpdate, EpochPath, EpochStats, Id, Strategy as Plan};
+
+const THREADS: [usize; 3] = [1, 2, 8];
+
+fn clique(vertices: &[Id]) -> Vec<(Id, Id)> {
+    (0..vertices.len()).flat_map(|i| vertices[..i].iter().map(move |&u| (u, vertices[i]))).collect()
+}
+
+/// Some edges among the first `ids` vertices: scattered, a clique, a star or a path.
+fn shape(rng: &mut Rng, ids: Id) -> Vec<(Id, Id)> {
+    let mut vertices: Vec<Id> = (0..ids).collect();
+    rng.shuffle(&mut vertices);
+    vertices.truncate(rng.usize(2..=vertices.len()));
+    match rng.u8(..6) {
+        0 => clique(&vertices[..vertices.len().min(12)]),
+        1 => vertices.iter().map(|&leaf| (vertices[0], leaf)).collect(),
+        2 => vertices.windows(2).map(|pair| (pair[0], pair[1])).collect(),
+        3 => vec![(vertices[0], vertices[1])],
+        _ => vertices.iter().map(|&v| (v, rng.u32(..ids))).collect(),
+    }
+}
+
+/// An epoch that adds shapes, takes present edges away, and now and then does something odd.
+fn epoch(rng: &mut Rng, ids: Id, checked: &Checked) -> Vec<EdgeUpdate> {
+    let mut updates = Vec::new();
+    for _ in 0..rng.u8(..3) {
+        updates.extend(inserts(shape(rng, ids)));
+    }
+    let share = [0.0, 0.0, 0.02, 0.1, 0.3, 0.9][rng.usize(..6)];
+    updates
+        .extend(removals(checked.model.edges().filter(|_| rng.f64() < share).map(|(u, v)| (v, u))));
+    if rng.u8(..4) == 0 {
+        let diff = [-100_000, -2, -1, 0, 3, 100_000][rng.usize(..6)];
+        let (u, v) = (rng.u32(..ids), rng.u32(..ids));
+        updates.extend([diff, -diff / 2, -diff / 2].map(|diff| EdgeUpdate { u, v, diff }));
+    }
+    rng.shuffle(&mut updates);
+    updates
+}
+
+fn run(config: Config, seed: u64, ids: Id, epochs: usize) -> Vec<EpochStats> {
+    let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
+    (0..epochs).map(|_| checked.apply(&epoch(&mut rng, ids, &checked))).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(2210),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_settings_give_the_plain_answer(
+        seed: u64,
+        ids in prop_oneof![3..12u32, 12..60u32, 150..300u32],
+        threads in prop::sample::select(&THREADS),
+        plan in prop::sample::select(&[Plan::Auto, Plan::Repair, Plan::Repair, Plan::Rebuild]),
+        inline_work in prop_oneof![Just(0), 0..3_000u64, Just(u64::MAX)],
+        search_limit in prop_oneof![0..300u64, Just(1 << 40)],
+        rebuild_floor in 0..5_000u64,
+    ) {
+        let mut config = tiny(threads, plan);
+        config.tuning.inline_work = inline_work;
+        config.tuning.search_limit = search_limit;
+        config.tuning.rebuild_floor = rebuild_floor;
+        run(config, seed, ids, 16);
+    }
+}
+
+#[test]
+fn the_default_settings_give_the_plain_answer() {
+    for (threads, plan) in THREADS.into_iter().zip([Plan::Repair, Plan::Repair, Plan::Auto]) {
+        let stats = run(Config::new().threads(threads).strategy(plan), threads as u64, 5_000, 16);
+        assert_eq!(stats.iter().any(|stats| stats.parallel_steps > 0), threads > 1);
+    }
+}
+
+#[test]
+fn few_bits_make_relabels_all_the_time() {
+    for threads in THREADS {
+        let stats = run(tiny(threads, Plan::Repair), 1, 250, 40);
+        let relabelling = stats.iter().filter(|stats| stats.relabels > 0).count();
+        assert!(relabelling > 15, "only {relabelling} epochs relabelled");
+    }
+}
+
+#[test]
+fn every_hand_over_is_taken() {
+    let mut seen = BTreeSet::new();
+    for (seed, inline_work) in (0..).zip([300, 1_000, 100_000].repeat(6)) {
+        let mut config = tiny(2, Plan::Auto);
+        (config.tuning.inline_work, config.tuning.rebuild_floor) = (inline_work, 500);
+        let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
+        for _ in 0..60 {
+            let mut updates = epoch(&mut rng, 60, &checked);
+            updates.truncate([3, 9, 30, 900][rng.usize(..4)]);
+            let started_inline = checked.engine.runner.edits_inline(updates.len());
+            let stats = checked.apply(&updates);
+            seen.insert((started_inline, stats.searched > 0, stats.path));
+        }
+    }
+    for started_inline in [true, false] {
+        assert!(seen.contains(&(started_inline, true, EpochPath::Parallel)), "{seen:?}");
+        assert!(seen.contains(&(started_inline, true, EpochPath::Rebuild)), "{seen:?}");
+        assert!(seen.contains(&(started_inline, false, EpochPath::Rebuild)), "{seen:?}");
+    }
+    assert!(seen.contains(&(true, true, EpochPath::Inline)), "{seen:?}");
+}
+
+#[test]
+fn one_edge_changes_every_core_of_a_long_path() {
+    const LEN: Id = 20_000;
+    for threads in THREADS {
+        let mut checked = Checked::new(Config::new().threads(threads).strategy(Plan::Repair));
+        checked.apply(&inserts((1..LEN).map(|v| (v - 1, v))));
+        for update in [EdgeUpdate::insert(0, LEN - 1), EdgeUpdate::remove(7, 8)] {
+            let stats = checked.apply(&[update]);
+            assert_eq!((stats.changed, stats.path), (LEN.into(), EpochPath::Parallel));
+        }
+    }
+}
+
+#[test]
+fn hubs_grow_and_shrink_without_being_scanned() {
+    let mut rng = Rng::with_seed(5);
+    let mut edges: Vec<_> = (2..1_500).flat_map(|leaf| [(0, leaf), (leaf, 1)]).collect();
+    let mut checked = Checked::new(Config::new().threads(2).strategy(Plan::Repair));
+    for diff in [1, -1] {
+        rng.shuffle(&mut edges);
+        let epochs = edges.chunks(100).map(|edges| {
+            let updates: Vec<_> = edges.iter().map(|&(u, v)| EdgeUpdate { u, v, diff }).collect();
+            checked.apply(&updates).searched
+        });
+        assert!(epochs.sum::<u64>() < 3 * edges.len() as u64);
+    }
+    assert_eq!(checked.engine.stats().edges, 0);
+}
+
+#[test]
+fn cores_pass_1024() {
+    let edges = clique(&(0..1_100).collect::<Vec<_>>());
+    let mut engine = crate::Engine::with_config(Config::new().threads(2));
+    let mut apply = |updates: Vec<EdgeUpdate>, core| {
+        engine.apply(&updates).unwrap();
+        assert!(engine.cores().eq((0..1_100).map(|v| (v, core))));
+    };
+    apply(inserts(edges), 1_099);
+    apply(removals([(3, 4)]), 1_098);
+    apply(inserts([(3, 4)]), 1_099);
+}
+
+#[test]
+fn rustworkx_agrees() {
+    use rustworkx_core::petgraph::graph::UnGraph;
+    let (mut rng, mut checked) = (Rng::with_seed(9), Checked::new(tiny(8, Plan::Repair)));
+    for _ in 0..60 {
+        checked.apply(&epoch(&mut rng, 200, &checked));
+        let graph = UnGraph::<(), ()>::from_edges(checked.model.edges());
+        for (node, core) in rustworkx_core::connectivity::core_number(&graph) {
+            assert_eq!(checked.engine.core(node.index() as Id) as usize, core);
+        }
+    }
+}

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::ParseError;
 use super::error::{Cause, Excerpt};
 use super::header::{self, Header};
+use super::{ParseError, Reader};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -57,6 +57,13 @@ impl Positions {
     pub fn with(mut self, role: Role, column: Option<usize>) -> Self {
         self.0[role as usize] = column;
         self
+    }
+
+    /// This guess for a file of `width` columns and no header, as the user overrides it.
+    pub fn overridden(self, width: usize, options: &Reader) -> Result<Self, Cause> {
+        let chosen =
+            options.columns.as_ref().map_or(Ok(self), |columns| columns.apply(self, None))?;
+        if chosen.has_ends() { Ok(chosen) } else { Err(Cause::Unlabeled(width)) }
     }
 
     pub fn has_ends(&self) -> bool {

@@ -106,7 +106,9 @@ pub(super) enum Cause {
     AfterQuote,
     #[error("the diff {0} is not {1}")]
     Diff(Excerpt, &'static str),
-    #[error("{0} is not a vertex: the header allows 1 to {1}")]
+    #[error(
+        "{0} is not a vertex: the header allows 1 to {1}; if it is no header, pass --input-format table"
+    )]
     OutOfRange(Excerpt, u64),
     #[error("not a JSON object on one line: {0}")]
     Json(String),

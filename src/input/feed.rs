@@ -5,10 +5,10 @@ use std::time::Instant;
 use std::{fmt, io, mem};
 
 use super::error::Cause;
+use super::head::Head;
 use super::history::Recorder;
-use super::sniff::{self, Head};
 use super::unpack::{self, Input, Piece};
-use super::{Error, History, Reader, limit, lookalike, text};
+use super::{Error, History, Reader, limit, lookalike, sniff, text};
 
 /// The rules of one format.
 pub(super) trait Parser: Send {

@@ -112,13 +112,12 @@ impl Fields {
             row = &row[quote + 1..];
             let gap = row.iter().take_while(|&&b| b == b' ' && !separator.matches(b)).count();
             match row.get(gap) {
-                Some(b'"') if gap == 0 => row = &row[1..],
-                Some(&next) if !separator.matches(next) => {
-                    // R's `write.table` escapes a quote with a backslash.
-                    if self.bytes.len() == start || self.bytes.pop() != Some(b'\\') {
-                        return Err(Cause::AfterQuote);
-                    }
+                // R's `write.table` escapes a quote with a backslash.
+                _ if separator == Separator::Space && self.bytes[start..].ends_with(b"\\") => {
+                    self.bytes.pop();
                 }
+                Some(b'"') if gap == 0 => row = &row[1..],
+                Some(&next) if !separator.matches(next) => return Err(Cause::AfterQuote),
                 _ => {
                     row = &row[gap..];
                     break;

@@ -143,6 +143,10 @@ impl Recorder {
         self.history.names.intern_integer(integer)
     }
 
+    pub fn notice(&mut self, notice: String) {
+        self.history.report.notices.push(notice);
+    }
+
     pub fn stamp(&mut self, field: &[u8]) -> Result<Stamp, Cause> {
         self.clock.read(&text::decode(field))
     }

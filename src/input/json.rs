@@ -9,9 +9,10 @@ use serde_json::value::RawValue;
 use super::columns::{Positions, Role};
 use super::error::{Cause, printable};
 use super::feed::Parser;
+use super::head::Line;
 use super::header::Header;
 use super::history::Recorder;
-use super::sniff::{Layout, Line};
+use super::sniff::Layout;
 use super::table::Diffs;
 use super::{Reader, limit, text};
 

@@ -2,8 +2,9 @@
 
 use super::error::{Cause, Excerpt};
 use super::feed::Parser;
+use super::head::Line;
 use super::history::Recorder;
-use super::sniff::{Layout, Line};
+use super::sniff::Layout;
 use super::{Reader, text};
 
 pub(super) struct Metis {

@@ -21,15 +21,17 @@
 //! the matter, and [`Reader`] has a method of the same name. `docs/files.md` gives the rules.
 
 // One thread turns the file into blocks of whole lines (`unpack`, `archive`, `text`). The caller's
-// thread finds the layout in the first lines (`sniff`, `shape`, `header`, `columns`), and then
+// thread finds the layout in the `head` (`sniff`, then `shape` and `delimited` for a table), and
 // parses block after block (`feed`, with `table`, `json` or `metis`) into a `history`.
 mod archive;
 mod clock;
 mod columns;
 mod date;
+mod delimited;
 mod error;
 mod feed;
 mod fields;
+mod head;
 mod header;
 mod history;
 mod json;

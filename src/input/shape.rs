@@ -1,8 +1,8 @@
 //! The shape of a table that does not announce itself: its separator, and its header if it has one.
 
 use super::fields::{Fields, Separator};
+use super::head::Line;
 use super::header::{self, Header};
-use super::sniff::Line;
 use super::{Reader, Time, date, text};
 
 /// The separator of a table, and which of its first lines is the header.

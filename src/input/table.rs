@@ -61,7 +61,9 @@ pub(super) struct Table {
     pub matrix: Option<Matrix>,
     /// The third field is a dictionary of NetworkX, which may hold the time and the diff.
     pub has_attributes: bool,
-    /// The header, which recurs where files were joined.
+    /// The table is CSV with a header, which has no comments: `#rust,#go` is a row.
+    pub is_csv: bool,
+    /// A header that cannot be taken for an edge. It recurs where files were joined.
     pub header: Option<Vec<u8>>,
     /// The fields of the last row that was read the general way.
     fields: Fields,
@@ -81,6 +83,7 @@ impl Table {
             bipartite: false,
             matrix: None,
             has_attributes: false,
+            is_csv: false,
             header: None,
             fields: Fields::default(),
             open: Vec::new(),
@@ -88,12 +91,10 @@ impl Table {
         }
     }
 
-    /// CSV has no comments, so under a header `#rust,#go` is a row, though `# a remark` is not.
     fn is_comment(&self, line: &[u8]) -> bool {
-        let is_csv = self.header.is_some() && self.separator != Separator::Space;
         let like_row =
             || line.get(1) != Some(&b' ') && line.iter().any(|&b| self.separator.matches(b));
-        text::is_comment(line) && !(is_csv && like_row())
+        text::is_comment(line) && !(self.is_csv && like_row())
     }
 
     /// Adds a line to the open row, and reads the row if that closes its quote.

@@ -1,0 +1,123 @@
+//! The command line of the `dblp` and `flickr` examples.
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use differential_kcore::input::{History, Reader, Span, Synthetic, Time};
+
+pub type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+
+const USAGE: &str = "\
+[FILE] [--window D] [--plot OUT.svg] [--scale S] [--seed N]
+
+  FILE        a KONECT archive as downloaded, or any graph file with times in Unix seconds
+  --window D  keep each edge for D only, such as 5y or 30d
+  --plot OUT  where to write the picture
+  --scale S   without a file, the size of the synthetic history: 1 is the real size [0.05]
+  --seed N    without a file, the seed of the synthetic history [1]";
+
+/// A history, and what to do with it.
+pub struct Job {
+    pub history: History,
+    /// The times of the first row and of the last. Both are within the calendar.
+    pub period: (Time, Time),
+    pub window: Option<Span>,
+    pub title: String,
+}
+
+/// Reads the history that the command line asks for, and runs `replay`, which gives the picture.
+pub fn main(
+    name: &str,
+    synthetic: fn(f64, u64) -> Synthetic,
+    replay: fn(Job) -> Result<String>,
+) -> ExitCode {
+    let usage = format!("usage: {} {USAGE}", name.to_lowercase());
+    let mut args = pico_args::Arguments::from_env();
+    if args.contains(["-h", "--help"]) {
+        println!("{usage}");
+        return ExitCode::SUCCESS;
+    }
+    let (status, message) = match Options::parse(args, name) {
+        Err(error) => (2, format!("{error}\n{usage}")),
+        Ok(options) => match options.run(name, synthetic, replay) {
+            Ok(()) => return ExitCode::SUCCESS,
+            Err(error) => (1, error.to_string()),
+        },
+    };
+    eprintln!("{message}");
+    ExitCode::from(status)
+}
+
+struct Options {
+    window: Option<Span>,
+    plot: PathBuf,
+    scale: f64,
+    seed: u64,
+    file: Option<PathBuf>,
+}
+
+impl Options {
+    fn parse(mut args: pico_args::Arguments, name: &str) -> Result<Self> {
+        let options = Self {
+            window: args.opt_value_from_str("--window")?,
+            plot: args
+                .opt_value_from_str("--plot")?
+                .unwrap_or(format!("{}.svg", name.to_lowercase()).into()),
+            scale: args.opt_value_from_str("--scale")?.unwrap_or(0.05),
+            seed: args.opt_value_from_str("--seed")?.unwrap_or(1),
+            file: args.opt_free_from_str()?,
+        };
+        let flag = options.file.iter().map(|file| file.as_os_str().to_owned());
+        let flag = flag.filter(|file| file.as_encoded_bytes().starts_with(b"--"));
+        match flag.chain(args.finish()).next() {
+            Some(extra) => Err(format!("unexpected argument {}", extra.display()).into()),
+            None if !(1e-6..=100.0).contains(&options.scale) => {
+                Err("--scale must be from 0.000001 to 100".into())
+            }
+            None => Ok(options),
+        }
+    }
+
+    fn run(
+        self,
+        name: &str,
+        synthetic: fn(f64, u64) -> Synthetic,
+        replay: fn(Job) -> Result<String>,
+    ) -> Result {
+        let Self { window, plot, scale, seed, file } = self;
+        let (history, title) = match file {
+            Some(file) => {
+                let title = format!("Cores of {}", file.file_name().unwrap_or_default().display());
+                (Reader::new().read(file)?, title)
+            }
+            None => {
+                eprintln!(
+                    "No file given: this history is synthetic, shaped like {name} at {scale} of its size."
+                );
+                let title = format!("Cores of a synthetic history shaped like {name}");
+                (Reader::new().read_from("synthetic", synthetic(scale, seed))?, title)
+            }
+        };
+        let report = history.report().clone();
+        eprintln!("{report}");
+        report.notices().for_each(|notice| eprintln!("{notice}"));
+
+        let period = history.rows().next().map(|row| row.time).zip(history.last_time());
+        let period = period.filter(|(first, last)| first.to_date().and(last.to_date()).is_some());
+        let period = period.ok_or("the file has no rows with times in Unix seconds")?;
+
+        let start = Instant::now();
+        let svg = replay(Job { history, period, window, title })?;
+        let [parsing, sorting, replay] =
+            [report.parsing(), report.sorting(), start.elapsed()].map(|time| time.as_secs_f64());
+        eprintln!(
+            "Seconds: {parsing:.3} parsing, {sorting:.3} sorting, {replay:.3} in the dataflow."
+        );
+        std::fs::write(&plot, svg)
+            .map_err(|error| format!("cannot write {}: {error}", plot.display()))?;
+        eprintln!("The picture is in {}.", plot.display());
+        Ok(())
+    }
+}

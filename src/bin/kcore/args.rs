@@ -1,0 +1,207 @@
+//! The command line.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Parser, Subcommand, ValueEnum};
+use differential_kcore::Core;
+use differential_kcore::input::{Columns, Dates, Encoding, Format, Reader, Span};
+
+const EXAMPLES: &str = "\
+Examples:
+  kcore cores wiki-Vote.txt
+  kcore changes CollegeMsg.txt.gz --epoch 1d --window 7d --k 5
+  kcore summary download.tsv.dblp_coauthor.tar.bz2 --epoch 1y --plot dblp.svg
+  kcore changes calls.csv --columns source=caller,target=callee,time=start
+  producer | kcore changes - --follow --batch 1000 --format jsonl
+
+The status is 0 on success, 1 for bad input or a failed run, and 2 for a wrong call.";
+
+/// The k-core numbers of a graph, and how they change over time.
+#[derive(Parser)]
+#[command(name = "kcore", version, after_help = EXAMPLES)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print the final core number of every vertex
+    #[command(after_help = EXAMPLES)]
+    Cores(Options),
+    /// Print each net change of a core number, epoch by epoch
+    #[command(after_help = EXAMPLES)]
+    Changes(Options),
+    /// Print the size of the graph and of its largest core, epoch by epoch
+    #[command(after_help = EXAMPLES)]
+    Summary {
+        /// Also draw the largest core and the shells over time
+        #[arg(long, value_name = "OUT.svg")]
+        plot: Option<PathBuf>,
+        #[command(flatten)]
+        options: Options,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Cores,
+    Changes,
+    Summary,
+}
+
+pub struct Args {
+    pub verb: Verb,
+    pub plot: Option<PathBuf>,
+    pub file: PathBuf,
+    pub time: TimeArgs,
+    pub output: OutputArgs,
+    pub input: InputArgs,
+    pub scale: ScaleArgs,
+}
+
+#[derive(clap::Args)]
+struct Options {
+    /// An edge list, CSV, JSON Lines, KONECT, Matrix Market, METIS or .seq file, perhaps in gzip,
+    /// bzip2, tar or zip; - is standard input
+    file: PathBuf,
+    #[command(flatten)]
+    time: TimeArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    scale: ScaleArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Time (by default each distinct time is an epoch)")]
+pub struct TimeArgs {
+    /// Make epochs of length D: a number in the file's own unit, or with s, m, h, d, w, mo or y
+    #[arg(long, value_name = "D")]
+    pub epoch: Option<Span>,
+    /// Make epochs of N rows, in time order
+    #[arg(long, value_name = "N", conflicts_with = "epoch")]
+    pub batch: Option<NonZeroU64>,
+    /// Take each row back D after its time, or D batches later if the file has no times
+    #[arg(long, value_name = "D")]
+    pub window: Option<Span>,
+    /// Read a live pipe or a growing file, and print each epoch as it closes; a late row joins the
+    /// open epoch
+    #[arg(long)]
+    pub follow: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// How to print the rows
+    #[arg(long, value_enum, default_value_t = OutputFormat::Csv)]
+    pub format: OutputFormat,
+    /// Only this vertex; repeat it, or list several with commas
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
+    pub vertex: Vec<String>,
+    /// Only the K-core: the vertices in it, or the changes that enter or leave it
+    #[arg(long, short)]
+    pub k: Option<Core>,
+    /// Do not put a ' before names that a spreadsheet would run as formulas
+    #[arg(long)]
+    pub verbatim: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum OutputFormat {
+    Csv,
+    Jsonl,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input (all of it is guessed by default)")]
+pub struct InputArgs {
+    /// Which column is which: in order, as in source,target,_,time; or by position or name, as in
+    /// source=2,target=callee,time=none
+    #[arg(long, value_name = "ROLES", allow_hyphen_values = true)]
+    columns: Option<Columns>,
+    /// The first row names the columns
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// The first row is an edge
+    #[arg(long)]
+    no_header: bool,
+    /// How to read doubtful times: day-first, month-first, serial or numbers
+    #[arg(long, value_name = "HOW")]
+    dates: Option<Dates>,
+    /// The format, whatever the file's name and first line say: table, jsonl, metis or seq
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<Format>,
+    /// The encoding, if it is not UTF-8, UTF-16 or Windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// The file to read in an archive
+    #[arg(long, value_name = "NAME")]
+    member: Option<String>,
+    /// Put names in lower case, and write 007 and 7.0 as 7
+    #[arg(long)]
+    fold_names: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scale")]
+pub struct ScaleArgs {
+    /// Threads of the engine [default: every core that the process may use]
+    #[arg(long, value_name = "N", value_parser = count())]
+    pub threads: Option<usize>,
+    /// Timely workers in each process
+    #[arg(long, value_name = "N", value_parser = count(), default_value_t = 1)]
+    pub workers: usize,
+    /// Processes in the cluster, all started with the same file and flags
+    #[arg(long, value_name = "N", value_parser = count(), default_value_t = 1)]
+    pub processes: usize,
+    /// The number of this process, from 0; process 0 reads and prints
+    #[arg(long, value_name = "I", default_value_t = 0)]
+    pub process: usize,
+    /// A line of host:port for each process [default: 127.0.0.1:2101, 127.0.0.1:2102, ...]
+    #[arg(long, value_name = "FILE")]
+    pub hostfile: Option<PathBuf>,
+    /// Shard the graph over the workers, in place of the shared-memory engine
+    #[arg(long)]
+    pub distributed: bool,
+}
+
+fn count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=1024)
+}
+
+impl Args {
+    /// Parses the command line, or ends the process with status 2.
+    pub fn from_command_line() -> Self {
+        let (verb, plot, options) = match CommandLine::parse().command {
+            Command::Cores(options) => (Verb::Cores, None, options),
+            Command::Changes(options) => (Verb::Changes, None, options),
+            Command::Summary { plot, options } => (Verb::Summary, plot, options),
+        };
+        let Options { file, time, output, input, scale } = options;
+        Self { verb, plot, file, time, output, input, scale }
+    }
+
+    /// Whether the answer depends on when the rows happened. Without a window, the final state does not.
+    pub fn needs_times(&self) -> bool {
+        self.verb != Verb::Cores || self.time.window.is_some()
+    }
+
+    pub fn reader(&self) -> Reader {
+        let input = &self.input;
+        Reader::new()
+            .columns(input.columns.clone())
+            .header((input.header || input.no_header).then_some(input.header))
+            .dates(input.dates)
+            .input_format(input.input_format)
+            .encoding(input.encoding)
+            .member(input.member.clone())
+            .fold_names(input.fold_names)
+            .ignore_times(!self.needs_times())
+    }
+}

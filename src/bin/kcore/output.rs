@@ -1,0 +1,111 @@
+//! Rows on standard output, as CSV or as JSON Lines.
+
+use std::io::{self, Write};
+
+use crate::args::{OutputArgs, OutputFormat};
+use crate::console;
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    Count(u64),
+    Number(&'a str),
+    Date(&'a str),
+    /// Text from the file, which may be anything.
+    Name(&'a str),
+}
+
+pub struct Output {
+    columns: &'static [&'static str],
+    format: OutputFormat,
+    verbatim: bool,
+    told_of_formulas: bool,
+    /// Whole rows, not yet written.
+    buffer: Vec<u8>,
+}
+
+impl Output {
+    const BUFFER: usize = 1 << 16;
+
+    pub fn new(columns: &'static [&'static str], args: &OutputArgs) -> Self {
+        let buffer = match args.format {
+            OutputFormat::Csv => (columns.join(",") + "\n").into_bytes(),
+            OutputFormat::Jsonl => Vec::new(),
+        };
+        Self {
+            columns,
+            format: args.format,
+            verbatim: args.verbatim,
+            told_of_formulas: false,
+            buffer,
+        }
+    }
+
+    pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
+        let json = self.format == OutputFormat::Jsonl;
+        for (index, &cell) in cells.iter().enumerate() {
+            let lead = if index > 0 {
+                ","
+            } else if json {
+                "{"
+            } else {
+                ""
+            };
+            self.push(lead);
+            if json {
+                serde_json::to_writer(&mut self.buffer, self.columns[index])?;
+                self.push(":");
+            }
+            match cell {
+                Cell::Count(count) => self.push(itoa::Buffer::new().format(count)),
+                Cell::Date(text) | Cell::Name(text) if json => {
+                    serde_json::to_writer(&mut self.buffer, text)?
+                }
+                Cell::Date(text) | Cell::Number(text) => self.push(text),
+                Cell::Name(name) => self.csv_name(name),
+            }
+        }
+        self.push(if json { "}\n" } else { "\n" });
+        if self.buffer.len() >= Self::BUFFER { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        let mut stdout = io::stdout().lock();
+        console::aside(|| stdout.write_all(&self.buffer).and_then(|()| stdout.flush()))?;
+        self.buffer.clear();
+        Ok(())
+    }
+
+    fn csv_name(&mut self, name: &str) {
+        let guard = if !self.verbatim && is_formula(name) { "'" } else { "" };
+        if !guard.is_empty() && !std::mem::replace(&mut self.told_of_formulas, true) {
+            console::say(
+                "names that a spreadsheet would run as formulas get a leading '; --verbatim turns that off",
+            );
+        }
+        let special = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t');
+        if name.bytes().any(special) || name.trim_ascii() != name {
+            self.push(&format!("\"{guard}{}\"", name.replace('"', "\"\"")));
+        } else {
+            self.push(guard);
+            self.push(name);
+        }
+    }
+
+    fn push(&mut self, text: &str) {
+        self.buffer.extend_from_slice(text.as_bytes());
+    }
+}
+
+/// Whether a spreadsheet would compute `name`. A signed number and a handle are safe.
+fn is_formula(name: &str) -> bool {
+    let name = name.trim_start();
+    let is_number =
+        |text: &str| text.starts_with(|c: char| !c.is_alphabetic()) && name.parse::<f64>().is_ok();
+    let is_handle = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "_-.@".contains(c));
+    match name.split_at_checked(1) {
+        Some(("=", _)) => true,
+        Some(("+" | "-", rest)) => !rest.is_empty() && !is_number(rest),
+        Some(("@", rest)) => !is_handle(rest),
+        _ => false,
+    }
+}

@@ -1,0 +1,237 @@
+//! What each of the three commands makes of the events of an epoch.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use differential_kcore::input::{History, Names, Span, Time};
+use differential_kcore::plot::{Axis, Shells};
+use differential_kcore::{Core, CoreChange};
+
+use crate::args::{Args, Verb};
+use crate::console;
+use crate::dataflow::Event;
+use crate::failure::Failure;
+use crate::output::{Cell, Output};
+
+pub struct Results<'a> {
+    args: &'a Args,
+    axis: Axis,
+    output: Output,
+    /// For `cores`: the core of each vertex.
+    cores: Vec<Core>,
+    /// For `summary`: the sizes of the graph, and whether they changed since they were drawn.
+    shells: Shells,
+    edges: u64,
+    undrawn: bool,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(history: &History, args: &'a Args) -> Self {
+        let axis = match args.time.batch {
+            Some(_) => Axis::Batches,
+            None if history.has_dates() || args.time.epoch.is_some_and(Span::has_unit) => {
+                Axis::Dates
+            }
+            None => Axis::Numbers,
+        };
+        const SUMMARY: &[&str] =
+            &["time", "vertices", "edges", "max_core", "max_core_size", "changed", "k_core_size"];
+        let columns: &[_] = match (args.verb, args.output.k) {
+            (Verb::Cores, _) => &["vertex", "core"],
+            (Verb::Changes, _) => &["time", "vertex", "old", "new"],
+            (Verb::Summary, None) => &SUMMARY[..SUMMARY.len() - 1],
+            (Verb::Summary, Some(_)) => SUMMARY,
+        };
+        let output = Output::new(columns, &args.output);
+        Self {
+            args,
+            axis,
+            output,
+            cores: Vec::new(),
+            shells: Shells::new(),
+            edges: 0,
+            undrawn: true,
+        }
+    }
+
+    /// Takes all the events of some closed epochs.
+    pub fn epochs(&mut self, mut events: Vec<(Time, Event)>, names: &Names) -> Result<(), Failure> {
+        let selection = Selection::new(self.args, names);
+        events.sort_by_key(|(time, _)| *time);
+        for epoch in events.chunk_by(|(one, _), (other, _)| one == other) {
+            let (time, events) = (epoch[0].0, epoch.iter().map(|(_, event)| *event));
+            match self.args.verb {
+                Verb::Cores => {
+                    self.cores.resize(names.len(), 0);
+                    changes(events)
+                        .for_each(|change| self.cores[change.vertex as usize] = change.new);
+                }
+                Verb::Changes => self.print_changes(time, events, &selection, names)?,
+                Verb::Summary => self.print_summary(time, events, &selection)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn print_changes(
+        &mut self,
+        time: Time,
+        events: impl Iterator<Item = Event>,
+        selection: &Selection,
+        names: &Names,
+    ) -> Result<(), Failure> {
+        let mut changes: Vec<_> =
+            changes(events).filter(|change| selection.has_change(change)).collect();
+        names.sort(&mut changes, |change| change.vertex);
+        let time = self.spell(time);
+        for CoreChange { vertex, old, new } in changes {
+            let (old, new) = (Cell::Count(old.into()), Cell::Count(new.into()));
+            self.output.row(&[time.cell(), Cell::Name(names.get(vertex)), old, new])?;
+        }
+        Ok(())
+    }
+
+    fn print_summary(
+        &mut self,
+        time: Time,
+        events: impl Iterator<Item = Event>,
+        selection: &Selection,
+    ) -> Result<(), Failure> {
+        let mut changed = 0;
+        for event in events {
+            match event {
+                Event::Change(change) => {
+                    self.shells.apply(&change);
+                    changed += u64::from(selection.has_change(&change));
+                }
+                Event::Edges(edges) => self.edges = edges,
+                Event::MoreEdges(more) => self.edges = self.edges.wrapping_add_signed(more),
+                Event::Rows => {}
+            }
+        }
+        if self.args.plot.is_some() {
+            self.shells.record(time);
+            self.undrawn = true;
+        }
+        let (time, largest) = (self.spell(time), self.shells.largest_core());
+        let size = |k| Cell::Count(self.shells.core_size(k) as u64);
+        let mut row =
+            vec![time.cell(), size(1), Cell::Count(self.edges), Cell::Count(largest.into())];
+        row.extend([size(largest), Cell::Count(changed)].into_iter().chain(selection.k.map(size)));
+        Ok(self.output.row(&row)?)
+    }
+
+    /// Brings the output and the plot up to date.
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.output.flush()?;
+        if let Some(path) = &self.args.plot
+            && std::mem::take(&mut self.undrawn)
+        {
+            let file = self.args.file.file_name().filter(|name| *name != "-");
+            let title = file.map_or("standard input".into(), |name| name.to_string_lossy());
+            fs::write(path, self.shells.to_svg(&format!("Cores of {title}"), self.axis)).map_err(
+                |error| Failure::Other(format!("cannot write {}: {error}", path.display())),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, names: &Names) -> Result<(), Failure> {
+        let selection = Selection::new(self.args, names);
+        for name in &selection.unknown {
+            console::say(format!("the file has no vertex {name:?}"));
+        }
+        if self.args.verb == Verb::Cores {
+            self.cores.resize(names.len(), 0);
+            let mut cores: Vec<_> = (0..).zip(self.cores.iter().copied()).collect();
+            cores.retain(|&(vertex, core)| {
+                selection.has(vertex) && core >= selection.k.unwrap_or(0)
+            });
+            names.sort(&mut cores, |&(vertex, _)| vertex);
+            for (vertex, core) in cores {
+                self.output.row(&[Cell::Name(names.get(vertex)), Cell::Count(core.into())])?;
+            }
+        }
+        self.flush()
+    }
+
+    fn spell(&self, time: Time) -> Spelled {
+        match time.to_date().filter(|_| self.axis == Axis::Dates) {
+            Some(date) => Spelled::Date(date.to_string()),
+            None => Spelled::Number(time.to_string()),
+        }
+    }
+}
+
+/// The time of an epoch, as its rows print it.
+enum Spelled {
+    Date(String),
+    Number(String),
+}
+
+impl Spelled {
+    fn cell(&self) -> Cell<'_> {
+        match self {
+            Self::Date(date) => Cell::Date(date),
+            Self::Number(number) => Cell::Number(number),
+        }
+    }
+}
+
+fn changes(events: impl Iterator<Item = Event>) -> impl Iterator<Item = CoreChange<u32>> {
+    events.filter_map(|event| if let Event::Change(change) = event { Some(change) } else { None })
+}
+
+/// What `--vertex` and `--k` let through.
+struct Selection<'a> {
+    vertices: Option<BTreeSet<u32>>,
+    unknown: Vec<&'a str>,
+    k: Option<Core>,
+}
+
+impl<'a> Selection<'a> {
+    fn new(args: &'a Args, names: &Names) -> Self {
+        let wanted = &args.output.vertex;
+        // A comma makes a list, unless it is part of a name.
+        let list = |text: &'a String| match names.find(text) {
+            Some(_) => vec![text.as_str()],
+            None => text.split(',').map(str::trim).collect(),
+        };
+        let listed = || wanted.iter().flat_map(list);
+        Self {
+            vertices: (!wanted.is_empty())
+                .then(|| listed().filter_map(|name| names.find(name)).collect()),
+            unknown: listed().filter(|name| names.find(name).is_none()).collect(),
+            k: args.output.k,
+        }
+    }
+
+    fn has(&self, vertex: u32) -> bool {
+        self.vertices.as_ref().is_none_or(|vertices| vertices.contains(&vertex))
+    }
+
+    fn has_change(&self, change: &CoreChange<u32>) -> bool {
+        let crosses = |k| k == 0 || (change.old >= k) != (change.new >= k);
+        self.has(change.vertex) && self.k.is_none_or(crosses)
+    }
+}
+
+/// Finds what would stop the plot from being written, before a long run and not after it.
+pub fn check_plot(args: &Args) -> Result<(), Failure> {
+    let Some(plot) = &args.plot else { return Ok(()) };
+    let usage = |cause| Err(Failure::Usage(format!("--plot {}: {cause}", plot.display())));
+    let other_image = |end: &std::ffi::OsStr| {
+        ["png", "pdf", "jpg", "jpeg", "eps"].iter().any(|it| end.eq_ignore_ascii_case(it))
+    };
+    if plot.canonicalize().is_ok_and(|plot| args.file.canonicalize().is_ok_and(|file| file == plot))
+    {
+        usage("that is the input file")
+    } else if plot.extension().is_some_and(other_image) {
+        usage("the plot is SVG, so name it .svg")
+    } else if plot.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
+        Err(Failure::Other(format!("cannot write {}: there is no such folder", plot.display())))
+    } else {
+        Ok(())
+    }
+}

@@ -7,10 +7,10 @@ mod history;
 use std::collections::BTreeMap;
 
 use common::Model;
+use differential_kcore::CoreNumbers;
 use differential_kcore::differential_dataflow::consolidation::consolidate_updates;
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::differential_dataflow::{Data, VecCollection};
-use differential_kcore::distributed::DistributedCoreNumbers;
 use differential_kcore::timely::{self, Config};
 use differential_kcore::views::{CoreViews, SimpleEdges, SlidingWindow};
 use history::{Edge, Edges};
@@ -26,7 +26,7 @@ fn check<D: Data + Send>(
     for seed in 0..12 {
         let (k, history) = (seed as u32 % 6, history::random(seed, 24, 50));
         let mut actual = history::run(Config::process(1 + seed as usize / 6), &history, move |e| {
-            view(e.clone().distributed_core_numbers(), e, k)
+            view(e.clone().core_numbers(), e, k)
         });
         consolidate_updates(&mut actual);
         assert_eq!(actual, history::expected(&history, |g| definition(g, k)), "seed {seed}");

@@ -19,6 +19,7 @@ use differential_dataflow::{AsCollection, VecCollection};
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
+use super::operator::as_updates;
 use crate::{Core, CoreChange, Vertex};
 
 /// Extension trait for the core numbers of a graph that is spread over all workers.
@@ -74,10 +75,7 @@ where
     V: Vertex,
 {
     fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core)> {
-        self.distributed_core_changes().explode(|CoreChange { vertex, old, new }| {
-            let updates = [((vertex.clone(), old), -1isize), ((vertex, new), 1)];
-            updates.into_iter().filter(|((_, core), _)| *core > 0)
-        })
+        self.distributed_core_changes().explode(as_updates)
     }
 
     fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>> {

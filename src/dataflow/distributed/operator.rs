@@ -22,6 +22,7 @@ use timely::progress::operate::FrontierInterest;
 use super::graph::Update;
 use super::protocol::Report;
 use super::shard::{Pause, Shard, owner};
+use crate::dataflow::alarm;
 use crate::{CoreChange, Vertex};
 
 /// The steps after which the worker's other operators get a turn: about a millisecond's worth.
@@ -129,5 +130,5 @@ pub fn maintain<T: Timestamp + TotalOrder, V: Vertex>(
         }
     });
     sent.connect_loop(feedback);
-    changes
+    alarm::guard(changes)
 }

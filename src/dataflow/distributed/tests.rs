@@ -9,6 +9,7 @@ use fastrand::Rng;
 use super::graph::Update;
 use super::shard::{Pause, Shard, owner};
 
+#[allow(clippy::duplicate_mod, reason = "the engine keeps its own tests private")]
 #[path = "../../../tests/common/mod.rs"]
 mod common;
 

@@ -26,10 +26,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
-    /// let dense = edges.distributed_core_numbers().k_core_vertices(2);
+    /// let dense = edges.core_numbers().k_core_vertices(2);
     /// dense.assert_eq(scope.new_collection_from([1, 2, 3]).1);
     /// # });
     /// ```
@@ -41,10 +41,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
-    /// let dense = edges.clone().distributed_core_numbers().k_core_edges(edges, 2);
+    /// let dense = edges.clone().core_numbers().k_core_edges(edges, 2);
     /// dense.assert_eq(scope.new_collection_from([(1, 2), (1, 3), (2, 3)]).1);
     /// # });
     /// ```
@@ -63,10 +63,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (4, 3)]).1;
-    /// let parts = edges.clone().distributed_core_numbers().k_core_components(edges, 1);
+    /// let parts = edges.clone().core_numbers().k_core_components(edges, 1);
     /// parts.assert_eq(scope.new_collection_from([(1, 1), (2, 1), (3, 3), (4, 3)]).1);
     /// # });
     /// ```
@@ -84,10 +84,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
-    /// let shell = edges.distributed_core_numbers().k_shell_vertices(1);
+    /// let shell = edges.core_numbers().k_shell_vertices(1);
     /// shell.assert_eq(scope.new_collection_from([4]).1);
     /// # });
     /// ```
@@ -99,10 +99,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
-    /// let crust = edges.distributed_core_numbers().k_crust_vertices(2);
+    /// let crust = edges.core_numbers().k_crust_vertices(2);
     /// crust.assert_eq(scope.new_collection_from([1, 2, 3, 4]).1);
     /// # });
     /// ```
@@ -114,10 +114,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]).1;
-    /// let corona = edges.clone().distributed_core_numbers().k_corona_vertices(edges, 2);
+    /// let corona = edges.clone().core_numbers().k_corona_vertices(edges, 2);
     /// corona.assert_eq(scope.new_collection_from([1, 4]).1);
     /// # });
     /// ```
@@ -133,10 +133,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
-    /// let sizes = edges.distributed_core_numbers().shell_sizes();
+    /// let sizes = edges.core_numbers().shell_sizes();
     /// sizes.assert_eq(scope.new_collection_from([(1, 1), (2, 3)]).1);
     /// # });
     /// ```
@@ -148,10 +148,10 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     ///
     /// ```
     /// # use differential_kcore::differential_dataflow::input::Input;
-    /// # use differential_kcore::{distributed::DistributedCoreNumbers, views::CoreViews};
+    /// # use differential_kcore::{CoreNumbers, views::CoreViews};
     /// # differential_kcore::timely::example(|scope| {
     /// let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
-    /// let largest = edges.distributed_core_numbers().degeneracy();
+    /// let largest = edges.core_numbers().degeneracy();
     /// largest.assert_eq(scope.new_collection_from([2]).1);
     /// # });
     /// ```

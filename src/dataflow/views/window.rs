@@ -13,6 +13,8 @@ use timely::dataflow::operators::{CapabilitySet, Operator};
 use timely::order::TotalOrder;
 use timely::progress::{PathSummary, Timestamp};
 
+use crate::dataflow::alarm;
+
 /// Extension trait for keeping only the recent part of a collection.
 ///
 /// Every update expires, whatever its sign: a removal is forgotten just as an insertion is. Once
@@ -118,6 +120,6 @@ where
                 held.downgrade(waiting.keys().next());
             }
         });
-        stream.as_collection()
+        alarm::guard(stream).as_collection()
     }
 }

@@ -1,1 +1,52 @@
-//! Watching core changes from outside the dataflow.
+//! Watching core changes from another thread or another process.
+//!
+//! [`feed`] makes a [`Publisher`], which a dataflow [publishes](Publish::publish) to, and a
+//! [`Feed`], which any thread can subscribe to or [serve over TCP](Feed::listen). Whenever and
+//! wherever a [`Subscription`] is made, these hold:
+//!
+//! - Its [notices](Notice) come in time order, with no gap and no repeat. One that joins late
+//!   begins with a snapshot.
+//! - The dataflow never waits for it. If it falls behind, its waiting epochs merge into their net
+//!   change, so it holds at most its [backlog](Options::backlog) and one change for each vertex.
+//! - It stops either at the end of the stream or with a [`Failure`], and says which.
+//!
+//! # Examples
+//!
+//! ```
+//! use differential_kcore::differential_dataflow::input::Input;
+//! use differential_kcore::subscribe::{self, Publish};
+//! use differential_kcore::{CoreChange, CoreNumbers, timely};
+//!
+//! let (publisher, feed) = subscribe::feed();
+//! let subscription = feed.subscribe();
+//!
+//! let _workers = timely::execute(timely::Config::thread(), move |worker| {
+//!     worker.dataflow::<u64, _, _>(|scope| {
+//!         let edges = scope.new_collection_from([(1, 2)]).1;
+//!         edges.core_changes().publish(&publisher);
+//!     });
+//! })?;
+//!
+//! let mut changes = Vec::new();
+//! for notice in subscription {
+//!     changes.extend_from_slice(notice?.changes());
+//! }
+//! assert_eq!(changes, [1, 2].map(|vertex| CoreChange { vertex, old: 0, new: 1 }));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod feed;
+mod mailbox;
+mod merge;
+mod notice;
+mod options;
+mod publish;
+mod subscription;
+mod tcp;
+
+pub use feed::{Feed, Publisher, feed};
+pub use notice::{Failure, Notice, RecvError};
+pub use options::Options;
+pub use publish::Publish;
+pub use subscription::Subscription;
+pub use tcp::Server;

@@ -1,0 +1,45 @@
+//! The net change of consecutive epochs.
+//!
+//! A vertex whose changes cancel is forgotten at once. So a merge holds only vertices that had an
+//! edge before its first epoch or have one after its last, however many have come and gone between.
+
+use hashbrown::HashMap;
+use timely::progress::Timestamp;
+
+use super::{Notice, Options};
+use crate::{Core, CoreChange, Vertex};
+
+pub struct Merge<T, V> {
+    first: T,
+    last: T,
+    /// `(old, new)` for each vertex.
+    net: HashMap<V, (Core, Core)>,
+}
+
+impl<T: Timestamp, V: Vertex> Merge<T, V> {
+    /// An empty merge, to which `notice` will be the first that is added.
+    pub fn starting_at(notice: &Notice<T, V>) -> Self {
+        let (Notice::Epoch { time: first, .. } | Notice::Merged { first, .. }) = notice else {
+            unreachable!("only epochs merge");
+        };
+        Self { first: first.clone(), last: first.clone(), net: HashMap::new() }
+    }
+
+    pub fn add(&mut self, notice: &Notice<T, V>, options: &Options<V>) {
+        self.last = notice.time().expect("only epochs merge").clone();
+        for &CoreChange { ref vertex, old, new } in notice.changes() {
+            match self.net.get_mut(vertex) {
+                None => _ = self.net.insert(vertex.clone(), (old, new)),
+                Some(net) if options.notices(net.0, new) => net.1 = new,
+                Some(_) => _ = self.net.remove(vertex),
+            }
+        }
+    }
+
+    pub fn into_notice(self) -> Notice<T, V> {
+        let net = self.net.into_iter().map(|(vertex, (old, new))| CoreChange { vertex, old, new });
+        let mut changes: Vec<_> = net.collect();
+        changes.sort_unstable();
+        Notice::Merged { first: self.first, time: self.last, changes: changes.into() }
+    }
+}

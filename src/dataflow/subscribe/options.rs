@@ -1,0 +1,113 @@
+//! What a subscriber wants to hear, and how much it will put up with.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::{Core, CoreChange};
+
+/// The filters and limits of a subscription. A change must pass every filter that is set.
+///
+/// # Examples
+///
+/// ```
+/// use differential_kcore::differential_dataflow::input::Input;
+/// use differential_kcore::subscribe::{self, Options, Publish};
+/// use differential_kcore::{CoreChange, CoreNumbers, timely};
+///
+/// let (publisher, feed) = subscribe::feed();
+/// let mut alerts = feed.subscribe_with(Options::new().vertices([3, 4]).crossing(2));
+///
+/// timely::example(move |scope| {
+///     let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
+///     edges.core_changes().publish(&publisher);
+/// });
+/// assert_eq!(alerts.recv()?.changes(), [CoreChange { vertex: 3, old: 0, new: 2 }]);
+/// # Ok::<(), subscribe::RecvError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options<V> {
+    vertices: Option<Arc<BTreeSet<V>>>,
+    crossing: Option<Core>,
+    pub(super) backlog: usize,
+    pub(super) patience: Duration,
+    pub(super) max_notice_bytes: u64,
+    pub(super) max_clients: usize,
+}
+
+impl<V> Default for Options<V> {
+    fn default() -> Self {
+        Self {
+            vertices: None,
+            crossing: None,
+            backlog: 1 << 16,
+            patience: Duration::from_secs(30),
+            max_notice_bytes: 1 << 30,
+            max_clients: 256,
+        }
+    }
+}
+
+impl<V: Ord + Clone> Options<V> {
+    /// Every change, with the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Only the changes of these vertices.
+    pub fn vertices(self, vertices: impl IntoIterator<Item = V>) -> Self {
+        Self { vertices: Some(Arc::new(vertices.into_iter().collect())), ..self }
+    }
+
+    /// Only the changes by which a vertex enters or leaves the k-core.
+    ///
+    /// A snapshot then holds the k-core. When epochs merge, a vertex that is back on the side where
+    /// it began is left out, and any other appears with its last crossing.
+    pub fn crossing(self, k: Core) -> Self {
+        Self { crossing: Some(k), ..self }
+    }
+
+    /// How many changes may be waiting when another epoch arrives. Beyond that, all of them merge.
+    ///
+    /// The default is 65,536. With 0 the subscriber always gets the latest state in one notice, and
+    /// with `usize::MAX` it gets every epoch, at whatever cost in memory.
+    pub fn backlog(self, changes: usize) -> Self {
+        Self { backlog: changes, ..self }
+    }
+
+    /// Over TCP, how long the other end may stall before it is given up.
+    ///
+    /// The default is 30 seconds. Less than a second counts as one, to leave room for heartbeats.
+    pub fn patience(self, patience: Duration) -> Self {
+        Self { patience: patience.max(Duration::from_secs(1)), ..self }
+    }
+
+    /// The most bytes that a TCP client accepts for one notice. The default is 1 GiB.
+    pub fn max_notice_bytes(self, bytes: u64) -> Self {
+        Self { max_notice_bytes: bytes, ..self }
+    }
+
+    /// The most clients that a TCP server serves at once. The default is 256.
+    pub fn max_clients(self, clients: usize) -> Self {
+        Self { max_clients: clients, ..self }
+    }
+
+    /// Whether going from `old` to `new` is a change that the subscriber would tell from none.
+    pub(super) fn notices(&self, old: Core, new: Core) -> bool {
+        self.crossing.map_or(old != new, |k| (old < k) != (new < k))
+    }
+
+    fn admits(&self, change: &CoreChange<V>) -> bool {
+        self.notices(change.old, change.new)
+            && self.vertices.as_ref().is_none_or(|set| set.contains(&change.vertex))
+    }
+
+    /// The changes that pass the filters, still shared if there are no filters.
+    pub(super) fn select(&self, changes: &Arc<[CoreChange<V>]>) -> Arc<[CoreChange<V>]> {
+        if self.vertices.is_none() && self.crossing.is_none() {
+            return Arc::clone(changes);
+        }
+        changes.iter().filter(|change| self.admits(change)).cloned().collect()
+    }
+}

@@ -1,0 +1,120 @@
+//! The operator that hands complete epochs to a feed.
+//!
+//! All changes go to worker 0, which alone publishes. The other workers only watch, so that
+//! subscribers hear if one of them panics, or if worker 0 was never given their publisher.
+
+use std::collections::BTreeMap;
+
+use differential_dataflow::VecCollection;
+use timely::dataflow::ProbeHandle;
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
+use timely::dataflow::operators::{Capability, CapabilitySet, Probe};
+use timely::order::TotalOrder;
+use timely::progress::Timestamp;
+
+use super::feed::Attached;
+use super::{Failure, Feed, Notice, Publisher};
+use crate::dataflow::alarm;
+use crate::{CoreChange, Vertex};
+
+/// Extension trait for publishing a collection of core changes.
+pub trait Publish<T: Timestamp, V> {
+    /// Sends each epoch's changes to the subscribers of a [`feed`](super::feed), once it is complete.
+    ///
+    /// Every worker must call this, as with any operator, but only the publisher of worker 0 is
+    /// fed. In a cluster, subscribe in process 0 or [over TCP](Feed::listen).
+    ///
+    /// The probe passes a time once that epoch is in every subscriber's hands to receive.
+    ///
+    /// # Panics
+    ///
+    /// If `publisher` has been published to before, or if the collection does not insert each change
+    /// once, with one change at most for a vertex in an epoch. Filtering changes, or renaming their
+    /// vertices one to one, keeps that true.
+    fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T>;
+}
+
+impl<T, V> Publish<T, V> for VecCollection<'_, T, CoreChange<V>>
+where
+    T: Timestamp + TotalOrder,
+    V: Vertex + Sync,
+{
+    fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T> {
+        let mut duty = Duty::new(publisher.0.clone(), self.scope().index());
+        let mut builder = OperatorBuilder::new("Publish".to_owned(), self.scope());
+        let mut input = builder.new_input(self.inner, Exchange::new(|_| 0));
+        let (_, published) = builder.new_output::<Vec<()>>();
+
+        builder.build(|start| {
+            // Trails the input frontier, and so holds the probe back until the feed has been fed.
+            let mut held = CapabilitySet::from(start);
+            move |frontiers| {
+                input.for_each(|_, updates| {
+                    updates.drain(..).for_each(|update| duty.accept(update))
+                });
+                let frontier = frontiers[0].frontier();
+                if held.first().map(Capability::time) != frontier.first() {
+                    duty.advance(frontier.first());
+                    held.downgrade(frontier.iter());
+                }
+            }
+        });
+        alarm::guard(published).probe().0
+    }
+}
+
+/// What one worker owes a feed. Dropping it before the input has closed fails the feed.
+struct Duty<T, V> {
+    feed: Feed<T, V>,
+    role: Attached,
+    waiting: BTreeMap<T, Vec<CoreChange<V>>>,
+    done: bool,
+}
+
+impl<T: Timestamp, V: Vertex + Sync> Duty<T, V> {
+    fn new(feed: Feed<T, V>, worker: usize) -> Self {
+        let role = if worker == 0 { Attached::Publishing } else { Attached::Watching };
+        let taken = feed.attach(role) == Attached::Publishing;
+        assert!(worker != 0 || !taken, "a feed has only one dataflow");
+        Self { feed, role, waiting: BTreeMap::new(), done: false }
+    }
+
+    fn accept(&mut self, (change, time, diff): (CoreChange<V>, T, isize)) {
+        assert_eq!(diff, 1, "a published change must be inserted once: {change:?}");
+        self.waiting.entry(time).or_default().push(change);
+    }
+
+    fn advance(&mut self, frontier: Option<&T>) {
+        if self.role == Attached::Publishing {
+            let mut notices = Vec::from_iter(std::iter::from_fn(|| self.next_epoch(frontier)));
+            notices.extend(frontier.cloned().map(|frontier| Notice::Progress { frontier }));
+            self.feed.send(&notices);
+            if frontier.is_none() {
+                self.feed.close(Ok(()));
+            }
+        } else {
+            // No frontier moves before worker 0 has built the dataflow.
+            self.feed.fail_unless_published();
+        }
+        self.done = frontier.is_none();
+    }
+
+    fn next_epoch(&mut self, frontier: Option<&T>) -> Option<Notice<T, V>> {
+        let first = self.waiting.first_entry();
+        let complete = first.filter(|epoch| frontier.is_none_or(|open| epoch.key() < open))?;
+        let (time, mut changes) = complete.remove_entry();
+        changes.sort_unstable();
+        let distinct = changes.is_sorted_by(|a, b| a.vertex < b.vertex);
+        assert!(distinct, "a vertex was published with two changes at {time:?}");
+        Some(Notice::Epoch { time, changes: changes.into() })
+    }
+}
+
+impl<T, V> Drop for Duty<T, V> {
+    fn drop(&mut self) {
+        if !self.done {
+            self.feed.close(Err(Failure::Interrupted));
+        }
+    }
+}

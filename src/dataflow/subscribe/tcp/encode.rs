@@ -1,0 +1,84 @@
+//! Notices as a captured timely stream.
+//!
+//! A frame is a length, as a little-endian `u64`, and that many bytes of an [`Event`] in bincode.
+//! The records are `(CoreChange, time, 1)`, so the stream replays as a collection of changes. It
+//! holds one capability, which starts at the least time. Within that convention:
+//!
+//! - A notice with changes is one or more `Messages`, and then a `Progress` that moves the capability
+//!   to the notice's time. The messages are stamped with its first epoch, which is earlier than its
+//!   time exactly if it is merged.
+//! - Messages that come before any `Progress` are a snapshot.
+//! - An empty `Progress` is a heartbeat.
+//! - The stream ends by dropping its capability. If it stops in any other way, it has failed.
+
+use std::io::{self, Write};
+
+use timely::dataflow::operators::capture::Event;
+use timely::progress::{Stamp, Timestamp};
+
+use crate::subscribe::Notice;
+use crate::{CoreChange, Vertex};
+
+const CHANGES_PER_FRAME: usize = 1024;
+
+pub struct Encoder<T, W> {
+    writer: W,
+    capability: T,
+    /// Whether a `Progress` has been written, after which no message is taken for a snapshot.
+    opened: bool,
+}
+
+impl<T: Timestamp, W: Write> Encoder<T, W> {
+    pub fn new(writer: W) -> Self {
+        Self { writer, capability: T::minimum(), opened: false }
+    }
+
+    pub fn notice<V: Vertex>(&mut self, notice: &Notice<T, V>) -> io::Result<()> {
+        let (first, time) = match notice {
+            Notice::Progress { frontier } => return self.advance(frontier),
+            Notice::Snapshot { time, .. } | Notice::Epoch { time, .. } => (time, time),
+            Notice::Merged { first, time, .. } => (first, time),
+        };
+        if !self.opened && !matches!(notice, Notice::Snapshot { .. }) {
+            self.heartbeat()?;
+        }
+        let changes = notice.changes();
+        // A notice without changes still takes a frame, to carry its stamp.
+        let frames = changes.chunks(CHANGES_PER_FRAME).chain(changes.is_empty().then_some(changes));
+        for changes in frames {
+            let records: Vec<(&CoreChange<V>, &T, isize)> =
+                changes.iter().map(|change| (change, time, 1)).collect();
+            self.write(&Event::Messages(Stamp::from_elem(first.clone()), records))?;
+        }
+        self.advance(time)
+    }
+
+    pub fn heartbeat(&mut self) -> io::Result<()> {
+        self.progress(Vec::new())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+
+    pub fn end(&mut self) -> io::Result<()> {
+        self.progress(vec![(self.capability.clone(), -1)])
+    }
+
+    fn advance(&mut self, time: &T) -> io::Result<()> {
+        let old = std::mem::replace(&mut self.capability, time.clone());
+        self.progress(vec![(time.clone(), 1), (old, -1)])
+    }
+
+    fn progress(&mut self, counts: Vec<(T, i64)>) -> io::Result<()> {
+        self.opened = true;
+        self.write(&Event::<T, ()>::Progress(counts))
+    }
+
+    /// Does what timely's `EventWriter` does, but returns errors where that panics.
+    fn write(&mut self, event: &impl serde::Serialize) -> io::Result<()> {
+        let bytes = bincode::serialize(event).map_err(io::Error::other)?;
+        self.writer.write_all(&(bytes.len() as u64).to_le_bytes())?;
+        self.writer.write_all(&bytes)
+    }
+}

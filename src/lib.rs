@@ -1,5 +1,7 @@
 //! Exact, parallel k-core maintenance for timely and differential dataflow.
 
+#[cfg(feature = "abomonation")]
+mod abomonation;
 mod dataflow;
 mod engine;
 #[cfg(feature = "input")]
@@ -11,4 +13,4 @@ pub use dataflow::{CoreNumbers, KeyedCoreNumbers, Vertex, distributed, subscribe
 pub use engine::{
     Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats, Strategy,
 };
-pub use {differential_dataflow, timely};
+pub use {differential_dataflow, rayon, timely};

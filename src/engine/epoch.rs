@@ -38,7 +38,7 @@ enum Stage {
 
 /// Runs epochs, on one graph or on many in turn.
 pub struct Runner {
-    strategy: Strategy,
+    pub(super) strategy: Strategy,
     tuning: Tuning,
     pool: Pool,
     buffers: Buffers,

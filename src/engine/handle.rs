@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{
     Config, Core, CoreChange, EdgeUpdate, EngineError, EpochStats, Id, Progress, Runner, State,
+    Strategy,
 };
 
 /// The core number of every vertex of a changing graph, without a dataflow.
@@ -56,6 +57,11 @@ impl Engine {
             self.runner.finish(&mut self.state, updates);
         }
         Ok(self.runner.changes())
+    }
+
+    /// Changes the strategy for the epochs to come.
+    pub fn set_strategy(&mut self, strategy: Strategy) {
+        self.runner.strategy = strategy;
     }
 
     /// The core of `vertex`, which is 0 if it has no edge.

@@ -1,4 +1,4 @@
-//! A hint that memory is about to be read. This is the crate's only `unsafe` code.
+//! A hint that memory is about to be read.
 
 #![allow(unsafe_code)]
 

@@ -31,6 +31,12 @@ pub struct Turn {
     to: Core,
 }
 
+impl Turn {
+    pub fn new(vertex: Id) -> Self {
+        Self { vertex, from: 0, to: 0 }
+    }
+}
+
 /// Runs one round on the workers' `falling` vertices. Those beyond `budget` stay `falling`.
 pub fn round(
     state: &mut State,
@@ -41,7 +47,7 @@ pub fn round(
 ) {
     turns.clear();
     for worker in crew.workers() {
-        turns.extend(worker.falling.drain(..).map(|vertex| Turn { vertex, from: 0, to: 0 }));
+        turns.extend(worker.falling.drain(..).map(Turn::new));
     }
     let hands = crew.hands_for(turns.len() as Work * state.usual_work(DROP));
     let (piece, budget) = (piece_len(turns.len(), hands), budget.div_ceil(hands as Work));
@@ -83,7 +89,7 @@ pub fn round(
 /// Lowers a vertex as far as its neighbours' cores show that it must go, and tells those that it
 /// passes.
 #[inline]
-fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) {
+pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) {
     let (State { graph, order, .. }, v) = (state, turn.vertex);
     let locked = graph.counters(v).lock(&mut worker.waiter);
     let old = order.status(v);

@@ -11,6 +11,8 @@ mod group;
 mod layout;
 mod moves;
 mod status;
+#[cfg(test)]
+mod tampering;
 mod top;
 
 use std::collections::TryReserveError;
@@ -36,7 +38,7 @@ pub struct Key(u64);
 
 /// Counts relabels, twice each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Version(u64);
+pub struct Version(pub u64);
 
 pub struct Order {
     /// Apart from the vertex records, so that a scan of neighbours touches few cache lines.

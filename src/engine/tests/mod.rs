@@ -1,10 +1,18 @@
-//! The engine's tests. All of them go through [`checked::Checked`], which holds the engine against a
-//! plain peel and checks every invariant after every epoch.
+//! The engine's tests. Whole epochs go through [`checked::Checked`], which holds the engine against a
+//! plain peel and checks every invariant after each.
 
 #[cfg(not(kcore_model = "loom"))]
 mod checked;
 #[cfg(not(kcore_model = "loom"))]
 #[path = "../../../tests/common/mod.rs"]
 mod common;
+#[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
+mod exhaustive;
+#[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
+mod limits;
+#[cfg(kcore_model = "loom")]
+mod primitives;
+#[cfg(kcore_model = "shuttle")]
+mod schedules;
 #[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
 mod streams;

@@ -1,0 +1,93 @@
+//! Whole epochs on three and four threads, under schedules that `shuttle` draws from a seed.
+//!
+//! A wrong counter fails the checker, and a thread that waits for ever runs into the bound on steps.
+
+use fastrand::Rng;
+use shuttle::rand::Rng as _;
+use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
+
+use super::checked::{Checked, inserts, removals, tiny};
+use crate::engine::{Id, Strategy};
+
+/// Schedules for each test. `KCORE_SCHEDULES` asks for more.
+fn schedules() -> usize {
+    std::env::var("KCORE_SCHEDULES").map_or(1_500, |count| count.parse().unwrap())
+}
+
+fn explore(scenario: fn(&mut Rng, Checked, usize)) {
+    fn run(scheduler: impl Scheduler + 'static, scenario: fn(&mut Rng, Checked, usize)) {
+        let mut config = shuttle::Config::new();
+        config.max_steps = shuttle::MaxSteps::FailAfter(2_000_000);
+        config.silence_warnings = true;
+        config.failure_persistence = shuttle::FailurePersistence::None;
+        config.stack_size = 1 << 18;
+        shuttle::Runner::new(scheduler, config).run(move || {
+            let mut rng = Rng::with_seed(shuttle::rand::thread_rng().r#gen());
+            let threads = rng.usize(3..=4);
+            scenario(&mut rng, Checked::new(tiny(threads, Strategy::Repair)), threads);
+        });
+    }
+    run(RandomScheduler::new_from_seed(2210, schedules()), scenario);
+    // Priorities stop one thread for long, which even odds at each step hardly ever do.
+    run(PctScheduler::new_from_seed(14290, 12, schedules()), scenario);
+}
+
+fn edges(rng: &mut Rng, ids: Id, count: usize) -> Vec<(Id, Id)> {
+    (0..count).map(|_| (rng.u32(..ids), rng.u32(..ids))).collect()
+}
+
+/// Loads a graph by one peel on one thread, which costs the scheduler few steps.
+fn load(checked: &mut Checked, edges: Vec<(Id, Id)>) {
+    checked.engine.set_strategy(Strategy::Rebuild);
+    checked.apply_with(1, &inserts(edges));
+    checked.engine.set_strategy(Strategy::Repair);
+}
+
+#[test]
+fn insertion_phases() {
+    explore(|rng, mut checked, threads| {
+        let ids = rng.u32(6..24);
+        load(&mut checked, edges(rng, ids, ids as usize * 2));
+        for _ in 0..2 {
+            checked.apply_with(threads, &inserts(edges(rng, ids, 10)));
+        }
+    });
+}
+
+#[test]
+fn insertion_phases_that_move_many_vertices() {
+    // In a forest most searches are turned back, so they relabel under each other.
+    explore(|rng, mut checked, threads| {
+        let mut vertices: Vec<Id> = (0..30).collect();
+        rng.shuffle(&mut vertices);
+        let mut tree: Vec<_> =
+            (1..30).map(|i| (vertices[i], vertices[rng.usize(i.saturating_sub(4)..i)])).collect();
+        rng.shuffle(&mut tree);
+        let joins = tree.split_off(19);
+        load(&mut checked, tree);
+        checked.apply_with(threads, &inserts([joins, edges(rng, 30, 1)].concat()));
+    });
+}
+
+#[test]
+fn removal_phases() {
+    explore(|rng, mut checked, threads| {
+        let ids = rng.u32(5..12);
+        load(&mut checked, edges(rng, ids, ids as usize * 4));
+        for _ in 0..2 {
+            let edges = checked.model.edges().filter(|_| rng.u8(..3) == 0);
+            checked.apply_with(threads, &removals(edges));
+        }
+    });
+}
+
+#[test]
+fn mixed_epochs() {
+    explore(|rng, mut checked, threads| {
+        load(&mut checked, edges(rng, 10, 25));
+        for _ in 0..2 {
+            let going = removals(checked.model.edges().filter(|_| rng.u8(..3) == 0));
+            checked.apply_with(threads, &[going, inserts(edges(rng, 13, 8))].concat());
+        }
+    });
+}

@@ -4,6 +4,8 @@
 //! another order, so they agree on it at the end of an epoch and need not before. For that reason
 //! a vertex keeps its id until the epoch ends, even if it has no edge left.
 
+use std::hint::black_box;
+
 use hashbrown::HashMap;
 
 use super::neighbors::{Id, Neighbors};
@@ -65,6 +67,21 @@ impl<V: Vertex> Graph<V> {
     /// The steps that it takes to visit every id and its neighbors.
     pub fn size(&self) -> usize {
         self.names.len() + 2 * self.edges
+    }
+
+    /// Reads what updates of the vertices `names` will need, and passes their ids to `also`.
+    ///
+    /// An update is a chain of cache misses. Here each link of many chains is taken together, so
+    /// that the misses overlap.
+    pub fn warm<'a>(&self, names: impl Iterator<Item = &'a V>, also: impl Fn(Id)) {
+        let ids: Vec<_> = names.filter_map(|name| self.id(name)).collect();
+        for &id in &ids {
+            black_box(matches!(self.neighbors[id as usize], Neighbors::Hub(_)));
+            also(id);
+        }
+        for &id in &ids {
+            black_box(self.neighbors(id).last().copied());
+        }
     }
 
     /// Applies an update, and tells `admit` of each vertex that gets an id for it.

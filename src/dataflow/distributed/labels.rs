@@ -41,6 +41,7 @@ pub struct Label {
 
 /// One vertex. The counts of a ghost cover only its neighbors here, and nothing acts on them.
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))] // One cache line, never two.
 struct Node {
     label: Label,
     /// The neighbors that claim at least this vertex's core.

@@ -25,7 +25,7 @@ use super::shard::{Pause, Shard, owner};
 use crate::dataflow::alarm;
 use crate::{CoreChange, Vertex};
 
-/// The steps after which the worker's other operators get a turn: about a millisecond's worth.
+/// The steps after which the worker's other operators get a turn: a few milliseconds' worth.
 const FUEL: usize = 1 << 17;
 
 /// Updates at one time, with the worker that they are for.

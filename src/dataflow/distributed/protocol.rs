@@ -30,7 +30,7 @@ pub enum Phase {
 /// Where a worker stands after a superstep or, as a sum, where all do.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Status {
-    /// Labels were sent. Until they are learned, `unsupported` and `crowded` are not the last word.
+    /// Labels were being sent. Until all are learned, the next two are not the last word.
     pub news: bool,
     pub unsupported: bool,
     pub crowded: bool,

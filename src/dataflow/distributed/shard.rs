@@ -1,7 +1,9 @@
 //! One worker's part in an epoch, as a state machine that never blocks.
 //!
-//! Whenever no report is under way or unread, each ghost has the label that its owner gave it.
+//! Whenever a phase ends, all news has been sent and learned, so each ghost has the label that its
+//! owner gave it.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use differential_dataflow::Hashable;
@@ -17,6 +19,9 @@ use crate::{Core, CoreChange, Vertex};
 const WORK_PER_LINK: usize = 64;
 /// The steps that finding a vertex by name is worth, where visiting a neighbor is one.
 const LOOKUP_COST: usize = 8;
+/// The labels after which a report is full and the rest wait, so that messages stay small beside
+/// the graph. Unit tests have small graphs, and must fill reports too.
+const NEWS_PER_REPORT: usize = if cfg!(test) { 16 } else { 1 << 14 };
 
 /// The worker that owns `vertex`.
 pub fn owner<V: Vertex>(vertex: &V, peers: usize) -> usize {
@@ -57,11 +62,13 @@ pub struct Shard<V> {
     phase: Phase,
     /// Whether this superstep's reports have been sent.
     reported: bool,
+    /// Whether the last superstep left news unsent, which this one sends in place of making more.
+    catching_up: bool,
     work: usize,
     unapplied: Vec<Update<V>>,
     unlearned: Vec<(V, Label)>,
     unrestarted: Range<Id>,
-    /// The vertices that have moved in this superstep, each once however often it did.
+    /// The vertices whose ghosts are out of date, each once however often it has moved.
     unannounced: Vec<Id>,
     /// The vertices that have moved in this epoch, with the cores that they had before.
     moved: Vec<(Id, Core)>,
@@ -78,6 +85,7 @@ impl<V: Vertex> Shard<V> {
             outbox: vec![Vec::new(); peers],
             phase: Phase::Update,
             reported: false,
+            catching_up: false,
             work: 0,
             unapplied: Vec::new(),
             unlearned: Vec::new(),
@@ -119,7 +127,7 @@ impl<V: Vertex> Shard<V> {
             *fuel = fuel.saturating_sub(steps);
         }
         // A first load is as large as the graph that it builds: give it back along the way.
-        if self.unapplied.len() < self.unapplied.capacity() / 2 {
+        if self.unapplied.len() < self.unapplied.capacity() / 4 * 3 {
             self.unapplied.shrink_to_fit();
         }
         Pause::OutOfFuel
@@ -135,6 +143,8 @@ impl<V: Vertex> Shard<V> {
 
     /// Gives one ghost its new label. Like the next two, returns the steps taken, if any were due.
     fn learn(&mut self) -> Option<usize> {
+        let ahead = upcoming(&self.unlearned).iter().map(|(name, _)| name);
+        self.graph.warm(ahead, |v| _ = black_box(self.labels.get(v)));
         let (name, label) = self.unlearned.pop()?;
         // The sender may have seen an edge come and go that, in the order here, never came.
         let Some(ghost) = self.graph.id(&name) else { return Some(LOOKUP_COST) };
@@ -145,8 +155,13 @@ impl<V: Vertex> Shard<V> {
 
     /// Does one thing that the phase calls for.
     fn act(&mut self) -> Option<usize> {
+        if self.catching_up {
+            return None;
+        }
         Some(match self.phase {
             Phase::Update => {
+                let ahead = upcoming(&self.unapplied).iter().flat_map(|((u, v), _)| [u, v]);
+                self.graph.warm(ahead, |v| _ = black_box(self.labels.get(v)));
                 let update = self.unapplied.pop()?;
                 self.apply(update);
                 2 * LOOKUP_COST
@@ -169,6 +184,9 @@ impl<V: Vertex> Shard<V> {
 
     /// Posts the label of one vertex that has moved to each worker that has a ghost of it.
     fn announce(&mut self) -> Option<usize> {
+        if self.outbox.iter().any(|news| news.len() >= NEWS_PER_REPORT) {
+            return None;
+        }
         let v = self.unannounced.pop()?;
         self.entries[v as usize].unannounced = false;
         let mut untold = self.outbox.len() - 1;
@@ -232,12 +250,13 @@ impl<V: Vertex> Shard<V> {
     fn report(&mut self) -> Vec<(usize, Report<V>)> {
         self.reported = true;
         let status = Status {
-            news: self.outbox.iter().any(|news| !news.is_empty()),
+            news: self.catching_up || self.outbox.iter().any(|news| !news.is_empty()),
             unsupported: self.labels.unsupported().is_some(),
             crowded: self.labels.any_crowded(),
             work: self.work,
             size: self.graph.size(),
         };
+        self.catching_up = !self.unannounced.is_empty();
         let superstep = self.inbox.superstep();
         let report = |news| Report { superstep, status, news };
         self.inbox.push(report(Vec::new()));
@@ -260,5 +279,15 @@ impl<V: Vertex> Shard<V> {
 
     fn owner(&self, v: Id) -> usize {
         self.entries[v as usize].owner as usize
+    }
+}
+
+/// The top of `stack` each time that a whole group is there, and nothing in between.
+fn upcoming<D>(stack: &[D]) -> &[D] {
+    const GROUP: usize = 32;
+    if stack.len().is_multiple_of(GROUP) {
+        &stack[stack.len().saturating_sub(GROUP)..]
+    } else {
+        &[]
     }
 }

@@ -18,7 +18,7 @@ use differential_kcore::views::SimpleEdges;
 use differential_kcore::{Core, CoreNumbers, timely};
 use workload::{COLUMNS, Cores, Edges, Form, Workload};
 
-/// Starts each vertex at its degree, and lets it take the h-index of its neighbors until none moves.
+/// Each vertex starts at its degree, and takes the h-index of its neighbors until none moves.
 fn pure_differential(edges: Edges<'_>) -> Cores<'_> {
     let arcs = edges.simple_edges().flat_map(|(u, v)| [(u, v), (v, u)]);
     let degrees = arcs.clone().map(|(u, _)| u).count_total().map(|(u, degree)| (u, degree as Core));

@@ -4,9 +4,9 @@
 //! cargo bench --bench subscribe -- [--epochs N]
 //! ```
 //!
-//! Each epoch inserts or removes one edge, and changes two cores. Each subscriber blocks on a thread
-//! of its own. A delay runs from just before the input is advanced until the last subscriber has the
-//! epoch, and the next epoch starts after that.
+//! Each epoch inserts or removes one edge, and changes two cores. Each subscriber blocks on a
+//! thread of its own. A delay runs from just before the input is advanced until the last subscriber
+//! has the epoch, and the next epoch starts after that.
 
 use std::error::Error;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The arguments are the index of this process, and then the address of every process. With none,
-//! it runs alone. Process 0 prints, and what it prints is the same for any number of processes.
+//! it runs alone. Process 0 prints the shells, which are the same for any number of processes.
 
 use std::error::Error;
 

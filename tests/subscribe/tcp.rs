@@ -108,6 +108,20 @@ fn a_full_server_turns_clients_away_until_one_leaves() {
 }
 
 #[test]
+fn a_stalled_client_loses_its_place() {
+    let (mut script, feed) = Script::new();
+    let server = feed.listen_with(LOOPBACK, impatient().max_clients(1)).unwrap();
+    let stalled = TcpStream::connect(server.local_addr()).unwrap();
+    stalled.peek(&mut [0]).unwrap();
+    // Only a server that has filled the socket can tell that its client has stalled.
+    let next = (0..).find_map(|core| {
+        script.epoch((0..100_000).map(|v| (v, core, core + 1)));
+        Remote::connect(server.local_addr()).ok()
+    });
+    assert!(matches!(next.unwrap().recv(), Ok(Notice::Snapshot { .. })));
+}
+
+#[test]
 fn a_dropped_server_and_a_failed_feed_are_failures() {
     for feed_fails in [false, true] {
         let (mut script, feed) = Script::new();

@@ -21,6 +21,7 @@ pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
     let feed = Feed(Arc::new(Mutex::new(State {
         attached: Attached::Nobody,
         cores: BTreeMap::new(),
+        snapshot: None,
         last_epoch: None,
         frontier: None,
         ending: None,
@@ -29,10 +30,10 @@ pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
     (Publisher(feed.clone()), feed)
 }
 
-/// The dataflow's end of a [`feed`], for [`publish`](super::Publish::publish).
+/// The dataflow's end of a [`feed()`], for [`publish`](super::Publish::publish).
 pub struct Publisher<T, V>(pub(super) Feed<T, V>);
 
-/// The subscribers' end of a [`feed`]. Any thread can hold a clone.
+/// The subscribers' end of a [`feed()`]. Any thread can hold a clone.
 ///
 /// It keeps a copy of the current cores, for the snapshots of those who join late.
 pub struct Feed<T, V>(Arc<Mutex<State<T, V>>>);
@@ -50,6 +51,8 @@ pub enum Attached {
 struct State<T, V> {
     attached: Attached,
     cores: BTreeMap<V, Core>,
+    /// `cores` as changes from 0, shared by all who join before the next epoch.
+    snapshot: Option<Arc<[CoreChange<V>]>>,
     last_epoch: Option<T>,
     frontier: Option<T>,
     ending: Option<Ending>,
@@ -87,16 +90,19 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
     pub fn subscribe_with(&self, options: Options<V>) -> Subscription<T, V> {
         let (sender, mailbox) = mailbox::new(options);
         let mut state = self.lock();
-        if !matches!(state.ending, Some(Err(_))) {
-            sender.send(&state.so_far());
-        }
+        let snapshot = state.snapshot();
         match &state.ending {
             Some(ending) => sender.close(ending.clone()),
             None => {
+                let frontier = state.frontier.clone();
+                sender.send(frontier.map(|frontier| Notice::Progress { frontier }).as_slice());
                 state.subscribers.retain(Sender::has_reader);
                 state.subscribers.push(sender);
             }
         }
+        // Filtering a snapshot takes a while, and need not hold up the dataflow.
+        drop(state);
+        mailbox.put(snapshot.as_slice());
         Subscription::new(mailbox, None)
     }
 
@@ -152,21 +158,23 @@ impl<T, V> Feed<T, V> {
 }
 
 impl<T: Timestamp, V: Vertex> State<T, V> {
-    /// The notices that bring a new subscriber up to date.
-    fn so_far(&self) -> Vec<Notice<T, V>> {
-        let snapshot = self.last_epoch.clone().map(|time| {
-            let arrival =
-                |(v, core): (&V, &Core)| CoreChange { vertex: v.clone(), old: 0, new: *core };
-            Notice::Snapshot { time, changes: self.cores.iter().map(arrival).collect() }
+    /// What brings a new subscriber up to the last epoch, if there was one and it can be trusted.
+    fn snapshot(&mut self) -> Option<Notice<T, V>> {
+        let time = self.last_epoch.clone().filter(|_| !matches!(self.ending, Some(Err(_))))?;
+        let changes = self.snapshot.get_or_insert_with(|| {
+            let cores = self.cores.iter();
+            cores.map(|(v, &new)| CoreChange { vertex: v.clone(), old: 0, new }).collect()
         });
-        let progress = self.frontier.clone().map(|frontier| Notice::Progress { frontier });
-        snapshot.into_iter().chain(progress).collect()
+        Some(Notice::Snapshot { time, changes: Arc::clone(changes) })
     }
 
     fn apply(&mut self, notice: &Notice<T, V>) {
         match notice {
             Notice::Progress { frontier } => self.frontier = Some(frontier.clone()),
-            _ => (self.last_epoch, self.frontier) = (notice.time().cloned(), None),
+            _ => {
+                self.last_epoch = notice.time().cloned();
+                (self.snapshot, self.frontier) = (None, None);
+            }
         }
         for change in notice.changes() {
             match change.new {

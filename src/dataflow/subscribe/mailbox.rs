@@ -58,11 +58,9 @@ impl<T, V> Sender<T, V> {
 
 impl<T: Timestamp, V: Vertex> Sender<T, V> {
     pub fn send(&self, notices: &[Notice<T, V>]) {
-        let Some(mailbox) = self.0.upgrade() else { return };
-        let mut contents = unpoison(mailbox.contents.lock());
-        notices.iter().for_each(|notice| contents.put(notice, &mailbox.options));
-        drop(contents);
-        mailbox.arrival.notify_one();
+        if let Some(mailbox) = self.0.upgrade() {
+            mailbox.put(notices);
+        }
     }
 }
 
@@ -73,6 +71,14 @@ impl<T, V> Drop for Sender<T, V> {
 }
 
 impl<T: Timestamp, V: Vertex> Mailbox<T, V> {
+    /// Adds what passes the filters. A snapshot goes ahead of all that waits.
+    pub fn put(&self, notices: &[Notice<T, V>]) {
+        let mut contents = unpoison(self.contents.lock());
+        notices.iter().for_each(|notice| contents.put(notice, &self.options));
+        drop(contents);
+        self.arrival.notify_one();
+    }
+
     /// Takes the next notice, and waits for one until `deadline`, or for ever if there is none.
     pub fn take(&self, deadline: Option<Instant>) -> Result<Notice<T, V>, RecvError> {
         let mut contents = unpoison(self.contents.lock());

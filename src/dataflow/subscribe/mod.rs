@@ -1,6 +1,6 @@
 //! Watching core changes from another thread or another process.
 //!
-//! [`feed`] makes a [`Publisher`], which a dataflow [publishes](Publish::publish) to, and a
+//! [`feed()`] makes a [`Publisher`], which a dataflow [publishes](Publish::publish) to, and a
 //! [`Feed`], which any thread can subscribe to or [serve over TCP](Feed::listen). Whenever and
 //! wherever a [`Subscription`] is made, these hold:
 //!

@@ -51,7 +51,7 @@ pub enum Notice<T, V> {
 }
 
 impl<T, V> Notice<T, V> {
-    /// The changes that this notice brings. Applying those of every notice keeps a copy of the cores.
+    /// The changes that this brings. Applying those of every notice keeps a copy of the cores.
     pub fn changes(&self) -> &[CoreChange<V>] {
         match self {
             Self::Snapshot { changes, .. }

@@ -20,7 +20,7 @@ use crate::{CoreChange, Vertex};
 
 /// Extension trait for publishing a collection of core changes.
 pub trait Publish<T: Timestamp, V> {
-    /// Sends each epoch's changes to the subscribers of a [`feed`](super::feed), once it is complete.
+    /// Sends the changes of each complete epoch to the subscribers of a [`feed`](super::feed()).
     ///
     /// Every worker must call this, as with any operator, but only the publisher of worker 0 is
     /// fed. In a cluster, subscribe in process 0 or [over TCP](Feed::listen).
@@ -29,9 +29,9 @@ pub trait Publish<T: Timestamp, V> {
     ///
     /// # Panics
     ///
-    /// If `publisher` has been published to before, or if the collection does not insert each change
-    /// once, with one change at most for a vertex in an epoch. Filtering changes, or renaming their
-    /// vertices one to one, keeps that true.
+    /// If `publisher` has been published to before, or if the collection does not insert each
+    /// change once, with one change at most for a vertex in an epoch. Filtering changes, or
+    /// renaming their vertices one to one, keeps that true.
     fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T>;
 }
 

@@ -68,7 +68,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
 
     /// Waits for the next notice.
     ///
-    /// A worker of the publishing dataflow must not wait here, since it would be waiting for itself.
+    /// A worker of the publishing dataflow must not wait here, since it would wait for itself.
     ///
     /// # Errors
     ///

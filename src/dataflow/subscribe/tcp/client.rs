@@ -14,8 +14,8 @@ use crate::subscribe::{Options, Subscription, mailbox};
 impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V> {
     /// Subscribes to every change of the [`Server`](super::Server) at `address`.
     ///
-    /// `T` and `V` must be the server's types, since the stream does not name them. Every epoch that
-    /// is published after this returns comes after the snapshot.
+    /// `T` and `V` must be the server's types, since the stream does not name them. Every epoch
+    /// that is published after this returns comes after the snapshot.
     ///
     /// # Errors
     ///

@@ -1,8 +1,8 @@
 //! Notices from bytes that anyone may have written. [`encode`](super::encode) gives the format.
 //!
-//! Whatever the bytes, the notices that come out keep the promises of [`Notice`]: time goes forward,
-//! and changes are real and in vertex order. Memory is taken only for bytes that have arrived, and
-//! for no more of them than the limit for one notice.
+//! Whatever the bytes, the notices that come out keep the promises of [`Notice`]: time goes
+//! forward, and changes are real and in vertex order. Memory is taken only for bytes that have
+//! arrived, and for no more of them than the limit for one notice.
 
 use std::io::{self, ErrorKind, Read};
 

@@ -4,9 +4,9 @@
 //! The records are `(CoreChange, time, 1)`, so the stream replays as a collection of changes. It
 //! holds one capability, which starts at the least time. Within that convention:
 //!
-//! - A notice with changes is one or more `Messages`, and then a `Progress` that moves the capability
-//!   to the notice's time. The messages are stamped with its first epoch, which is earlier than its
-//!   time exactly if it is merged.
+//! - A notice with changes is one or more `Messages`, and then a `Progress` that moves the
+//!   capability to the notice's time. The messages are stamped with its first epoch, which is
+//!   earlier than its time exactly if it is merged.
 //! - Messages that come before any `Progress` are a snapshot.
 //! - An empty `Progress` is a heartbeat.
 //! - The stream ends by dropping its capability. If it stops in any other way, it has failed.

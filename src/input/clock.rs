@@ -16,7 +16,7 @@ pub enum Dates {
     MonthFirst,
     /// A number counts days from 30 December 1899, as in a spreadsheet.
     Serial,
-    /// A number is a number, even in a column named `date`.
+    /// A number is a number, even in a column named `date`, and a single mark in it is decimal.
     Numbers,
 }
 
@@ -74,7 +74,7 @@ impl Clock {
 
     /// Whether a run of digits is known to mean just that number.
     pub fn takes_integers(&self) -> bool {
-        self.kind == Some(Kind::Numbers) && !self.points_may_group
+        self.kind == Some(Kind::Numbers)
     }
 
     pub fn read(&mut self, text: &str) -> Result<Stamp, Cause> {
@@ -99,8 +99,10 @@ impl Clock {
     /// Reads a number, with a decimal point or comma and with or without grouped thousands.
     fn number(&mut self, text: &str) -> Result<Option<Time>, Cause> {
         let grouped = |mark| ungroup(text, mark).and_then(|plain| Time::from_decimal(&plain));
+        let doubts = self.dates != Some(Dates::Numbers);
         if let Some(number) = Time::from_decimal(text) {
-            if self.points_may_group && grouped('.').is_some_and(|other| other != number) {
+            if doubts && self.points_may_group && grouped('.').is_some_and(|other| other != number)
+            {
                 self.doubt.get_or_insert(Cause::Grouping(Excerpt::of(text)));
             } else if self.points_may_group && text.contains('.') {
                 self.points_may_group = false;
@@ -110,7 +112,9 @@ impl Clock {
         }
         // Where semicolons part the fields, it is because the comma is the decimal mark.
         match (Time::from_decimal(&text.replacen(',', ".", 1)), grouped(',')) {
-            (Some(_), Some(_)) if !self.points_may_group => Err(Cause::Grouping(Excerpt::of(text))),
+            (Some(_), Some(_)) if doubts && !self.points_may_group => {
+                Err(Cause::Grouping(Excerpt::of(text)))
+            }
             (Some(number), _) | (None, Some(number)) => Ok(Some(number)),
             (None, None) => {
                 Ok(['.', ' ', '\u{a0}', '\u{202f}', '\''].into_iter().find_map(grouped))

@@ -1,6 +1,6 @@
 //! The layout of an edge list, CSV or TSV: from the shape of its first rows to their columns.
 
-use super::columns::Positions;
+use super::columns::{Positions, Role};
 use super::error::{Cause, Excerpt};
 use super::fields::{self, Fields, Separator};
 use super::head::{Head, Line};
@@ -117,12 +117,16 @@ impl Top<'_> {
         let guess = Positions::by_width(if has_attributes { 2 } else { width });
         let positions = guess.overridden(width, options)?;
         let mut table = Table::new(*separator, positions, width);
-        table.has_attributes = has_attributes;
+        let open = |role: &Role| !options.columns.as_ref().is_some_and(|it| it.settles(*role));
+        table.attributes = has_attributes.then(|| Role::ALL.into_iter().filter(open).collect());
         if options.columns.is_some() && *separator != Separator::Space {
             table.widths = positions.width()..=usize::MAX;
         }
-        let format = if has_attributes { "NetworkX edge list" } else { separator.format() };
-        let description = format!("{format}, no header, {}", positions.describe(None));
+        let mut description =
+            format!("{}, no header, {}", separator.format(), positions.describe(None));
+        if has_attributes {
+            description += ", then NetworkX attributes";
+        }
         Ok(Layout::new(table, description, line.number - 1))
     }
 }

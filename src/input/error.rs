@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use super::columns::Role;
 use super::limit;
 
 /// A file that is unreadable, broken or ambiguous. The message names it, the line and the cause.
@@ -79,7 +80,8 @@ pub(super) enum Cause {
 
     // Columns.
     #[error(
-        "cannot tell the source and the target among {0}; say, with --columns source=NAME,target=NAME"
+        "cannot tell the source and the target among {0}; say, with --columns \
+         source=NAME,target=NAME"
     )]
     NoEnds(String),
     #[error("both {1} and {2} could be the {0}; choose with --columns {0}=NAME")]
@@ -98,6 +100,8 @@ pub(super) enum Cause {
     Width { expected: usize, found: usize, row: Excerpt },
     #[error("the {0} is missing")]
     Missing(&'static str),
+    #[error("the time is missing; to read the file without times, pass --columns time=none")]
+    MissingTime,
     #[error("this row has a time, and the first has none")]
     UnexpectedTime,
     #[error("a quote opens here and is never closed")]
@@ -107,7 +111,8 @@ pub(super) enum Cause {
     #[error("the diff {0} is not {1}")]
     Diff(Excerpt, &'static str),
     #[error(
-        "{0} is not a vertex: the header allows 1 to {1}; if it is no header, pass --input-format table"
+        "{0} is not a vertex: the header allows 1 to {1}; if it is no header, pass \
+         --input-format table"
     )]
     OutOfRange(Excerpt, u64),
     #[error("not a JSON object on one line: {0}")]
@@ -117,27 +122,39 @@ pub(super) enum Cause {
     #[error("expected {0}; if the file is a plain edge list, pass --input-format table")]
     Preamble(&'static str),
     #[error(
-        "the header promises {promised} {what} and the file has {found}: it is cut short, or --input-format is needed"
+        "the header promises {promised} {what} and the file has {found}: it is cut short, or \
+         --input-format is needed"
     )]
     Count { what: &'static str, promised: u64, found: u64 },
 
     // Times.
-    #[error("{0} is not a time; if the column holds something else, say so with --columns")]
+    #[error("{0} is not a time; if the column holds something else, pass --columns time=none")]
     Time(Excerpt),
-    #[error("the mark in {0} could set off thousands or decimals; save the times without grouping")]
+    #[error(
+        "the mark in {0} could set off thousands or decimals; \
+         pass --dates numbers for decimals, or save the times without grouping"
+    )]
     Grouping(Excerpt),
     #[error("the time {0} and those before it mix dates with plain numbers")]
     MixedTimes(Excerpt),
     #[error(
-        "{0} could have the day or the month first; pass --dates day-first or --dates month-first"
+        "{0} could have the day or the month first; pass --dates day-first or --dates \
+         month-first"
     )]
     DayOrMonth(Excerpt),
     #[error("{0} has the day and the month in the other order than --dates or the earlier rows")]
     DateOrder(Excerpt),
     #[error(
-        "the date {0} could be a spreadsheet's serial day; pass --dates serial or --dates numbers"
+        "the date {0} could be a spreadsheet's serial day; pass --dates serial or --dates \
+         numbers"
     )]
     Serial(Excerpt),
+}
+
+impl Cause {
+    pub fn missing(role: Role) -> Self {
+        if role == Role::Time { Self::MissingTime } else { Self::Missing(role.name()) }
+    }
 }
 
 impl From<io::Error> for Cause {

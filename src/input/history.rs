@@ -157,7 +157,7 @@ impl Recorder {
         let must_agree = self.keep_times && self.history.report.rows > 0;
         match (field, self.clock.kind) {
             (Some(_), None) if must_agree => Err(Cause::UnexpectedTime),
-            (None, Some(_)) if must_agree => Err(Cause::Missing("time")),
+            (None, Some(_)) if must_agree => Err(Cause::MissingTime),
             _ => field.map(|field| self.stamp(field)).transpose(),
         }
     }

@@ -79,7 +79,7 @@ impl<'a> Object<'a> {
     fn value(&self, column: usize, role: Role) -> Result<Cow<'a, str>, Cause> {
         let json = self.0.get(column).map_or("null", |(_, value)| value.get());
         match json.as_bytes() {
-            b"null" | b"\"\"" => Err(Cause::Missing(role.name())),
+            b"null" | b"\"\"" => Err(Cause::missing(role)),
             [b'"', ..] => Ok(serde_json::from_str::<Text>(json).map_err(syntax)?.0),
             [b'-' | b'0'..=b'9', ..] => Ok(json.into()),
             _ => Err(Cause::JsonValue(role.name())),

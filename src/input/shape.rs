@@ -35,49 +35,46 @@ fn by_names(lines: &[Line], declared: Option<Separator>, options: &Reader) -> Op
     let wanted: Vec<_> = options.columns.iter().flat_map(|columns| columns.names()).collect();
     let separators = declared.as_ref().map_or(&Separator::ALL[..], std::slice::from_ref);
     let fits = |&(at, separator): &(usize, Separator)| {
-        let header = Header::new(Fields::of(lines[at].text, separator).iter());
+        let fields = Fields::of(lines[at].text, separator);
+        let header = Header::new(fields.iter());
         let named = match wanted[..] {
-            [] => header.sure_ends().is_some(),
+            // `From,2024-01-01,To,2024-01-31` describes an export, and heads nothing.
+            [] => header.sure_ends().is_some() && !fields.iter().any(is_date),
             _ => header.len() >= 2 && wanted.iter().all(|name| header.find(name).is_some()),
         };
         named && heads(header.len(), &lines[..at], &lines[at + 1..], separator)
     };
     let mut candidates = (0..lines.len()).flat_map(|at| separators.iter().map(move |&s| (at, s)));
-    let found: Vec<_> = candidates.by_ref().filter(fits).take(2).collect();
-    // A title such as "Calls from Oslo to Rome" has the words too, but the table is not under it.
-    let exact = |&&(at, separator): &&(usize, Separator)| {
-        let width = |line: &Line| Fields::of(line.text, separator).len();
-        lines.get(at + 1).is_none_or(|next| width(next) == width(&lines[at]))
-    };
-    let first = found.first()?;
-    let &(at, separator) =
-        found.iter().find(exact).filter(|_| first.1 == Separator::Space).unwrap_or(first);
-    Some(Shape { separator, header: Some(at) })
+    candidates.find(fits).map(|(at, separator)| Shape { separator, header: Some(at) })
 }
 
 /// Whether a line of `width` names can be a header, given the lines `above` and `below` it.
 fn heads(width: usize, above: &[Line], below: &[Line], separator: Separator) -> bool {
     let (above, below) = (split(above, separator), split(below, separator));
-    let numbers = |row: &Fields| is_number(row.get(0)) && is_number(row.get(1));
-    let like_row = |row: &Fields| row.len() == width && row.iter().all(|field| !field.is_empty());
-    // In a graph of words, `from to` may be an edge like those above it.
-    let among_words = separator == Separator::Space
-        && !above.is_empty()
-        && above.iter().all(like_row)
-        && !below.iter().any(numbers);
-    let has_table = below.is_empty() || below.iter().any(|row| row.len() >= 2);
-    has_table && !among_words && !above.iter().any(numbers)
+    if above.iter().any(is_numbered) {
+        return false;
+    }
+    if separator != Separator::Space {
+        return true;
+    }
+    // Between spaces, the names may be those of an edge in a graph of words, or part of a title
+    // such as "Calls from Oslo to Rome".
+    let among_words = !above.is_empty()
+        && above.iter().all(|row| row.len() == width)
+        && !below.iter().any(is_numbered);
+    !among_words && below.first().is_none_or(|row| row.len() == width || row.len() == width + 1)
 }
 
 /// The separator that gives the most lines the same number of fields.
 pub(super) fn separator(lines: &[Line]) -> Separator {
     let all = |separator, test: fn(&Fields) -> bool| split(lines, separator).iter().all(test);
-    let numbered = |row: &Fields| is_number(row.get(0)) && is_number(row.get(1));
+
     if all(Separator::Space, |row| row.len() > 0 && row.iter().all(is_number)) {
         return Separator::Space;
     }
     // Between two numbers there is no doubt, whatever commas and spaces come later.
-    if let Some(separator) = Separator::ALL.into_iter().find(|&separator| all(separator, numbered))
+    if let Some(separator) =
+        Separator::ALL.into_iter().find(|&separator| all(separator, is_numbered))
     {
         return separator;
     }
@@ -108,21 +105,27 @@ fn is_header(first: &Fields, rows: &[Fields]) -> bool {
         return false;
     }
     let header = Header::new(first.iter());
-    let above_values =
-        |column| !rows.is_empty() && rows.iter().all(|row| is_value(row.get(column)));
-    let known = |column| header.knows(column) && (column >= 2 || header.len() > 2);
+    let of_values = |column| rows.iter().all(|row| is_value(row.get(column)));
+    let above_values = match rows.len() {
+        0 => false,
+        // In so few rows, one column of numbers may be chance.
+        1 | 2 => (0..first.len()).filter(|&column| of_values(column)).count() >= 2 || of_values(2),
+        _ => (0..first.len()).any(of_values),
+    };
+    let has_known_name = header.len() > 2 && (0..header.len()).any(|column| header.knows(column));
     // `v1 v2` is an edge if `v3` follows, and so is `u v` if `w` does.
-    let pattern = |name: &[u8]| {
-        let key = header::key(&text::decode(name));
-        let noun = key.trim_end_matches(char::is_numeric);
-        if key.len() == 1 && !noun.is_empty() { "a letter".to_owned() } else { noun.to_owned() }
+    let unlike_rows = |(source, _)| {
+        let model = family(first.get(source));
+        !rows.is_empty() && rows.iter().flat_map(Fields::iter).all(|name| family(name) != model)
     };
-    let unlike = |(source, _)| {
-        let model = pattern(first.get(source));
-        !rows.is_empty() && rows.iter().flat_map(Fields::iter).all(|name| pattern(name) != model)
-    };
-    (0..first.len()).any(|column| above_values(column) || known(column))
-        || header.vague_ends().is_some_and(unlike)
+    above_values || has_known_name || header.vague_ends().is_some_and(unlike_rows)
+}
+
+/// A name without the number at its end. All single letters are of one family, which is `None`.
+fn family(name: &[u8]) -> Option<String> {
+    let key = header::key(&text::decode(name));
+    let is_letter = matches!(key.as_bytes(), [b'a'..=b'z']);
+    (!is_letter).then(|| key.trim_end_matches(char::is_numeric).to_owned())
 }
 
 /// Whether one of the two vertices of `first` is in a later row too.
@@ -140,6 +143,14 @@ pub(super) fn is_number(field: &[u8]) -> bool {
     digits || Time::from_decimal(&text::decode(field)).is_some()
 }
 
+fn is_numbered(row: &Fields) -> bool {
+    is_number(row.get(0)) && is_number(row.get(1))
+}
+
+fn is_date(field: &[u8]) -> bool {
+    date::read(&text::decode(field)).is_some()
+}
+
 fn is_value(field: &[u8]) -> bool {
-    is_number(field) || date::read(&text::decode(field)).is_some()
+    is_number(field) || is_date(field)
 }

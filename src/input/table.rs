@@ -59,8 +59,8 @@ pub(super) struct Table {
     /// The two columns hold different vertices, whose names get an `L` and an `R`.
     pub bipartite: bool,
     pub matrix: Option<Matrix>,
-    /// The third field is a dictionary of NetworkX, which may hold the time and the diff.
-    pub has_attributes: bool,
+    /// The third field is a dictionary of NetworkX, and these are the roles to look for in it.
+    pub attributes: Option<Vec<Role>>,
     /// The table is CSV with a header, which has no comments: `#rust,#go` is a row.
     pub is_csv: bool,
     /// A header that cannot be taken for an edge. It recurs where files were joined.
@@ -82,7 +82,7 @@ impl Table {
             diffs: Diffs::Any,
             bipartite: false,
             matrix: None,
-            has_attributes: false,
+            attributes: None,
             is_csv: false,
             header: None,
             fields: Fields::default(),
@@ -136,7 +136,7 @@ impl Table {
     fn record(&self, out: &mut Recorder) -> Result<(), Cause> {
         let field =
             |role: Role| match self.positions.get(role).map(|column| self.fields.get(column)) {
-                Some([]) => Err(Cause::Missing(role.name())),
+                Some([]) => Err(Cause::missing(role)),
                 field => Ok(field),
             };
         let mut vertex = |role: Role, side| {
@@ -153,21 +153,26 @@ impl Table {
             out.vertex(if self.bipartite { side } else { "" }, name)
         };
         let edge = (vertex(Role::Source, "L")?, vertex(Role::Target, "R")?);
-        if self.has_attributes {
-            return self.record_attributes(edge, out);
+        if let Some(roles) = &self.attributes {
+            return self.record_attributes(edge, roles, out);
         }
         let stamp = field(Role::Time)?.map(|time| out.stamp(time)).transpose()?;
         let diff = field(Role::Diff)?.map_or(Ok(1), |diff| self.diffs.read(diff))?;
         out.push(edge, stamp, diff)
     }
 
-    fn record_attributes(&self, edge: (u32, u32), out: &mut Recorder) -> Result<(), Cause> {
+    fn record_attributes(
+        &self,
+        edge: (u32, u32),
+        roles: &[Role],
+        out: &mut Recorder,
+    ) -> Result<(), Cause> {
         if !fields::is_attributes(self.fields.get(2)) {
             return Err(Cause::Missing("dictionary of attributes"));
         }
         let attributes = text::decode(self.fields.get(2));
         let find = |role| {
-            let mut entries = fields::attributes(&attributes);
+            let mut entries = fields::attributes(&attributes).filter(|_| roles.contains(&role));
             entries
                 .find(|(key, _)| header::role(&header::key(key)) == Some(role))
                 .map(|(_, value)| value.as_bytes())
@@ -206,7 +211,7 @@ impl Parser for Table {
         let width = self.fields.len();
         let applies = (self.positions.width()..=plain::WIDEST).contains(&width)
             && self.open.is_empty()
-            && !(self.bipartite || self.has_attributes)
+            && !(self.bipartite || self.attributes.is_some())
             && (time.is_none() || out.clock.takes_integers());
         if !applies {
             return Ok(());

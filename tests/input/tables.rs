@@ -25,6 +25,7 @@ fn a_table_saved_another_way_gives_the_same_rows() {
         format!("sep=,\n{clean}"),
         format!("```csv\n{clean}```\n"),
         format!("Calls from Oslo to Rome\n\nExported,2024-01-31\n{clean}"),
+        format!("From,2024-01-01,To,2024-01-31\n{clean}"),
         format!("Edges,,\n{clean}"),
         "time,note,to,from\n1,\"two\nlines, \"\"quoted\"\"\",Bob,Zoë Li\n2,,Cy,Bob\n".to_owned(),
     ];
@@ -72,6 +73,7 @@ fn a_first_row_of_words_is_an_edge_unless_it_shows_otherwise() {
     assert_eq!(rows("a b\nb c\n"), "a-b b-c");
     assert_eq!(rows("v1 v2\nv3 v4\n"), "v1-v2 v3-v4");
     assert_eq!(rows("u v\nx y\n"), "u-v x-y");
+    assert_eq!(rows("ann bob\ncy 1\n"), "ann-bob cy-1");
     assert_eq!(rows("go home\nfrom to\nto be\n"), "go-home from-to to-be");
     assert_eq!(rows("source a\na target\n"), "source-a a-target");
     assert_eq!(rows("New York\tBoston\nBoston\tSan Jose\n"), "New York-Boston Boston-San Jose");
@@ -132,6 +134,7 @@ fn columns_override_the_guess() {
         ("source=2,target=3", bare, "1-2"),
         ("2,3,1", bare, "1-2@5"),
         ("time=none", bare, "5-1"),
+        ("time=none", "a b {'time': 'soon'}\n", "a-b"),
         ("source=caller,target=3,time=sent", named, "a-b@5*-1"),
         ("caller,callee,sent", named, "a-b@5*-1"),
         ("_,source,target", named, "a-b"),

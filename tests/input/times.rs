@@ -42,6 +42,9 @@ fn a_mark_that_could_group_thousands_is_not_guessed() {
     refused("1;2;7\n1;2;1.234\n", &["line 2", "thousands or decimals"]);
     assert_eq!(rows("1;2;1.234\n1;2;1.5\n"), "1-2@1.234 1-2@1.5");
     assert_eq!(rows("1;2;1,234\n"), "1-2@1.234");
+    let decimals = Reader::new().dates(Dates::Numbers);
+    assert_eq!(rows_with(&decimals, "graph", "1;2;1.234\n"), "1-2@1.234");
+    assert_eq!(rows_with(&decimals, "graph", "1\t2\t1,234\n"), "1-2@1.234");
 }
 
 #[test]

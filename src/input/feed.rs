@@ -50,6 +50,8 @@ pub struct Feed {
     /// The line of the first time that could mean two things.
     doubtful_line: Option<u64>,
     ended: bool,
+    /// An error that waits until the rows before it have been taken.
+    failure: Option<Error>,
 }
 
 impl Feed {
@@ -66,21 +68,28 @@ impl Feed {
             line: 0,
             doubtful_line: None,
             ended: false,
+            failure: None,
         }
     }
 
     /// Waits for more rows, which take the place of those in [`history`](Self::history).
     ///
-    /// It returns `false` at the end of the input, and from then on, as it does after an error.
+    /// It returns `false` at the end of the input, and from then on, as it does after an error. The
+    /// rows before a bad one all come before its error.
     pub fn advance(&mut self) -> Result<bool, Error> {
         self.out.history.clear_rows();
         while self.out.history.is_empty() && !self.ended {
-            self.step().and_then(|()| self.settle()).inspect_err(|_| {
-                self.ended = true;
+            let (read, settled) = (self.step(), self.settle());
+            if settled.is_err() {
                 self.out.history.clear_rows();
-            })?;
+            }
+            self.failure = settled.and(read).err();
+            self.ended |= self.failure.is_some();
         }
-        Ok(!self.out.history.is_empty())
+        match self.out.history.is_empty() {
+            true => self.failure.take().map_or(Ok(false), Err),
+            false => Ok(true),
+        }
     }
 
     /// The latest rows, in file order, with the names and the report of all rows so far.
@@ -92,7 +101,6 @@ impl Feed {
         while !self.ended {
             self.step()?;
         }
-        self.settle()?;
         let (mut history, start) = (self.out.history, Instant::now());
         history.sort();
         history.report.sorting = start.elapsed();
@@ -111,6 +119,7 @@ impl Feed {
                     report.file = format!("{}: {member}", report.file);
                 }
             }
+
             Piece::Lines(block) => self.lines(&block)?,
             Piece::End => self.end()?,
             Piece::Failed(cause) => {
@@ -176,6 +185,7 @@ impl Feed {
         if let Some(parser) = &mut self.parser {
             parser.finish(&self.out).map_err(|cause| self.error_in_row(cause))?;
         }
+        self.settle()?;
         let history = &mut self.out.history;
         history.report.notices.extend(lookalike::notices(history.names()));
         if history.report.rows == 0 {

@@ -137,7 +137,7 @@ impl Recorder {
         }
     }
 
-    /// The vertex whose name is `integer`.
+    /// The vertex whose name is `integer`. Until [`settle`](Self::settle), this may be a stand-in.
     #[inline]
     pub fn numbered(&mut self, integer: u64) -> Result<u32, Cause> {
         self.history.names.intern_integer(integer)
@@ -204,9 +204,11 @@ impl Recorder {
         Ok(())
     }
 
-    /// Fixes the times of the rows so far. It fails if they could still mean two things.
+    /// Fixes the vertices and times of the rows so far, or drops the rows if a time is still in doubt.
     pub fn settle(&mut self) -> Result<(), Cause> {
+        self.history.names.resolve(&mut self.history.edges)?;
         if let Some(doubt) = self.clock.doubt.take().filter(|_| self.keep_times) {
+            self.history.clear_rows();
             return Err(doubt);
         }
         for (run, month_first) in self.unsure.drain(..) {

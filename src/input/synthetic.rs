@@ -28,6 +28,8 @@ pub struct Synthetic {
     vertices: f64,
     rows: u64,
     written: u64,
+    /// The users who have made their first link.
+    users: u64,
     text: Cursor<Vec<u8>>,
 }
 
@@ -35,7 +37,7 @@ impl Synthetic {
     /// Co-authorship like `dblp_coauthor`, from 1938 to 2013. A paper joins all its authors, in
     /// both directions, and the papers are in no order. Scale 1 is 29,487,744 rows.
     pub fn dblp(scale: f64, seed: u64) -> Self {
-        Self::new(Self::paper, "% sym positive\n", 1_850_000.0 * scale, 29_487_744.0 * scale, seed)
+        Self::new(Self::paper, "% sym positive\n", 1_970_000.0 * scale, 29_487_744.0 * scale, seed)
     }
 
     /// Friendships like `flickr-growth`, by day from November 2006 to May 2007. Half are there on
@@ -44,7 +46,7 @@ impl Synthetic {
         Self::new(
             Self::link,
             "% asym unweighted\n",
-            2_320_000.0 * scale,
+            2_302_926.0 * scale,
             33_140_017.0 * scale,
             seed,
         )
@@ -58,6 +60,7 @@ impl Synthetic {
             vertices: vertices.max(16.0),
             rows: rows.round() as u64,
             written: 0,
+            users: 0,
             text,
         }
     }
@@ -74,9 +77,9 @@ impl Synthetic {
         let leader = leader - leader % 8.0;
         let mut authors = Vec::with_capacity(size);
         for _ in 0..size {
-            let author = match self.rng.f64() < 0.11 {
+            let author = match self.rng.f64() < 0.07 {
                 true => (joined * self.rng.f64().powf(0.4) / 24.0).floor() * 24.0,
-                false => leader + (size as f64 * 0.9 + 4.0) * self.rng.f64().powf(1.5),
+                false => leader + (size as f64 * 0.9 + 3.6) * self.rng.f64().powf(1.5),
             };
             if !authors.contains(&(author as u64 + 1)) {
                 authors.push(author as u64 + 1);
@@ -100,19 +103,22 @@ impl Synthetic {
     }
 
     fn link(&mut self) {
-        let progress = (self.written as f64 / self.rows as f64).max(0.5);
-        let day = ((progress - 0.5) * 2.0 * 197.0).ceil() as i64;
+        let progress = self.written as f64 / self.rows as f64;
+        let day = ((progress - 0.5).max(0.0) * 2.0 * 197.0).ceil() as i64;
         let time = midnight(2006, 11, 2) + day * 86_400;
 
-        // The earlier a user joined, the more links lead there.
-        let joined = self.vertices * (0.3 + 0.7 * progress);
-        let mut user = || {
-            ((joined.powf(0.3) - 3.0).max(1.0) * self.rng.f64() + 3.0).powf(1.0 / 0.3) as u64 - 37
-        };
-        let (u, v) = (user(), user());
+        // A user's share of the links falls with the time of joining, after the first few founders.
+        let (joined, founders) = (self.vertices * progress.max(0.5), 0.3 * self.vertices.sqrt());
+        let mut draw =
+            || (founders * (1.0 + joined / founders).powf(self.rng.f64()) - founders) as u64 + 1;
+        let (mut u, v) = (draw(), draw());
+        if (self.users as f64) < self.vertices * progress {
+            self.users += 1;
+            u = self.users;
+        }
         if u != v {
             self.row(format_args!("{u}\t{v} 1 {time}"));
-            if self.rng.f64() < 0.44 {
+            if self.rng.f64() < 0.38 {
                 self.row(format_args!("{v}\t{u} 1 {time}"));
             }
         }

@@ -42,6 +42,7 @@ fn figure(root: &Area, samples: &[Sample], title: &str, axis: Axis) -> Drawn {
     let (start, length) =
         (samples.first().map(|first| first.time).unwrap_or_default(), length(samples));
     let (time, name) = match axis {
+        Axis::Numbers if samples.len() < 2 => (Ticks::numbers(start, length, 1.0), "Time"),
         Axis::Numbers => (Ticks::numbers(start, length, 1e-18), "Time"),
         Axis::Dates => (Ticks::dates(start, length), "Date (UTC)"),
         Axis::Batches => (Ticks::numbers(start, length, 1.0), "Batch"),
@@ -49,8 +50,8 @@ fn figure(root: &Area, samples: &[Sample], title: &str, axis: Axis) -> Drawn {
 
     let peak = samples.iter().map(|sample| sample.peak as usize).max().unwrap_or(0);
     let mut chart =
-        panel(&upper, (time.unlabeled(), ""), (Ticks::counts(peak, 4), "Largest core"))?;
-    let line = steps(samples, length, |sample| sample.peak as usize);
+        panel(&upper, (time.unlabeled(), ""), (Ticks::counts(peak, 5), "Largest core"))?;
+    let line = steps(samples, length, |sample| [sample.peak as usize, sample.sizes.len()]);
     chart.draw_series(LineSeries::new(line, INK.stroke_width(4)))?;
 
     let vertices = samples.iter().map(|sample| sample.sizes.iter().sum()).max().unwrap_or(0);
@@ -58,7 +59,7 @@ fn figure(root: &Area, samples: &[Sample], title: &str, axis: Axis) -> Drawn {
     // Each band is painted as the whole k-core, over the larger one before it.
     let bands = bands(samples.iter().map(|sample| sample.sizes.len()).max().unwrap_or(0));
     for (shells, color) in &bands {
-        let size = |sample: &Sample| sample.sizes.iter().skip(shells.start() - 1).sum();
+        let size = |sample: &Sample| [sample.sizes.iter().skip(shells.start() - 1).sum()];
         chart.draw_series(AreaSeries::new(steps(samples, length, size), 0.0, color))?;
     }
     legend(&margin.split_vertically(UPPER_HEIGHT).1, &bands)?;
@@ -89,7 +90,7 @@ fn panel<'a, 'b>(area: &'a Area<'b>, x: (Ticks, &str), y: (Ticks, &str)) -> Draw
 fn legend(area: &Area, bands: &[(RangeInclusive<usize>, RGBColor)]) -> Drawn {
     area.draw_text("Core number", &text(34), (36, 36))?;
     for (row, (shells, color)) in (0..).zip(bands) {
-        let top = 72 + 44 * row;
+        let top = 68 + 42 * row;
         area.draw(&Rectangle::new([(36, top), (76, top + 34)], color.filled()))?;
         let label = match (shells.start(), shells.end()) {
             (first, last) if first == last => first.to_string(),
@@ -115,17 +116,21 @@ fn length(samples: &[Sample]) -> f64 {
     }
 }
 
-/// The corners of a line that holds each sample's value until the next sample.
-fn steps(samples: &[Sample], length: f64, value: impl Fn(&Sample) -> usize) -> Vec<(f64, f64)> {
-    let mut levels: Vec<_> =
-        samples.iter().map(|sample| (sample.elapsed, value(sample) as f64)).collect();
+/// The corners of a line that passes through the `values` of each sample, and holds the last of
+/// them until the next sample.
+fn steps<const N: usize>(
+    samples: &[Sample],
+    length: f64,
+    values: impl Fn(&Sample) -> [usize; N],
+) -> Vec<(f64, f64)> {
+    let mut levels = Vec::new();
+    for sample in samples {
+        levels.extend(values(sample).map(|value| (sample.elapsed, value as f64)));
+    }
     levels.dedup_by_key(|(_, value)| *value);
     let ends = levels.iter().skip(1).map(|(start, _)| *start).chain([length]);
-    levels
-        .iter()
-        .zip(ends)
-        .flat_map(|(&(start, value), end)| [(start, value), (end, value)])
-        .collect()
+    let corners = |(&(start, value), end)| [(start, value), (end, value)];
+    levels.iter().zip(ends).flat_map(corners).collect()
 }
 
 /// The shells that share a colour, from light to dark: one each if they are few, and otherwise

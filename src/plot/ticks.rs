@@ -23,23 +23,28 @@ const CALENDAR: [(&[&str], Range<usize>); 5] = [
 ];
 
 impl Ticks {
-    /// An axis of counts that reaches at least `most`.
+    /// How many characters fit along the time axis.
+    const CHARACTERS: usize = 84;
+
+    /// An axis of counts that reaches a little above `most`.
     pub fn counts(most: usize, ticks: usize) -> Self {
         let step = round_step(most as f64 / ticks as f64).max(1.0);
-        let steps = (most as f64 / step).floor() as usize + 1;
+        let length = 1.08 * most.max(1) as f64;
         let label = |count: f64| match step {
             _ if count == 0.0 => "0".to_owned(),
             1e5.. if most >= 1_000_000 => format!("{}M", count / 1e6),
             1e3.. => format!("{}k", count / 1e3),
             _ => count.to_string(),
         };
-        let labels = (0..=steps).map(|i| i as f64 * step).map(|count| (count, label(count)));
-        Self { length: steps as f64 * step, labels: labels.collect() }
+        let labels = (0..=(length / step) as usize)
+            .map(|i| i as f64 * step)
+            .map(|count| (count, label(count)));
+        Self { length, labels: labels.collect() }
     }
 
     /// An axis of numbers from `start`, with ticks no closer than `least_step`.
     pub fn numbers(start: Time, length: f64, least_step: f64) -> Self {
-        let ticks = if start.to_string().len() > 12 { 4 } else { 8 };
+        let ticks = (Self::CHARACTERS / (start.to_string().len() + 4) - 1).clamp(1, 8);
         let step = round_step(length / ticks as f64).max(least_step);
         let labels =
             Self::every(&format!("{step:.0e}"), start, length, |time| Some(time.to_string()));
@@ -50,6 +55,9 @@ impl Ticks {
     pub fn dates(start: Time, length: f64) -> Self {
         let steps =
             CALENDAR.iter().flat_map(|(steps, part)| steps.iter().map(move |step| (step, part)));
+        let fits = |labels: &Vec<(f64, String)>| {
+            labels.iter().map(|(_, label)| label.len() + 2).sum::<usize>() <= Self::CHARACTERS
+        };
         let mut axes = steps.filter_map(|(step, part)| {
             let label = |time: Time| {
                 let date = time.to_date()?.to_string();
@@ -59,8 +67,10 @@ impl Ticks {
             };
             Self::every(step, start, length, label)
         });
-        axes.next()
-            .map_or_else(|| Self::numbers(start, length, 0.0), |labels| Self { length, labels })
+        match axes.find(fits) {
+            Some(labels) => Self { length, labels },
+            None => Self::numbers(start, length, 1.0),
+        }
     }
 
     /// The multiples of `step` on the axis, unless they are too many.

@@ -22,13 +22,14 @@ fn an_epoch_is_printed_when_a_later_row_closes_it() {
 }
 
 #[test]
-fn a_batch_is_printed_as_soon_as_it_is_full() {
+fn a_batch_is_printed_as_soon_as_it_is_full_though_a_bad_row_follows() {
     let mut live = Live::start(command("changes - --follow --batch 1"));
     live.write("1 2\n");
     live.expect("time,vertex,old,new 0,1,0,1 0,2,0,1");
-    live.write("3\n");
+    live.write("2 3\n3\n");
     let end = live.wait();
-    assert!(end.status == Some(1) && end.stderr.contains("line 2"), "{end:?}");
+    assert_eq!((end.status, &*end.stdout), (Some(1), "1,3,0,1\n"));
+    assert!(end.stderr.contains("line 3"), "{end:?}");
 }
 
 #[test]

@@ -97,5 +97,5 @@ fn a_long_history_draws_small_and_keeps_its_peak() {
     }
     let svg = shells.to_svg("", Axis::Numbers);
     assert!(svg.len() < 100_000, "{}", svg.len());
-    assert!(svg.lines().any(|label| label == "100"));
+    assert!(svg.lines().any(|label| label == "80"));
 }

@@ -54,18 +54,26 @@ pub(super) fn layout(
 impl Top<'_> {
     fn as_header(&self, out: &mut Recorder) -> Result<Layout, Cause> {
         let header = Header::new(self.fields.iter());
-        let (mut table, description) = self.named(&header, self.has_row_names().into(), out)?;
+        let has_row_names = self.has_row_names();
+        let (mut table, mut description) = self.named(&header, has_row_names.into(), out)?;
+        if has_row_names {
+            description += ", after a first column of row names";
+        }
         table.is_csv = self.separator != Separator::Space;
         table.header = header.sure_ends().map(|_| text::trim(self.line.text).to_vec());
         Ok(Layout::new(table, description, self.line.number))
     }
 
-    /// R writes a name before each row, and nothing above it. It quotes, or else it counts from 1.
+    /// Whether each row starts with a name that has nothing above it. R quotes it or counts from 1,
+    /// and pandas counts from 0 under a space.
     fn has_row_names(&self) -> bool {
-        let counts = |(number, row): (usize, &Fields)| row.get(0) == number.to_string().as_bytes();
-        let is_counted = self.below.len() > 2 && (1..).zip(&self.below).all(counts);
-        let is_quoted = !self.below.is_empty() && self.line.text.starts_with(b"\"");
-        (is_counted || is_quoted)
+        let is_likely = match (self.line.text.first(), self.separator) {
+            (Some(b'"'), _) => !self.below.is_empty(),
+            (Some(b' '), Separator::Space) => counts(0, &self.below),
+            (_, Separator::Space | Separator::TAB) => counts(1, &self.below),
+            _ => false,
+        };
+        is_likely
             && self.below.iter().all(|row| row.len() == self.fields.len() + 1)
             && self.below.windows(2).all(|rows| rows[0].get(0) != rows[1].get(0))
     }
@@ -113,13 +121,17 @@ impl Top<'_> {
         }
 
         let width = fields.len();
+        let is_indexed = width > 2 && fields.get(0) == b"0" && counts(1, below);
+        if is_indexed && *separator != Separator::Space && options.columns.is_none() {
+            out.notice("column 1 is read as the source; if it numbers the rows, pass --columns _,source,target".to_owned());
+        }
         let has_attributes = width == 3 && fields::is_attributes(fields.get(2));
         let guess = Positions::by_width(if has_attributes { 2 } else { width });
         let positions = guess.overridden(width, options)?;
         let mut table = Table::new(*separator, positions, width);
         let open = |role: &Role| !options.columns.as_ref().is_some_and(|it| it.settles(*role));
         table.attributes = has_attributes.then(|| Role::ALL.into_iter().filter(open).collect());
-        if options.columns.is_some() && *separator != Separator::Space {
+        if options.columns.is_some() {
             table.widths = positions.width()..=usize::MAX;
         }
         let mut description =
@@ -129,4 +141,10 @@ impl Top<'_> {
         }
         Ok(Layout::new(table, description, line.number - 1))
     }
+}
+
+/// Whether the first column counts up from `start`, over enough rows to tell.
+fn counts(start: usize, rows: &[Fields]) -> bool {
+    rows.len() > 2
+        && (start..).zip(rows).all(|(number, row)| row.get(0) == number.to_string().as_bytes())
 }

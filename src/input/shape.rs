@@ -69,6 +69,13 @@ fn heads(width: usize, above: &[Line], below: &[Line], separator: Separator) -> 
 pub(super) fn separator(lines: &[Line]) -> Separator {
     let all = |separator, test: fn(&Fields) -> bool| split(lines, separator).iter().all(test);
 
+    // pandas starts its header with a separator, above its row numbers.
+    if let [header, row, ..] = lines
+        && header.text.starts_with(b"\t")
+        && row.text.starts_with(b"0\t")
+    {
+        return Separator::TAB;
+    }
     if all(Separator::Space, |row| row.len() > 0 && row.iter().all(is_number)) {
         return Separator::Space;
     }

@@ -45,6 +45,7 @@ fn edge_lists_are_read_as_libraries_save_them() {
     for (writer, text) in [
         ("pandas", ",source,target,weight\n0,1,2,0.5\n1,2,3,0.1\n"),
         ("pandas, unnamed", ",0,1\n0,1,2\n1,2,3\n"),
+        ("pandas, unnamed, tabs", "\t0\t1\n0\t1\t2\n1\t2\t3\n"),
         ("pandas, twice", "Unnamed: 0,u,v\n0,1,2\n1,2,3\n"),
         ("NumPy", "# src dst weight\n1 2 5\n2 3 4\n"),
         ("R write.csv", "\"\",\"V1\",\"V2\"\n\"1\",1,2\n\"2\",2,3\n"),
@@ -66,6 +67,14 @@ fn edge_lists_are_read_as_libraries_save_them() {
     assert_eq!(rows("a b {'time': np.int64(7), 'diff': -1}\nb c {'time': 3}\n"), "b-c@3 a-b@7*-1");
     assert_eq!(rows("\"from\" \"to\"\n\"1\" \"a \\\"b\\\"\" \"c\"\n"), "a \"b\"-c");
     assert_eq!(rows("\"V1\" \"V2\"\n\"1\" \"Ann\" \"Bob\"\n"), "Ann-Bob");
+}
+
+#[test]
+fn a_column_that_counts_is_taken_for_row_numbers_only_as_pandas_and_r_write_it() {
+    assert_eq!(rows(" source target\n0 a b\n1 b c\n2 c d\n"), "a-b b-c c-d");
+    assert_eq!(rows("from\tto\n1\ta\tb\n2\tb\tc\n3\tc\td\n"), "a-b b-c c-d");
+    refused("source,target\n1,2,3\n2,3,4\n3,4,5\n", &["line 2", "found 3"]);
+    assert!(notices("0,7,8\n1,8,9\n2,9,7\n3,7,6\n").contains("--columns _,source,target"));
 }
 
 #[test]
@@ -134,6 +143,7 @@ fn columns_override_the_guess() {
         ("source=2,target=3", bare, "1-2"),
         ("2,3,1", bare, "1-2@5"),
         ("time=none", bare, "5-1"),
+        ("source,target", "a b 2\nb c\n", "a-b b-c"),
         ("time=none", "a b {'time': 'soon'}\n", "a-b"),
         ("source=caller,target=3,time=sent", named, "a-b@5*-1"),
         ("caller,callee,sent", named, "a-b@5*-1"),

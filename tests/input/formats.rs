@@ -1,5 +1,7 @@
 //! The formats in which graphs are published.
 
+use std::io::{Cursor, Read};
+
 use differential_kcore::input::{Format, Reader};
 
 use crate::{notices, read, refused, refused_as, rows, rows_with};
@@ -21,6 +23,13 @@ fn a_row_of_another_width_names_its_line() {
     refused("1 2\n3\n", &["line 2", "expected 2 fields and found 1"]);
     refused("# c\r\n1 2\r\n\r\n2 3 4\r\n", &["line 4"]);
     refused("1 2\n".repeat(100_000) + "3\n1 2\n", &["line 100001"]);
+}
+
+#[test]
+fn a_line_end_that_is_split_between_two_reads_is_one_line_end() {
+    let start = Cursor::new("1 2\r\n".repeat(200) + "1 2\r");
+    let error = Reader::new().read_from("graph", start.chain(&b"\n3\r\n"[..])).unwrap_err();
+    assert_eq!(error.line(), Some(202));
 }
 
 #[test]

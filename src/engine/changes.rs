@@ -1,30 +1,27 @@
 //! An epoch's net changes, gathered from steps that may move a vertex many times.
 
+use super::marks::Marks;
 use super::order::Order;
 use super::{Core, CoreChange, Id};
 
 #[derive(Default)]
 pub struct Changes {
     list: Vec<CoreChange<Id>>,
-    /// One bit for each vertex: it is in the list. All clear between epochs.
-    noted: Vec<u64>,
+    /// The vertices in the list. Empty between epochs.
+    noted: Marks,
 }
 
 impl Changes {
     /// Starts an epoch on a graph of `ids` vertices.
     pub fn open(&mut self, ids: usize) {
         self.list.clear();
-        if self.noted.len() * 64 < ids {
-            self.noted.resize(ids.div_ceil(64), 0);
-        }
+        self.noted.cover(ids);
     }
 
     /// Notes that `vertex` went from `old` to some other core.
     #[inline]
     pub fn note(&mut self, vertex: Id, old: Core) {
-        let (word, bit) = (&mut self.noted[vertex as usize / 64], 1 << (vertex % 64));
-        if *word & bit == 0 {
-            *word |= bit;
+        if self.noted.insert(vertex) {
             self.list.push(CoreChange { vertex, old, new: old });
         }
     }
@@ -32,7 +29,7 @@ impl Changes {
     /// Ends the epoch: reads the final cores, and forgets the vertices that came back.
     pub fn close(&mut self, order: &Order) {
         for change in &mut self.list {
-            self.noted[change.vertex as usize / 64] = 0;
+            self.noted.remove(change.vertex);
             change.new = order.core(change.vertex);
         }
         self.list.retain(|change| change.old != change.new);

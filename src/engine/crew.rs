@@ -39,6 +39,8 @@ pub struct Worker {
     pub falling: Vec<Id>,
     /// Vertices found with too many later neighbours.
     pub rising: Vec<Id>,
+    /// Vertices found with far too many.
+    pub leaping: Vec<Id>,
     /// Vertices that need more attention once the step is over.
     pub unsettled: Vec<Id>,
     /// Vertices raised in this step.

@@ -9,6 +9,7 @@
 use super::crew::{Crew, Worker};
 use super::graph::{Flip, Local, ShardMut};
 use super::insert::VISIT;
+use super::leap::MARGIN;
 use super::order::Order;
 use super::post::{Letter, Parcel};
 use super::prefetch::prefetch;
@@ -195,8 +196,7 @@ impl Editor<'_> {
         }
         let v = shard.base + Id::from(local);
         let (mine, theirs) = (self.order.status(v), self.order.status(neighbor));
-        let (supports, is_later) =
-            (theirs.core() >= mine.core(), self.order.precedes(mine, theirs));
+        let (supports, is_later) = (theirs.core() >= mine.core(), theirs > mine);
         let record = &mut shard.records[usize::from(local)];
         let mut counts = record.counters.get();
         match flip {
@@ -204,6 +204,9 @@ impl Editor<'_> {
                 if is_later & (counts.later_neighbors == mine.core()) {
                     worker.rising.push(v);
                     worker.forecast += 2 * (VISIT + record.degree() as Work);
+                }
+                if is_later & (counts.later_neighbors == mine.core() + MARGIN) {
+                    worker.leaping.push(v);
                 }
                 counts.support += u32::from(supports);
                 counts.later_neighbors += u32::from(is_later);

@@ -9,6 +9,7 @@ use super::config::{Config, Strategy, Tuning};
 use super::crew::Crew;
 use super::edit::{self, Counting};
 use super::insert::{self, Limits};
+use super::leap::Leaps;
 use super::peel::{self, Peel};
 use super::remove::{self, Turn};
 use super::{
@@ -44,6 +45,8 @@ pub struct Runner {
     buffers: Buffers,
     changes: Changes,
     stage: Stage,
+    /// The least work that the edits have left for the repair.
+    forecast: Work,
     /// The work that the repair has done.
     spent: Work,
     stats: EpochStats,
@@ -51,6 +54,7 @@ pub struct Runner {
 
 struct Buffers {
     crew: Crew,
+    leaps: Leaps,
     turns: Vec<Turn>,
     /// The seeds of the insertion phase, by descending core.
     seeds: Vec<(Core, Id)>,
@@ -60,8 +64,8 @@ struct Buffers {
 
 impl Buffers {
     fn new(tuning: &Tuning) -> Self {
-        let (turns, seeds, level, peel) = Default::default();
-        Self { crew: Crew::new(tuning.grain), turns, seeds, level, peel }
+        let (leaps, turns, seeds, level, peel) = Default::default();
+        Self { crew: Crew::new(tuning.grain), leaps, turns, seeds, level, peel }
     }
 }
 
@@ -74,6 +78,7 @@ impl Runner {
             buffers: Buffers::new(&config.tuning),
             changes: Changes::default(),
             stage: Stage::Idle,
+            forecast: 0,
             spent: 0,
             stats: EpochStats::default(),
         }
@@ -157,6 +162,7 @@ impl Runner {
             for worker in crew.workers() {
                 worker.falling.clear();
                 worker.rising.clear();
+                worker.leaping.clear();
             }
             peel.rebuild(state, crew, &mut self.changes);
             self.stats.path = EpochPath::Rebuild;
@@ -188,8 +194,8 @@ impl Runner {
         }
         let forecasts =
             crew.workers().iter_mut().map(|worker| std::mem::take(&mut worker.forecast));
-        let forecast: Work = forecasts.sum();
-        if is_hopeless || forecast > self.patience(state, 0) {
+        self.forecast = forecasts.sum();
+        if is_hopeless || self.forecast > self.patience(state, 0) {
             Stage::Rebuild
         } else {
             Stage::Repair
@@ -198,7 +204,15 @@ impl Runner {
 
     /// The removal phase and then the insertion phase, step by step, while work is below `limit`.
     fn repair(&mut self, state: &mut State, limit: Work) -> Progress {
-        let Buffers { crew, turns, seeds, level, .. } = &mut self.buffers;
+        let Buffers { crew, leaps, turns, seeds, level, .. } = &mut self.buffers;
+        if crew.workers().iter().any(|worker| !worker.leaping.is_empty()) {
+            // This step cannot be cut short.
+            if self.forecast > limit {
+                return Progress::Pending;
+            }
+            leaps.step(state, crew, &mut self.changes);
+            self.spent += crew.take_work();
+        }
         while crew.workers().iter().any(|worker| !worker.falling.is_empty()) {
             if self.spent >= limit {
                 return Progress::Pending;

@@ -10,7 +10,7 @@
 use super::changes::Changes;
 use super::crew::{Crew, Worker, piece_len};
 use super::lock::{Counts, Locked};
-use super::order::{Key, Status};
+use super::order::Status;
 use super::search::{Node, NodeId, Role};
 use super::sieve::sieve;
 use super::state::{State, WARM_BATCH};
@@ -53,7 +53,7 @@ pub fn step(
     }
     for (index, &(_, v)) in raised.iter().enumerate() {
         if let Some(&(_, ahead)) = raised.get(index + WARM_BATCH) {
-            state.order.prefetch_status(ahead);
+            state.order.prefetch_place(ahead);
         }
         changes.note(v, core);
         state.order.push_front(core + 1, v);
@@ -85,7 +85,7 @@ fn search_each(
                 worker.unsettled.extend_from_slice(batch);
                 continue;
             }
-            state.warm(batch.iter().copied());
+            scout(state, core, batch);
             for &seed in batch {
                 let before = worker.work;
                 let mut search = Searcher::new(core, worker);
@@ -97,6 +97,7 @@ fn search_each(
                     worker.wasted += worker.work - before;
                 }
             }
+            give_support(state, worker);
         }
     });
 }
@@ -112,12 +113,60 @@ fn sweep(state: &mut State, core: Core, budget: Work, crew: &mut Crew) {
             state.order.move_behind_alone(anchor, &found.evicted[run], mover);
         }
         search.commit(state);
+        give_support(state, crew.lead());
     } else {
         search.release(state);
         crew.lead().rising.extend_from_slice(&seeds);
     }
     seeds.clear();
     crew.lead().unsettled = seeds;
+}
+
+/// Loads what the searches from `seeds` will probably read first. One search is a chain of cache
+/// misses, but the chains of a batch can be followed side by side.
+#[inline]
+fn scout(state: &State, core: Core, seeds: &[Id]) {
+    let (mut wave, mut len) = ([0; WARM_BATCH], seeds.len());
+    wave[..len].copy_from_slice(seeds);
+    for depth in 0..DEPTH {
+        state.warm_records(wave[..len].iter().copied());
+        let mut candidates = 0;
+        for index in 0..len {
+            wave[candidates] = wave[index];
+            let later_neighbors = state.graph.counters(wave[index]).get().later_neighbors;
+            candidates += usize::from(later_neighbors + depth.min(1) > core);
+        }
+        wave[..candidates].iter().for_each(|&v| state.graph.prefetch_neighbors(v));
+        wave[..candidates]
+            .iter()
+            .for_each(|&v| state.order.statuses(state.graph.first_neighbors(v)).for_each(drop));
+        len = 0;
+        for index in 0..candidates {
+            let (v, end) = (wave[index], Status::moving(core));
+            let (own, mut next) = (state.order.status(v), (end, v));
+            for (w, status) in state.order.statuses(state.graph.first_neighbors(v)) {
+                next = std::hint::select_unpredictable(
+                    (status > own) & (status < next.0),
+                    (status, w),
+                    next,
+                );
+            }
+            wave[len] = next.1;
+            len += usize::from(next.0 < end);
+        }
+    }
+}
+const DEPTH: u32 = 4;
+
+/// Counts the vertices that have risen at their neighbours in the next core. No search reads those
+/// counters, so this can wait until there are enough for their cache misses to overlap.
+fn give_support(State { graph, .. }: &State, worker: &mut Worker) {
+    let supported = &mut worker.search.supported;
+    for (index, &v) in supported.iter().enumerate() {
+        supported.get(index + WARM_BATCH).inspect(|&&ahead| graph.prefetch_record(ahead));
+        graph.counters(v).gain_support();
+    }
+    supported.clear();
 }
 
 /// One search among the vertices of one core.
@@ -142,7 +191,7 @@ impl<'w> Searcher<'w> {
         let (core, limit) = (self.core, self.worker.work.saturating_add(limit));
         for &seed in seeds {
             let Worker { search, waiter, .. } = self.worker;
-            let (key, version) = state.order.read(waiter, |view| view.key(seed, core));
+            let (key, version) = state.order.read(waiter, || state.order.place(seed));
             if let (node, true) = search.trail.reach(seed, Role::Seed) {
                 search.queue.push(node, seed, key, version);
             }
@@ -187,26 +236,22 @@ impl<'w> Searcher<'w> {
             (self.core, &mut *self.worker);
         let v = search.trail.nodes[id as usize].vertex;
         let neighbors = graph.neighbors(v, neighbors);
-        let statuses = neighbors.iter().map(|&w| (w, order.status(w)));
-        sieve(nearby, statuses.map(|(w, status)| ((w, status), status.core() == core)));
-        let ((), version) = order.read(waiter, |view| {
-            let (own, mut settled) = (view.key(v, core)?, true);
-            let keys = nearby.iter().map(|&(w, _)| {
-                let key = view.key(w, core);
-                settled &= key.is_some();
-                let key = key.unwrap_or(Key::GONE);
-                ((w, key), key > own)
-            });
-            sieve(&mut search.ahead, keys);
-            settled.then_some(())
+        order.prefetch_group(v);
+        let ((), version) = order.read(waiter, || {
+            let own = order.status(v);
+            let is_ahead = |status: Status| (status > own) & (status.core() == core);
+            sieve(
+                nearby,
+                order.statuses(neighbors).map(|(w, status)| ((w, status), is_ahead(status))),
+            );
+            nearby.iter().all(|&(_, status)| status != Status::moving(core)).then_some(())
         });
 
         let first_edge = search.trail.edges.len() as u32;
-        for &(w, key) in &search.ahead {
+        for &(w, key) in nearby.iter() {
             let (target, _) = search.trail.reach(w, Role::Reached);
             let node = &search.trail.nodes[target as usize];
             if node.earlier_candidates == 0 && node.role == Role::Reached {
-                graph.prefetch_record(w);
                 search.queue.push(target, w, key, version);
             }
             search.trail.connect(id, target);
@@ -215,7 +260,7 @@ impl<'w> Searcher<'w> {
         let node = &mut search.trail.nodes[id as usize];
         (node.role, node.edges_out) = (Role::Candidate, edges_out);
         self.candidates += 1;
-        *work += neighbors.len() as Work + EDGE * search.ahead.len() as Work;
+        *work += neighbors.len() as Work + EDGE * nearby.len() as Work;
     }
 
     /// The paper's `Backward`: a vertex cannot rise, so the candidates that counted on it may not
@@ -278,12 +323,11 @@ impl<'w> Searcher<'w> {
         // Those that rose in this step are not listed yet, and will be by descending stamp.
         let visited = search.visited.iter().map(|(id, _)| &search.trail.nodes[*id as usize]);
         for node in visited.filter(|node| node.role == Role::Candidate) {
-            let statuses =
-                graph.neighbors(node.vertex, neighbors).iter().map(|&w| (w, order.status(w)));
+            let statuses = order.statuses(graph.neighbors(node.vertex, neighbors));
             sieve(nearby, statuses.map(|(w, status)| ((w, status), status.core() == core + 1)));
-            nearby.iter().for_each(|&(w, _)| graph.prefetch_record(w));
+
             for &(w, status) in nearby.iter() {
-                graph.counters(w).gain_support();
+                search.supported.push(w);
                 *clock = status.stamp().unwrap_or(0).max(*clock);
             }
             *work += graph.degree(node.vertex) as Work + 2 * nearby.len() as Work;

@@ -12,18 +12,46 @@ use super::order::Level;
 use super::state::State;
 use super::{Core, Id, Work};
 
-/// The degree of a vertex whose core is finished. Decrements leave its top bit set.
-const FINISHED: u32 = u32::MAX;
-
 /// The work of a rebuild.
 pub fn work(ids: usize, edges: u64) -> Work {
     ids as Work * 10 + edges * 3 / 2
 }
 
+/// The neighbours that a vertex has left. Every edge decrements two of these at random, so the peel
+/// takes the narrowest type that holds the largest degree with a bit to spare.
+trait Degree: Copy + Eq + Into<u32> {
+    /// The degree of a vertex whose core is finished. Decrements leave its top bit set.
+    const FINISHED: Self;
+
+    fn new(degree: u32) -> Self;
+
+    fn is_finished(self) -> bool {
+        self.into() > Self::FINISHED.into() / 2
+    }
+}
+
+macro_rules! degrees {
+    ($($type:ty),*) => {$(
+        impl Degree for $type {
+            const FINISHED: Self = Self::MAX;
+
+            fn new(degree: u32) -> Self {
+                degree as Self
+            }
+        }
+    )*};
+}
+
+degrees!(u8, u16, u32);
+
 #[derive(Default)]
 pub struct Peel {
-    /// For each vertex, the neighbours that have not been removed.
-    degrees: Vec<u32>,
+    degrees: (Vec<u8>, Vec<u16>, Vec<u32>),
+    found: Found,
+}
+
+#[derive(Default)]
+struct Found {
     /// The k-order, as far as it is known.
     sequence: Vec<Id>,
     levels: Vec<Level>,
@@ -33,47 +61,62 @@ pub struct Peel {
 
 impl Peel {
     pub fn rebuild(&mut self, state: &mut State, crew: &mut Crew, changes: &mut Changes) {
-        self.peel(&mut state.graph, &mut crew.lead().neighbors);
-        state.order.relist(&self.sequence, &self.levels, crew);
+        let (Self { degrees: (narrow, medium, wide), found }, graph) = (self, &mut state.graph);
+        wide.clear();
+        wide.extend(graph.degrees());
+        let room = &mut crew.lead().neighbors;
+        match wide.iter().fold(0, |all, degree| all | degree) {
+            ..0x80 => found.peel(graph, narrowed(wide, narrow), room),
+            0x80..0x8000 => found.peel(graph, narrowed(wide, medium), room),
+            _ => found.peel(graph, wide, room),
+        }
+        state.order.relist(&found.sequence, &found.levels, crew);
         for worker in crew.workers() {
             worker.rebuilt.drain(..).for_each(|(v, old)| changes.note(v, old));
         }
     }
+}
 
-    fn peel(&mut self, graph: &mut Graph, room: &mut Vec<Id>) {
-        let ids = graph.len();
-        self.degrees.clear();
-        self.degrees.extend((0..ids).map(|v| graph.degree(v as Id) as u32));
+fn narrowed<'a, D: Degree>(wide: &[u32], narrow: &'a mut Vec<D>) -> &'a mut [D] {
+    narrow.clear();
+    narrow.extend(wide.iter().map(|&degree| D::new(degree)));
+    narrow
+}
+
+impl Found {
+    fn peel<D: Degree>(&mut self, graph: &mut Graph, degrees: &mut [D], room: &mut Vec<Id>) {
         // One slot more, for a write that is not kept.
-        self.sequence.resize(ids + 1, 0);
+        self.sequence.resize(degrees.len() + 1, 0);
         self.levels.clear();
         self.left.clear();
         let (mut core, mut start) = (0, 0);
-        while start < ids {
-            let end = self.find_first(core, start);
-            let end = self.remove_all(graph, core, start, end, room);
-            self.sequence[start..end].iter().for_each(|&v| self.degrees[v as usize] = FINISHED);
+        while start < degrees.len() {
+            let end = self.find_first(degrees, D::new(core), start);
+            let end = remove_all(graph, degrees, &mut self.sequence, core, start..end, room);
+            self.sequence[start..end].iter().for_each(|&v| degrees[v as usize] = D::FINISHED);
             self.levels.extend((start < end).then_some(Level { core, range: start..end }));
             (core, start) = (core + 1, end);
         }
     }
 
     /// Puts the vertices of degree `core` in the sequence from `end` on, and gives its new end.
-    fn find_first(&mut self, core: Core, mut end: usize) -> usize {
+    fn find_first<D: Degree>(&mut self, degrees: &[D], core: D, mut end: usize) -> usize {
         const BLOCK: usize = 32;
-        let Self { degrees, sequence, left, .. } = self;
+        let Self { sequence, left, .. } = self;
         let are_few = (degrees.len() - end) * 16 < degrees.len();
-        let mut take_if = |v: Id, degree: u32| {
+        let mut take_if = |v: Id, degree: D| {
             sequence[end] = v;
             end += usize::from(degree == core);
         };
         if are_few {
             if left.is_empty() {
-                left.extend((0..degrees.len() as Id).filter(|&v| degrees[v as usize] >> 31 == 0));
+                left.extend(
+                    (0..degrees.len() as Id).filter(|&v| !degrees[v as usize].is_finished()),
+                );
             }
             left.retain(|&v| {
                 take_if(v, degrees[v as usize]);
-                degrees[v as usize] >> 31 == 0
+                !degrees[v as usize].is_finished()
             });
         } else {
             for (block, first) in degrees.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
@@ -85,40 +128,44 @@ impl Peel {
         }
         end
     }
+}
 
-    /// Removes the vertices from `next` to `end`, and all that this brings down to `core`.
-    fn remove_all(
-        &mut self,
-        graph: &mut Graph,
-        core: Core,
-        mut next: usize,
-        mut end: usize,
-        room: &mut Vec<Id>,
-    ) -> usize {
-        const AHEAD: usize = 10;
-        let (degrees, sequence) = (self.degrees.as_mut_slice(), self.sequence.as_mut_slice());
-        while next < end {
-            if next + 2 * AHEAD < end {
-                graph.prefetch_record(sequence[next + 2 * AHEAD]);
-            }
-            if next + AHEAD < end {
-                graph.prefetch_neighbors(sequence[next + AHEAD]);
-            }
-            let v = sequence[next];
-            let neighbors = graph.neighbors(v, room);
-            let mut finished = 0;
-            for &w in neighbors {
-                // Degrees go on falling below `core`, so that they end as `later_neighbors`.
-                let degree = degrees[w as usize] - 1;
-                degrees[w as usize] = degree;
-                finished += degree >> 31;
-                sequence[end] = w;
-                end += usize::from(degree == core);
-            }
-            let support = neighbors.len() as u32 - finished;
-            graph.counters_mut(v).set(Counts { support, later_neighbors: degrees[v as usize] });
-            next += 1;
+/// Removes the vertices in `queue`, a range of `sequence`, and all that this brings down to `core`.
+/// Gives the new end of the sequence.
+#[inline(never)]
+fn remove_all<D: Degree>(
+    graph: &mut Graph,
+    degrees: &mut [D],
+    sequence: &mut [Id],
+    core: Core,
+    queue: std::ops::Range<usize>,
+    room: &mut Vec<Id>,
+) -> usize {
+    const AHEAD: usize = 10;
+    let (mut next, mut end) = (queue.start, queue.end);
+    while next < end {
+        if next + 2 * AHEAD < end {
+            graph.prefetch_record(sequence[next + 2 * AHEAD]);
         }
-        end
+        if next + AHEAD < end {
+            graph.prefetch_neighbors(sequence[next + AHEAD]);
+        }
+        let v = sequence[next];
+        let neighbors = graph.neighbors(v, room);
+        let mut finished = 0;
+        for &w in neighbors {
+            // Degrees go on falling below `core`, so that they end as `later_neighbors`.
+            let degree = D::new(degrees[w as usize].into() - 1);
+            degrees[w as usize] = degree;
+            finished += u32::from(degree.is_finished());
+            if degree.into() == core {
+                sequence[end] = w;
+                end += 1;
+            }
+        }
+        let support = neighbors.len() as u32 - finished;
+        graph.counters_mut(v).set(Counts { support, later_neighbors: degrees[v as usize].into() });
+        next += 1;
     }
+    end
 }

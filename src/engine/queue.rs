@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::lock::Locked;
-use super::order::{Key, Version};
+use super::order::{Status, Version};
 use super::search::NodeId;
 use super::state::State;
 use super::sync::Waiter;
@@ -17,7 +17,7 @@ use super::{Core, Id};
 /// Entries are ordered by key alone, the least on top.
 #[derive(Clone, Copy)]
 struct Entry {
-    key: Key,
+    key: Status,
     vertex: Id,
     node: NodeId,
 }
@@ -57,7 +57,7 @@ impl Queue {
     }
 
     #[inline]
-    pub fn push(&mut self, node: NodeId, vertex: Id, key: Key, version: Version) {
+    pub fn push(&mut self, node: NodeId, vertex: Id, key: Status, version: Version) {
         self.version =
             Some(version).filter(|_| self.heap.is_empty() || self.version == Some(version));
         self.heap.push(Entry { key, vertex, node });
@@ -78,12 +78,12 @@ impl Queue {
             if !wanted(node) {
                 continue;
             }
-            order.prefetch_group(vertex);
+            order.prefetch_place(vertex);
             let counters = graph.counters(vertex);
             let Some(locked) = counters.lock_if(waiter, || order.core(vertex) == core) else {
                 continue;
             };
-            let (key, version) = order.read(waiter, |view| view.key(vertex, core));
+            let (key, version) = order.read(waiter, || order.place(vertex));
             let same_labels = self.version == Some(version);
             if self.heap.is_empty() || same_labels && key == entry.key {
                 self.heap.peek().inspect(|next| graph.prefetch_record(next.vertex));
@@ -94,10 +94,10 @@ impl Queue {
             if !same_labels {
                 let mut entries = std::mem::take(&mut self.heap).into_vec();
                 entries.retain(|entry| wanted(entry.node));
-                let ((), version) = order.read(waiter, |view| {
-                    entries.iter_mut().try_for_each(|entry| {
-                        view.key(entry.vertex, core).map(|key| entry.key = key)
-                    })
+                let ((), version) = order.read(waiter, || {
+                    entries
+                        .iter_mut()
+                        .try_for_each(|entry| order.place(entry.vertex).map(|key| entry.key = key))
                 });
                 (self.heap, self.version) = (entries.into(), Some(version));
             }

@@ -21,7 +21,7 @@ use super::{Core, Id, Work};
 /// The work of lowering a vertex, beside reading its neighbours.
 pub const DROP: Work = 30;
 /// The work of telling one neighbour.
-const NOTICE: Work = 3;
+pub const NOTICE: Work = 3;
 
 /// A vertex in a round's list, and what the round did with it.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ pub fn round(
     crew.workers().iter_mut().for_each(|worker| state.order.reclaim(&mut worker.mover));
     for (index, turn) in turns.iter().enumerate().filter(|(_, turn)| turn.from != turn.to) {
         if let Some(ahead) = turns.get(index + WARM_BATCH) {
-            state.order.prefetch_status(ahead.vertex);
+            state.order.prefetch_place(ahead.vertex);
         }
         changes.note(turn.vertex, turn.from);
         if turn.to > 0 {
@@ -100,7 +100,11 @@ pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) 
     let core = if locked.get().support + 1 == old.core() {
         old.core() - 1
     } else {
-        h_index(neighbors.iter().map(|&w| order.core(w)), old.core() - 1, &mut worker.histogram)
+        h_index(
+            order.statuses(neighbors).map(|(_, status)| status.core()),
+            old.core() - 1,
+            &mut worker.histogram,
+        )
     };
     let new = if core == 0 { Status::bare(v) } else { Status::stamped(core, stamp) };
     order.delete(v, new, &mut worker.mover);
@@ -109,7 +113,7 @@ pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) 
     // Of two neighbours that drop at once, this makes at least one see the other's new status.
     fence(SeqCst);
     let mut counts = Counts::default();
-    let statuses = neighbors.iter().map(|&w| (w, order.status(w)));
+    let statuses = order.statuses(neighbors);
     let passed = statuses.map(|(w, status)| {
         counts.add(new, status);
         ((w, status), (status > new) & (status.core() <= old.core()))
@@ -146,7 +150,7 @@ fn notify(state: &State, (w, status): (Id, Status), old: Status, new: Status, wo
         worker.falling.push(w);
     }
     counts.support -= u32::from(loses_support);
-    counts.later_neighbors -= u32::from(order.precedes(status, old));
+    counts.later_neighbors -= u32::from(status < old);
     locked.set(counts);
 }
 
@@ -175,7 +179,7 @@ fn settle(state: &State, crew: &mut Crew) {
 }
 
 #[inline]
-fn note_if_broken(v: Id, core: Core, counts: Counts, worker: &mut Worker) {
+pub fn note_if_broken(v: Id, core: Core, counts: Counts, worker: &mut Worker) {
     if counts.support < core {
         worker.falling.push(v);
     }
@@ -185,7 +189,7 @@ fn note_if_broken(v: Id, core: Core, counts: Counts, worker: &mut Worker) {
 }
 
 /// The largest h up to `limit` such that h of the `cores` are at least h.
-fn h_index(
+pub fn h_index(
     cores: impl ExactSizeIterator<Item = Core>,
     limit: Core,
     histogram: &mut Vec<u32>,

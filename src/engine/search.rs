@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Id;
 use super::lock::Kept;
-use super::order::Key;
+
 use super::queue::Queue;
 
 /// The index of a vertex in a search.
@@ -168,6 +168,6 @@ pub struct Search {
     pub moves: Vec<(Id, Range<usize>)>,
     /// Evictions that have not been passed on yet.
     pub pending: Vec<NodeId>,
-    /// The later neighbours of the candidate in hand.
-    pub ahead: Vec<(Id, Key)>,
+    /// Vertices of the next core, once for each neighbour that has risen to support them.
+    pub supported: Vec<Id>,
 }

@@ -90,21 +90,31 @@ impl State {
         overflowing.min().map_or(Ok(()), |((u, v), _)| Err(EngineError::MultiplicityOverflow(u, v)))
     }
 
-    /// Prefetches what a visit to each of these vertices reads. Each pass needs what the one before
-    /// it loaded, and within a pass the misses overlap.
+    /// Loads what a visit to each of these vertices reads. Each pass needs what the one before it
+    /// loaded, and within a pass the misses overlap.
     #[inline]
     pub(super) fn warm(&self, vertices: impl Iterator<Item = Id> + Clone) {
-        let Self { graph, order, .. } = self;
+        self.warm_records(vertices.clone());
+        self.warm_neighbors(vertices);
+    }
+
+    #[inline]
+    pub(super) fn warm_records(&self, vertices: impl Iterator<Item = Id> + Clone) {
         for v in vertices.clone() {
-            graph.prefetch_record(v);
-            order.prefetch_status(v);
-        }
-        for v in vertices.clone() {
-            graph.prefetch_neighbors(v);
-            order.prefetch_group(v);
+            self.graph.prefetch_record(v);
+            self.order.prefetch_place(v);
         }
         for v in vertices {
-            graph.first_neighbors(v).iter().for_each(|&w| order.prefetch_status(w));
+            self.order.prefetch_group(v);
+        }
+    }
+
+    #[inline]
+    pub(super) fn warm_neighbors(&self, vertices: impl Iterator<Item = Id> + Clone) {
+        vertices.clone().for_each(|v| self.graph.prefetch_neighbors(v));
+        for v in vertices {
+            // Real loads, since a processor drops prefetches that come this thick.
+            self.order.statuses(self.graph.first_neighbors(v)).for_each(drop);
         }
     }
 }

@@ -86,6 +86,10 @@ impl Graph {
         self.records[v as usize].degree()
     }
 
+    pub fn degrees(&self) -> impl Iterator<Item = u32> {
+        self.records.iter().map(|record| record.degree() as u32)
+    }
+
     /// The neighbours of `v`, in no order. Those of a hub are gathered in `room`.
     #[inline]
     pub fn neighbors<'a>(&'a self, v: Id, room: &'a mut Vec<Id>) -> &'a [Id] {

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::status::{BottomLabel, LABEL_BITS};
+use super::status::{BOTTOM_BITS, BottomLabel, TOP_BITS};
 use crate::engine::Id;
 use crate::engine::sync::Mutex;
 
@@ -22,7 +22,7 @@ pub struct Shape {
 
 impl Default for Shape {
     fn default() -> Self {
-        Self { capacity: CAPACITY as u8, fill: 20, bottom_bits: LABEL_BITS, top_bits: 52 }
+        Self { capacity: CAPACITY as u8, fill: 20, bottom_bits: BOTTOM_BITS, top_bits: TOP_BITS }
     }
 }
 

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::group::Group;
+use super::top::TopLists;
 use super::{GroupId, Mover, Order, Status};
 use crate::engine::crew::Crew;
-use crate::engine::sync::AtomicU64;
+
 use crate::engine::{Core, Id, Work};
 
 /// The part of a whole k-order that has one core.
@@ -27,13 +28,11 @@ impl Order {
     }
 
     fn resize_groups(&mut self, len: usize) {
-        assert!(len < (1 << 31) - 1, "out of ids for groups");
+        assert!(len < GroupId::MAX as usize, "out of ids for groups");
         if len > self.groups.capacity() {
             self.groups.reserve_exact(len + len / 2 - self.groups.len());
-            self.labels.of.reserve_exact(len + len / 2 - self.groups.len());
         }
         self.groups.resize_with(len, Group::default);
-        self.labels.of.resize_with(len, AtomicU64::default);
     }
 
     /// Like [`Self::move_behind`], and makes the groups that it needs.
@@ -56,12 +55,12 @@ impl Order {
         let (last, gap) = (self.top.get_mut().last(core), self.shape.gap(self.shape.fill.into()));
         let place = last.and_then(|group| {
             let end = *self.unfilled(group)?.last()?;
-            let label = self.status(end).label() + gap;
-            (label < self.shape.label_limit()).then_some((group, label))
+            let end = self.status(end);
+            (end.bottom() + gap < self.shape.label_limit()).then_some((group, end))
         });
-        let (group, label) = place.unwrap_or_else(|| (self.add_group(core, last), gap));
+        let (group, end) = place.unwrap_or_else(|| self.add_group(core, last));
         self.groups[group as usize].0.get_mut().push(v);
-        self.publish(v, Status::listed(core, group, label));
+        self.label(&[v], group, end, gap);
     }
 
     /// Lists a stamped vertex as the first of `core`.
@@ -70,12 +69,15 @@ impl Order {
         let (first, gap) = (self.top.get_mut().first(core), self.shape.gap(self.shape.fill.into()));
         let place = first.and_then(|group| {
             let end = *self.unfilled(group)?.first()?;
-            Some((group, self.status(end).label().checked_sub(gap)?))
+            let end = self.status(end);
+            Some((group, end.at(end.bottom().checked_sub(gap)?)))
         });
-        let highest = self.shape.label_limit() - gap;
-        let (group, label) = place.unwrap_or_else(|| (self.add_group(core, None), highest));
+        let (group, place) = place.unwrap_or_else(|| {
+            let (group, start) = self.add_group(core, None);
+            (group, start.at(self.shape.label_limit() - gap))
+        });
         self.groups[group as usize].0.get_mut().insert(0, &[v]);
-        self.publish(v, Status::listed(core, group, label));
+        self.label(&[v], group, place, 0);
     }
 
     /// The members of a group that has fewer than a new one is given.
@@ -85,9 +87,13 @@ impl Order {
         (members.len() < self.shape.fill.into()).then_some(members)
     }
 
-    fn add_group(&mut self, core: Core, before: Option<GroupId>) -> GroupId {
+    /// Links a new group, and gives the first place in it.
+    fn add_group(&mut self, core: Core, before: Option<GroupId>) -> (GroupId, Status) {
         self.reserve_groups(1);
-        self.top.get_mut().link(&self.labels, core, before)
+        let mut top = self.top.lock();
+        let (group, relabelled) = top.link(core, before);
+        self.copy_top_labels(&top, relabelled, Some(group));
+        (group, Status::listed(core, top.label(group), 0))
     }
 
     /// Replaces the lists by `levels` of `sequence`, and tells each worker the cores that it
@@ -100,15 +106,15 @@ impl Order {
         self.resize_groups(groups);
         if self.groups.capacity() > 4 * groups + 16 {
             self.groups.shrink_to_fit();
-            self.labels.of.shrink_to_fit();
-            *self.top.get_mut() = Default::default();
+            *self.top.get_mut() = TopLists::new(self.shape.top_bits);
         }
-        let top = self.top.get_mut();
-        top.reset(groups);
-        for level in levels {
-            (0..groups_of(level))
-                .for_each(|_| _ = top.link(&self.labels, level.core, top.last(level.core)));
+        let mut top = self.top.lock();
+        top.clear();
+        top.grow(groups);
+        for level in levels.iter().filter(|level| groups_of(level) > 0) {
+            top.lay(level.core, groups_of(level));
         }
+        let top = &*top;
 
         const BATCH: usize = 64;
         let mut next = 0;
@@ -120,13 +126,14 @@ impl Order {
         });
         let hands = crew.hands_for(sequence.len() as Work);
         crew.share(hands, batches, |worker, (core, (batch, first))| {
-            let cores = batch.iter().map(|&v| (v, self.core(v)));
+            batch.iter().for_each(|&v| self.prefetch_place(v));
+            let cores = self.statuses(batch).map(|(v, status)| (v, status.core()));
             worker.rebuilt.extend(cores.filter(|&(_, old)| old != core));
             if core == 0 {
                 return batch.iter().for_each(|&v| self.publish(v, Status::bare(v)));
             }
             for (run, group) in batch.chunks(fill).zip(first..) {
-                self.fill(&mut self.groups[group as usize].0.lock(), run, core, group);
+                self.fill(&mut self.groups[group as usize].0.lock(), run, core, group, top);
             }
         });
     }

@@ -22,29 +22,26 @@ pub use group::Shape;
 pub use layout::Level;
 pub use moves::Mover;
 pub use status::{Stamp, Status};
-use top::{Labels, TopLists};
+use top::TopLists;
 
 use super::graph::reserve;
 use super::prefetch::prefetch;
 use super::sync::Ordering::{Acquire, Relaxed, Release};
-use super::sync::{AtomicU64, Mutex, Waiter, fence};
+use super::sync::{AtomicU32, AtomicU64, Mutex, Waiter, fence};
 use super::{Core, Id};
 
 type GroupId = u32;
-
-/// A place among the vertices of one core. Keys of one [`Version`] compare as their vertices do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Key(u64);
 
 /// Counts relabels, twice each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Version(pub u64);
 
 pub struct Order {
-    /// Apart from the vertex records, so that a scan of neighbours touches few cache lines.
+    /// Apart from all else, so that a scan of neighbours touches few cache lines.
     status: Vec<AtomicU64>,
+    /// The group of each listed vertex. Written under that group's lock, which orders it.
+    group_of: Vec<AtomicU32>,
     groups: Vec<Group>,
-    labels: Labels,
     top: Mutex<TopLists>,
     version: AtomicU64,
     shape: Shape,
@@ -54,29 +51,38 @@ impl Order {
     pub fn new(shape: Shape) -> Self {
         Self {
             status: Vec::new(),
+            group_of: Vec::new(),
             groups: Vec::new(),
-            labels: Labels { of: Vec::new(), bits: shape.top_bits },
-            top: Mutex::default(),
-            // Close to its wrap-around, so that every test passes that.
+            top: Mutex::new(TopLists::new(shape.top_bits)),
+            // Close to its wrap-around, so that this is no rare event.
             version: AtomicU64::new(0u64.wrapping_sub(4)),
             shape,
         }
     }
 
     pub fn reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
-        reserve(&mut self.status, len)
+        reserve(&mut self.status, len)?;
+        reserve(&mut self.group_of, len)
     }
 
     /// Adds vertices of core 0, up to `len` in all.
     pub fn grow(&mut self, len: usize) {
         let new = self.status.len()..len;
         self.status.extend(new.map(|v| AtomicU64::new(Status::bare(v as Id).0)));
+        self.group_of.resize_with(len, AtomicU32::default);
     }
 
     /// Acquires, so that whoever sees a new core also sees the counters written before it.
     #[inline]
     pub fn status(&self, v: Id) -> Status {
         Status(self.status[v as usize].load(Acquire))
+    }
+
+    /// Each of `vertices` with its status.
+    #[inline]
+    pub fn statuses(&self, vertices: &[Id]) -> impl ExactSizeIterator<Item = (Id, Status)> {
+        let status = self.status.as_slice();
+        vertices.iter().map(move |&v| (v, Status(status[v as usize].load(Acquire))))
     }
 
     #[inline]
@@ -89,35 +95,23 @@ impl Order {
         self.status(v).core()
     }
 
-    /// The key of a vertex that is not moving. Stamped vertices come after listed ones.
+    /// The status of `v`, unless it is in the middle of a move.
     #[inline]
-    pub fn key(&self, status: Status) -> Key {
-        match status.stamp() {
-            Some(stamp) => Key(1 << 63 | stamp),
-            None => {
-                Key(self.labels.get(status.group()) << status::LABEL_BITS
-                    | u64::from(status.label()))
-            }
-        }
+    pub fn place(&self, v: Id) -> Option<Status> {
+        Some(self.status(v)).filter(|&status| status != Status::moving(status.core()))
     }
 
-    /// Whether `a` comes before `b`, in a step that moves nothing within a list.
-    #[inline]
-    pub fn precedes(&self, a: Status, b: Status) -> bool {
-        if a.core() == b.core() { self.key(a) < self.key(b) } else { a < b }
-    }
-
-    /// Runs `read` until it sees labels of one version and no vertex in the middle of a move.
+    /// Repeats `read` until it succeeds on labels of one version, which may then be compared.
     #[inline]
     pub fn read<R>(
         &self,
         waiter: &mut Waiter,
-        mut read: impl FnMut(View<'_>) -> Option<R>,
+        mut read: impl FnMut() -> Option<R>,
     ) -> (R, Version) {
         waiter.until(|| {
             // Acquires what the last relabel wrote.
             let version = self.version.load(Acquire);
-            let result = if version % 2 == 0 { read(View(self))? } else { return None };
+            let result = if version.is_multiple_of(2) { read()? } else { return None };
             // If `read` saw a write of a later relabel, this fence pairs with the one that opens
             // it, and the load below sees the version change.
             fence(Acquire);
@@ -130,33 +124,18 @@ impl Order {
         prefetch(&self.status[v as usize]);
     }
 
+    /// Prefetches what moving `v` will write, but for its group.
+    #[inline]
+    pub fn prefetch_place(&self, v: Id) {
+        self.prefetch_status(v);
+        prefetch(&self.group_of[v as usize]);
+    }
+
     /// Prefetches the group of `v`, which a move of it or to it will lock.
     #[inline]
     pub fn prefetch_group(&self, v: Id) {
-        let status = self.status(v);
-        if let (None, Some(group)) = (status.stamp(), self.groups.get(status.group() as usize)) {
-            prefetch(group);
-        }
+        self.groups
+            .get(self.group_of[v as usize].load(Relaxed) as usize)
+            .inspect(|group| prefetch(*group));
     }
-}
-
-/// The order as [`Order::read`] shows it.
-#[derive(Clone, Copy)]
-pub struct View<'a>(&'a Order);
-
-impl View<'_> {
-    /// The key of `v`, or the least key if its core is no longer `core`. `None` while it moves.
-    #[inline]
-    pub fn key(self, v: Id, core: Core) -> Option<Key> {
-        let status = self.0.status(v);
-        if status.core() != core {
-            return Some(Key::GONE);
-        }
-        (!status.is_moving()).then(|| self.0.key(status))
-    }
-}
-
-impl Key {
-    /// The key of a vertex that has left the core in question. No label is 0.
-    pub const GONE: Self = Self(0);
 }

@@ -1,11 +1,13 @@
 //! Changing the order while other threads read and change it.
 //!
 //! The caller holds the locks of the vertices that it moves, and of the one that it moves them
-//! behind. A status word is written under the lock of its group, so a relabel never overwrites a
-//! move. Locks are taken in one order: a group, the top lists, and a group that is still spare.
+//! behind. A listed vertex's status is written under the lock of its group, so a relabel never
+//! overwrites a move. Only the holder of the top lists takes a second group, and nobody asks for
+//! the top lists while holding a group.
 
 use super::group::Members;
 use super::status::BottomLabel;
+use super::top::{Relabelled, TopLists};
 use super::{GroupId, Order, Status};
 use crate::engine::sync::Ordering::{Relaxed, Release};
 use crate::engine::sync::{MutexGuard, fence};
@@ -24,17 +26,17 @@ pub struct Mover {
 }
 
 impl Order {
-    /// Takes `v` out of its list, if it is in one, and gives it a stamped status.
+    /// Takes `v` out of its list, if it is in one, and gives it a status outside the lists.
     #[inline]
     pub fn delete(&self, v: Id, new: Status, mover: &mut Mover) {
         if self.status(v).stamp().is_some() {
             return self.publish(v, new);
         }
-        let (status, mut members) = self.lock_group_of(v);
+        let (group, mut members) = self.lock_group_of(v);
         members.remove(v);
         self.publish(v, new);
         if members.is_empty() {
-            mover.emptied.push(status.group());
+            mover.emptied.push(group);
         }
     }
 
@@ -45,20 +47,17 @@ impl Order {
         for &v in run {
             self.delete(v, Status::moving(core), mover);
         }
-        let (status, mut members) = self.lock_group_of(anchor);
-        let index = members.index_of(anchor) + 1;
-        let next = members.get(index).map(|&next| self.status(next).label());
-        let room = next.unwrap_or(self.shape.label_limit()) - status.label();
+        let (group, mut members) = self.lock_group_of(anchor);
+        let (status, index) = (self.status(anchor), members.index_of(anchor) + 1);
+        let next = members.get(index).map(|&next| self.status(next).bottom());
+        let room = next.unwrap_or(self.shape.label_limit()) - status.bottom();
         let gap = room / (run.len() as BottomLabel + 1);
         if gap > 0 && members.len() + run.len() <= self.shape.capacity.into() {
             members.insert(index, run);
-            self.label(run, core, status.group(), status.label(), gap);
+            self.label(run, group, status, gap);
         } else {
-            mover.lineup.clear();
-            for part in [&members[..index], run, &members[index..]] {
-                mover.lineup.extend_from_slice(part);
-            }
-            self.relabel(core, status.group(), &mut members, mover);
+            drop(members);
+            self.relabel(anchor, run, mover);
         }
     }
 
@@ -68,55 +67,86 @@ impl Order {
         (usize::from(self.shape.capacity) + run - 1) / usize::from(self.shape.fill)
     }
 
-    /// Spreads the lineup over `group`, and splits it into more groups if it is too long for one.
-    fn relabel(&self, core: Core, mut group: GroupId, members: &mut Members, mover: &mut Mover) {
-        let (lineup, shape) = (&mover.lineup, self.shape);
-        let fits = lineup.len() <= shape.capacity.into();
-        let groups = if fits { 1 } else { lineup.len().div_ceil(shape.fill.into()) };
-        // Misses that are taken now do not lengthen the time that readers are held up.
-        lineup.iter().for_each(|&v| self.prefetch_status(v));
-
+    /// Spreads the anchor's group and `run` evenly, over more groups if they are too many for one.
+    #[cold]
+    fn relabel(&self, anchor: Id, run: &[Id], mover: &mut Mover) {
         let mut top = self.top.lock();
+        let ((mut group, mut members), core) = (self.lock_group_of(anchor), self.core(anchor));
+        let (lineup, index) = (&mut mover.lineup, members.index_of(anchor) + 1);
+        lineup.clear();
+        [&members[..index], run, &members[index..]].iter().for_each(|part| lineup.extend(*part));
+        let fits = lineup.len() <= self.shape.capacity.into();
+        let groups = if fits { 1 } else { lineup.len().div_ceil(self.shape.fill.into()) };
+        lineup.iter().for_each(|&v| self.prefetch_place(v));
+
         // Only the holder of `top` writes the version. The fence pairs with the one in `read`.
         let version = self.version.load(Relaxed);
         self.version.store(version.wrapping_add(1), Relaxed);
         fence(Release);
-        for (index, part) in lineup.chunks(lineup.len().div_ceil(groups)).enumerate() {
-            if index == 0 {
-                self.fill(members, part, core, group);
-            } else {
-                mover.spare_groups -= 1;
-                group = top.link(&self.labels, core, Some(group));
-                self.fill(&mut self.groups[group as usize].0.lock(), part, core, group);
-            }
+        let mut parts = lineup.chunks(lineup.len().div_ceil(groups));
+        let (own, first) = (group, parts.next().expect("the anchor is in the lineup"));
+        for part in parts {
+            mover.spare_groups -= 1;
+            let relabelled;
+            (group, relabelled) = top.link(core, Some(group));
+            self.copy_top_labels(&top, relabelled, Some(own));
+            self.fill(&mut self.groups[group as usize].0.lock(), part, core, group, &top);
         }
+        self.fill(&mut members, first, core, own, &top);
         self.version.store(version.wrapping_add(2), Release);
         mover.relabels += 1;
     }
 
-    /// Makes `run` the members of `group`, evenly labelled.
-    #[inline]
-    pub(super) fn fill(&self, members: &mut Members, run: &[Id], core: Core, group: GroupId) {
-        members.replace(run);
-        self.label(run, core, group, 0, self.shape.gap(run.len()));
+    /// Gives the members of relabelled groups their new top label, but for the group `held`.
+    pub(super) fn copy_top_labels(
+        &self,
+        top: &TopLists,
+        relabelled: Relabelled,
+        held: Option<GroupId>,
+    ) {
+        for group in top.groups_in(relabelled).filter(|&group| Some(group) != held) {
+            for (v, status) in self.statuses(&self.groups[group as usize].0.lock()) {
+                self.publish(v, Status::listed(status.core(), top.label(group), status.bottom()));
+            }
+        }
     }
 
+    /// Makes `run` the members of `group`, evenly labelled.
     #[inline]
-    fn label(&self, run: &[Id], core: Core, group: GroupId, after: BottomLabel, gap: BottomLabel) {
+    pub(super) fn fill(
+        &self,
+        members: &mut Members,
+        run: &[Id],
+        core: Core,
+        group: GroupId,
+        top: &TopLists,
+    ) {
+        members.replace(run);
+        self.label(
+            run,
+            group,
+            Status::listed(core, top.label(group), 0),
+            self.shape.gap(run.len()),
+        );
+    }
+
+    /// Labels `run` as members of `group`, `gap` apart and following the place `after`.
+    #[inline]
+    pub(super) fn label(&self, run: &[Id], group: GroupId, after: Status, gap: BottomLabel) {
         for (&v, rank) in run.iter().zip(1..) {
-            self.publish(v, Status::listed(core, group, after + rank * gap));
+            self.group_of[v as usize].store(group, Relaxed);
+            self.publish(v, after.at(after.bottom() + rank * gap));
         }
     }
 
     /// Locks the group of a listed vertex, which a split may change until then.
     #[inline]
-    fn lock_group_of(&self, v: Id) -> (Status, MutexGuard<'_, Members>) {
+    fn lock_group_of(&self, v: Id) -> (GroupId, MutexGuard<'_, Members>) {
         loop {
-            let group = self.status(v).group();
+            let group = self.group_of[v as usize].load(Relaxed);
             let members = self.groups[group as usize].0.lock();
-            let status = self.status(v);
-            if status.group() == group {
-                return (status, members);
+            if self.group_of[v as usize].load(Relaxed) == group {
+                return (group, members);
             }
         }
     }

@@ -1,9 +1,8 @@
 //! The top level of the order lists: for each core, a linked list of groups with rising labels.
 
 use super::GroupId;
+use super::status::TopLabel;
 use crate::engine::Core;
-use crate::engine::sync::AtomicU64;
-use crate::engine::sync::Ordering::Relaxed;
 
 const NONE: GroupId = GroupId::MAX;
 
@@ -12,50 +11,48 @@ struct Link {
     before: GroupId,
     after: GroupId,
     core: Core,
+    label: TopLabel,
 }
 
-/// The labels of all groups. They lie apart from the links, since every comparison reads them.
-///
-/// They are written only while the version is odd or the order is borrowed exclusively, and the
-/// version's fences order them.
-pub struct Labels {
-    pub of: Vec<AtomicU64>,
-    pub bits: u8,
+#[derive(Clone, Copy)]
+struct Ends {
+    first: GroupId,
+    last: GroupId,
+    /// The gap that a new first or last group leaves.
+    stride: TopLabel,
 }
 
-impl Labels {
-    #[inline]
-    pub fn get(&self, group: GroupId) -> u64 {
-        self.of[group as usize].load(Relaxed)
-    }
-
-    /// The labels of two groups, where the ends of the range stand in for a missing one.
-    fn between(&self, before: GroupId, after: GroupId) -> (u64, u64) {
-        let label_or = |group, end| if group == NONE { end } else { self.get(group) };
-        (label_or(before, 0), label_or(after, 1 << self.bits))
-    }
+/// Consecutive groups that have new labels, which their members must now be given.
+#[must_use]
+pub struct Relabelled {
+    first: GroupId,
+    count: usize,
 }
 
-#[derive(Default)]
 pub struct TopLists {
     links: Vec<Link>,
-    /// The first and last group of each core.
-    ends: Vec<[GroupId; 2]>,
+    ends: Vec<Ends>,
     free: Vec<GroupId>,
+    /// Labels lie strictly between 0 and this.
+    limit: TopLabel,
 }
 
 impl TopLists {
-    /// Unlinks all groups, and leaves `groups` of them, to be taken in ascending order.
-    pub fn reset(&mut self, groups: usize) {
+    pub fn new(bits: u8) -> Self {
+        Self { links: Vec::new(), ends: Vec::new(), free: Vec::new(), limit: (1 << bits) - 1 }
+    }
+
+    /// Adds spare groups, up to `groups` in all. They will be taken in ascending order.
+    pub fn grow(&mut self, groups: usize) {
+        self.free.extend((self.links.len() as GroupId..groups as GroupId).rev());
+        self.links.resize(groups, Link { before: NONE, after: NONE, core: 0, label: 0 });
+    }
+
+    /// Forgets all groups.
+    pub fn clear(&mut self) {
         self.links.clear();
         self.ends.clear();
         self.free.clear();
-        self.grow(groups);
-    }
-
-    pub fn grow(&mut self, groups: usize) {
-        self.free.extend((self.links.len() as GroupId..groups as GroupId).rev());
-        self.links.resize(groups, Link { before: NONE, after: NONE, core: 0 });
     }
 
     pub fn spare(&self) -> usize {
@@ -73,66 +70,100 @@ impl TopLists {
 
     #[inline]
     pub fn first(&self, core: Core) -> Option<GroupId> {
-        self.ends.get(core as usize).map(|ends| ends[0]).filter(|&group| group != NONE)
+        self.ends.get(core as usize).map(|ends| ends.first).filter(|&group| group != NONE)
     }
 
     #[inline]
     pub fn last(&self, core: Core) -> Option<GroupId> {
-        self.ends.get(core as usize).map(|ends| ends[1]).filter(|&group| group != NONE)
+        self.ends.get(core as usize).map(|ends| ends.last).filter(|&group| group != NONE)
+    }
+
+    #[inline]
+    pub fn label(&self, group: GroupId) -> TopLabel {
+        self.links[group as usize].label
+    }
+
+    fn from(&self, first: GroupId) -> impl Iterator<Item = GroupId> {
+        let present = |group: GroupId| (group != NONE).then_some(group);
+        std::iter::successors(present(first), move |&group| {
+            present(self.links[group as usize].after)
+        })
     }
 
     pub fn groups(&self, core: Core) -> impl Iterator<Item = GroupId> {
-        let after =
-            |group: &GroupId| Some(self.links[*group as usize].after).filter(|&g| g != NONE);
-        std::iter::successors(self.first(core), after)
+        self.from(self.first(core).unwrap_or(NONE))
+    }
+
+    pub fn groups_in(&self, relabelled: Relabelled) -> impl Iterator<Item = GroupId> {
+        self.from(relabelled.first).take(relabelled.count)
+    }
+
+    /// Makes `count` spare groups the list of a core that has none.
+    pub fn lay(&mut self, core: Core, count: usize) {
+        (0..count).for_each(|_| _ = self.splice(core, self.last(core).unwrap_or(NONE)));
+        let _ = self.centre(core);
     }
 
     /// Links a spare group into the list of `core`, after `before` or else at the front.
-    pub fn link(&mut self, labels: &Labels, core: Core, before: Option<GroupId>) -> GroupId {
-        let group = self.free.pop().expect("spare groups are reserved before a step");
-        if self.ends.len() <= core as usize {
-            self.ends.resize(core as usize + 1, [NONE; 2]);
-        }
-        let before = before.unwrap_or(NONE);
-        let after = std::mem::replace(self.after(core, before), group);
-        *self.before(core, after) = group;
-        self.links[group as usize] = Link { before, after, core };
-
-        let (low, high) = labels.between(before, after);
-        if high - low < 2 {
-            self.rebalance(labels, group);
-            return group;
-        }
-        // Lists grow mostly at their ends, where halving the gap would use it up in 52 steps.
-        let stride = ((high - low) / 2).min(1 << (labels.bits / 2));
-        let label = match (before, after) {
-            (NONE, NONE) => high / 2,
+    pub fn link(&mut self, core: Core, before: Option<GroupId>) -> (GroupId, Relabelled) {
+        let group = self.splice(core, before.unwrap_or(NONE));
+        let Link { before, after, .. } = self.links[group as usize];
+        let ((low, high), stride) = (self.between(before, after), self.ends[core as usize].stride);
+        // Lists grow mostly at their ends, where halving the gap would soon use it up.
+        self.links[group as usize].label = match (before, after) {
+            (NONE, NONE) => return (group, self.centre(core)),
+            (NONE, _) | (_, NONE) if high - low <= stride => return (group, self.centre(core)),
             (NONE, _) => high - stride,
             (_, NONE) => low + stride,
+            _ if high - low < 2 => return (group, self.rebalance(group)),
             _ => low.midpoint(high),
         };
-        labels.of[group as usize].store(label, Relaxed);
-        group
+        (group, Relabelled { first: group, count: 1 })
     }
 
     pub fn unlink(&mut self, group: GroupId) {
-        let Link { before, after, core } = self.links[group as usize];
+        let Link { before, after, core, .. } = self.links[group as usize];
         *self.after(core, before) = after;
         *self.before(core, after) = before;
         self.free.push(group);
     }
 
-    /// Widens a window around `group` until its j groups span more than j² labels, and spreads
-    /// them evenly.
+    fn splice(&mut self, core: Core, before: GroupId) -> GroupId {
+        let group = self.free.pop().expect("spare groups are reserved before a step");
+        if self.ends.len() <= core as usize {
+            self.ends.resize(core as usize + 1, Ends { first: NONE, last: NONE, stride: 1 });
+        }
+        let after = std::mem::replace(self.after(core, before), group);
+        *self.before(core, after) = group;
+        self.links[group as usize] = Link { before, after, core, label: 0 };
+        group
+    }
+
+    /// Spreads a whole list over the middle of the labels, with room at each end for as many groups
+    /// again, which pay for the next time.
+    fn centre(&mut self, core: Core) -> Relabelled {
+        let count = self.groups(core).count() as u64;
+        let gap = (self.limit / (3 * count)).clamp(1, self.limit.isqrt());
+        self.ends[core as usize].stride = gap;
+        let low = self.limit.saturating_sub(gap * (count + 1)) / 2;
+        self.spread(self.ends[core as usize].first, count, low, gap)
+    }
+
+    /// Widens a window around `group` until it is sparse enough, and spreads it evenly. A wider
+    /// window must be sparser, which keeps the amortized cost logarithmic.
     #[cold]
-    fn rebalance(&self, labels: &Labels, group: GroupId) {
+    fn rebalance(&mut self, group: GroupId) -> Relabelled {
         let link = |group: GroupId| self.links[group as usize];
-        let (mut first, mut last, mut count) = (group, group, 1);
-        let (low, high) = loop {
+        let (mut first, mut last, mut count) = (group, group, 1u64);
+        loop {
             let (before, after) = (link(first).before, link(last).after);
-            let (low, high) = labels.between(before, after);
-            if (high - low) / (count + 1) > count || (before, after) == (NONE, NONE) {
-                break (low, high);
+            if (before, after) == (NONE, NONE) {
+                return self.centre(link(group).core);
+            }
+            let (low, high) = self.between(before, after);
+            let gap = (high - low) / (count + 1);
+            if gap > count.isqrt().isqrt() * 2 {
+                return self.spread(first, count, low, gap);
             }
             if before != NONE {
                 (first, count) = (before, count + 1);
@@ -140,25 +171,34 @@ impl TopLists {
             if after != NONE {
                 (last, count) = (after, count + 1);
             }
-        };
-        let gap = (high - low) / (count + 1);
-        assert!(gap > 0, "a core has more groups than there are labels");
-        for rank in 1..=count {
-            labels.of[first as usize].store(low + rank * gap, Relaxed);
-            first = link(first).after;
         }
+    }
+
+    fn spread(&mut self, first: GroupId, count: u64, low: TopLabel, gap: TopLabel) -> Relabelled {
+        assert!(low + count * gap < self.limit, "a core has more groups than there are labels");
+        (1..=count).fold(first, |group, rank| {
+            self.links[group as usize].label = low + rank * gap;
+            self.links[group as usize].after
+        });
+        Relabelled { first, count: count as usize }
+    }
+
+    /// The labels of two groups, where the ends of the range stand in for a missing one.
+    fn between(&self, before: GroupId, after: GroupId) -> (TopLabel, TopLabel) {
+        let label_or = |group, end| if group == NONE { end } else { self.label(group) };
+        (label_or(before, 0), label_or(after, self.limit))
     }
 
     fn after(&mut self, core: Core, group: GroupId) -> &mut GroupId {
         match group {
-            NONE => &mut self.ends[core as usize][0],
+            NONE => &mut self.ends[core as usize].first,
             _ => &mut self.links[group as usize].after,
         }
     }
 
     fn before(&mut self, core: Core, group: GroupId) -> &mut GroupId {
         match group {
-            NONE => &mut self.ends[core as usize][1],
+            NONE => &mut self.ends[core as usize].last,
             _ => &mut self.links[group as usize].before,
         }
     }

@@ -97,7 +97,7 @@ pub fn check_invariants(state: &State, edges: &[(Id, Id)]) {
         assert!(sequence[level.range].iter().all(|&v| order.core(v) == level.core), "wrong list");
     }
     for pair in sequence.windows(2) {
-        assert!(order.precedes(order.status(pair[0]), order.status(pair[1])), "labels of {pair:?}");
+        assert!(order.status(pair[0]) < order.status(pair[1]), "labels of {pair:?}");
     }
 
     for (v, mut expected) in (0..).zip(expected) {

@@ -70,7 +70,7 @@ fn an_interrupted_engine_refuses_further_work() {
 fn the_version_wraps_around() {
     let mut checked = Checked::new(tiny(2, Strategy::Repair));
     let version =
-        |checked: &Checked| checked.engine.state.order.read(&mut Waiter::default(), |_| Some(())).1;
+        |checked: &Checked| checked.engine.state.order.read(&mut Waiter::default(), || Some(())).1;
     let (first, mut rng) = (version(&checked), fastrand::Rng::with_seed(3));
     for _ in 0..20 {
         checked.apply(&inserts((0..30).map(|_| (rng.u32(..100), rng.u32(..100)))));
@@ -102,7 +102,7 @@ fn lists_drift_past_both_ends_of_the_labels() {
 
 #[test]
 fn the_status_word_holds_its_extremes_and_refuses_more() {
-    let (core, stamp) = ((1 << 21) - 1, (1 << 42) - 1);
+    let (core, stamp) = ((1 << 20) - 1, (1 << 43) - 1);
     let status = Status::stamped(core, stamp);
     assert_eq!((status.core(), status.stamp()), (core, Some(stamp)));
     assert!(Status::bare(MAX_ID) < Status::stamped(1, 0));

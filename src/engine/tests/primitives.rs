@@ -54,7 +54,7 @@ fn move_behind(order: &Order, anchor: Id, v: Id) {
 }
 
 fn precedes(order: &Order, u: Id, v: Id) -> bool {
-    order.read(&mut Waiter::default(), |view| Some(view.key(u, 1)? < view.key(v, 1)?)).0
+    order.read(&mut Waiter::default(), || Some(order.place(u)? < order.place(v)?)).0
 }
 
 #[test]
@@ -109,11 +109,7 @@ fn a_new_status_brings_its_stamp_and_its_counts() {
 #[test]
 fn a_comparison_holds_during_a_split_and_a_rebalance() {
     // The move splits the first group, and no label is free for the new one.
-    let make = || {
-        let mut order = list(6);
-        order.crowd();
-        order
-    };
+    let make = || list(6);
     let check = |order: &Order, (), answer: bool| {
         assert!(answer);
         assert_eq!(order.sequence().0, [0, 5, 1, 2, 3, 4]);

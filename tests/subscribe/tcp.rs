@@ -16,6 +16,7 @@ use crate::{Script, history, spawn, triples, verify};
 type Remote = Subscription<u64, u32>;
 
 const LOOPBACK: &str = "127.0.0.1:0";
+const RECORD_BYTES: usize = 28;
 /// An empty `Progress`, after its length.
 const HEARTBEAT: [u8; 20] = *b"\x0c\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
 
@@ -33,7 +34,7 @@ fn remote_subscribers_early_late_slow_and_filtered_miss_nothing() {
         let strict = feed.listen_with(LOOPBACK, Options::new().backlog(0).crossing(2)).unwrap();
 
         let early = Remote::connect(server.local_addr()).unwrap();
-        let options = Options::new().backlog(5).vertices(0..10);
+        let options = Options::new().backlog(5).vertices(0..10).crossing(2);
         let few = Remote::connect_with(strict.local_addr(), options).unwrap();
         let pace = feed.subscribe();
         let _workers = spawn(publisher, 2, history.clone());
@@ -91,7 +92,7 @@ fn clients_that_stall_die_or_babble_harm_nobody() {
     drop(server);
     let mut bytes = Vec::new();
     _ = stalled.read_to_end(&mut bytes);
-    assert!(bytes.len() < 300_000 * 28 * 2, "the stalled client was served to the end");
+    assert!(bytes.len() < 2 * 300_000 * RECORD_BYTES, "the stalled client was served to the end");
 }
 
 #[test]
@@ -142,11 +143,18 @@ fn a_dropped_server_and_a_failed_feed_are_failures() {
 fn a_server_dropped_after_the_end_lets_its_clients_finish() {
     let (mut script, feed) = Script::new();
     let server = feed.listen(0).unwrap();
-    let remote = Remote::connect(server.local_addr()).unwrap();
-    script.epoch((0..100_000).map(|v| (v, 0, 1)));
+    let mut socket = TcpStream::connect(server.local_addr()).unwrap();
+    socket.peek(&mut [0]).unwrap();
+    script.epoch((0..600_000u32).map(|v| (v, 0, 1)));
     script.end();
+
+    // The client has read nothing yet, and the epoch is too large to be waiting in the socket.
+    let client = thread::spawn(move || {
+        thread::sleep(Duration::from_millis(100));
+        std::io::copy(&mut socket, &mut std::io::sink()).unwrap()
+    });
     drop(server);
-    assert_eq!(remote.map(|notice| notice.unwrap().changes().len()).sum::<usize>(), 100_000);
+    assert!(client.join().unwrap() > 600_000 * RECORD_BYTES as u64);
 }
 
 #[test]

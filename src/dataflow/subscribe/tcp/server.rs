@@ -65,6 +65,9 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
 
     /// Serves this feed at any address, with filters and limits that apply to every client.
     ///
+    /// A client is not told of the filters. Give it the same [`crossing`](Options::crossing), or
+    /// its own merges may list a vertex that crossed and came back.
+    ///
     /// # Errors
     ///
     /// If the address cannot be bound.

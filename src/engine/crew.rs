@@ -7,9 +7,12 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Instant;
 
-use super::order::{Mover, Stamp, Status};
+use super::insert::Search;
+use super::lock::Counts;
+use super::order::{Mover, Stamp};
 use super::post::Postbox;
-use super::search::Search;
+use super::scan::Scanner;
+use super::state::State;
 use super::sync::{Halt, Halted, Mutex, Waiter, fork};
 use super::{Core, EpochStats, Id, Work};
 
@@ -21,7 +24,8 @@ pub struct Worker {
     pub index: usize,
     pub waiter: Waiter,
     pub mover: Mover,
-    pub search: Search,
+    pub scanner: Scanner,
+    pub search: Option<Box<Search>>,
     pub postbox: Postbox,
     /// Work done in this step.
     pub work: Work,
@@ -47,11 +51,32 @@ pub struct Worker {
     pub raised: Vec<(Stamp, Id)>,
     /// Vertices whose core a rebuild changed, with the core that they had.
     pub rebuilt: Vec<(Id, Core)>,
-    /// Room for the neighbours of a hub.
-    pub neighbors: Vec<Id>,
-    pub histogram: Vec<u32>,
-    /// The neighbours that matter to the vertex in hand.
-    pub nearby: Vec<(Id, Status)>,
+}
+
+impl Worker {
+    /// Counts a visit to a vertex.
+    #[inline]
+    pub fn visit(&mut self, work: Work) {
+        self.searched += 1;
+        self.work += work;
+    }
+
+    /// Counts the scan of `v` that has just been made, and `each` for the neighbours it selected.
+    #[inline]
+    pub fn scanned(&mut self, state: &State, v: Id, each: Work) {
+        self.work += state.graph.degree(v) as Work + each * self.scanner.selected().len() as Work;
+    }
+
+    /// Notes a vertex for a later step if its new counts break a rule.
+    #[inline]
+    pub fn note_if_broken(&mut self, v: Id, core: Core, counts: Counts) {
+        if counts.support < core {
+            self.falling.push(v);
+        }
+        if counts.later_neighbors > core {
+            self.rising.push(v);
+        }
+    }
 }
 
 pub struct Crew {

@@ -8,7 +8,7 @@ use super::changes::Changes;
 use super::config::{Config, Strategy, Tuning};
 use super::crew::Crew;
 use super::edit::{self, Counting};
-use super::insert::{self, Limits};
+use super::insert::level::{self, Limits};
 use super::leap::Leaps;
 use super::peel::{self, Peel};
 use super::remove::{self, Turn};
@@ -235,7 +235,7 @@ impl Runner {
             let first = seeds.partition_point(|seed| seed.0 > core);
             level.extend(seeds.drain(first..).map(|(_, v)| v));
             let limits = Limits { step: limit - self.spent, search: self.tuning.search_limit };
-            insert::step(state, core, level, limits, crew, &mut self.changes);
+            level::step(state, core, level, limits, crew, &mut self.changes);
             self.spent += crew.take_work();
         }
     }

@@ -10,8 +10,8 @@ use super::crew::{Crew, Worker, piece_len};
 use super::lock::Counts;
 use super::marks::Marks;
 use super::order::{Stamp, Status};
-use super::remove::{DROP, NOTICE, h_index, note_if_broken};
-use super::sieve::sieve;
+use super::remove::{DROP, NOTICE};
+
 use super::state::{State, WARM_BATCH};
 use super::{Core, Id, Work};
 
@@ -73,44 +73,30 @@ impl Leaps {
     }
 }
 
-fn guess(
-    State { graph, order, .. }: &State,
-    leaping: &Marks,
-    leap: &mut Leap,
-    worker: &mut Worker,
-) {
-    let neighbors = graph.neighbors(leap.vertex, &mut worker.neighbors);
-    let hope =
-        |(w, status): (Id, Status)| status.core() | (Core::MAX * Core::from(leaping.contains(w)));
-    leap.from = order.status(leap.vertex);
-    leap.to = h_index(order.statuses(neighbors).map(hope), Status::MAX_CORE, &mut worker.histogram);
-    worker.searched += 1;
-    worker.work += DROP + neighbors.len() as Work;
+fn guess(state: &State, leaping: &Marks, leap: &mut Leap, worker: &mut Worker) {
+    let hope = |w, status: Status| status.core() | (Core::MAX * Core::from(leaping.contains(w)));
+    leap.from = state.order.status(leap.vertex);
+    leap.to = worker.scanner.h_index(state, leap.vertex, Status::MAX_CORE, hope);
+    worker.visit(DROP + state.graph.degree(leap.vertex) as Work);
 }
 
 /// Counts afresh at a vertex that has leapt, and tells the others that it has passed.
-fn land(
-    State { graph, order, .. }: &State,
-    &Leap { vertex, from, to }: &Leap,
-    worker: &mut Worker,
-) {
+fn land(state: &State, &Leap { vertex, from, to }: &Leap, worker: &mut Worker) {
+    let State { graph, order, .. } = state;
     let (own, mut counts) = (order.status(vertex), Counts::default());
-    let neighbors = graph.neighbors(vertex, &mut worker.neighbors);
-    let passed = order.statuses(neighbors).map(|(w, status)| {
+    worker.scanner.select(state, vertex, |w| {
         // Those with a higher stamp will be listed in front of this vertex, and all others behind.
-        counts.support += u32::from(status.core() >= to);
-        counts.later_neighbors +=
-            u32::from((status.core() > to) | (status.core() == to) & (status < own));
-        let has_leapt = status.stamp().is_some() & (status.core() > 0);
-        ((w, status), !has_leapt & (status > from) & (status.core() <= to))
+        counts.support += u32::from(w.core() >= to);
+        counts.later_neighbors += u32::from((w.core() > to) | (w.core() == to) & (w < own));
+        let has_leapt = w.stamp().is_some() & (w.core() > 0);
+        !has_leapt & (w > from) & (w.core() <= to)
     });
-    sieve(&mut worker.nearby, passed);
     graph.counters(vertex).lock(&mut worker.waiter).set(counts);
-    worker.work += neighbors.len() as Work + NOTICE * worker.nearby.len() as Work;
-    note_if_broken(vertex, to, counts, worker);
+    worker.scanned(state, vertex, NOTICE);
+    worker.note_if_broken(vertex, to, counts);
 
-    worker.nearby.iter().for_each(|&(w, _)| graph.prefetch_record(w));
-    for &(w, status) in &worker.nearby {
+    worker.scanner.selected().iter().for_each(|&(w, _)| graph.counters(w).touch());
+    for &(w, status) in worker.scanner.selected() {
         let locked = graph.counters(w).lock(&mut worker.waiter);
         let (mut counts, is_passed) = (locked.get(), status.core() < to);
         if is_passed & (counts.later_neighbors == status.core()) {

@@ -33,6 +33,12 @@ impl Counters {
         Counts { support: support.load(Relaxed), later_neighbors: later_neighbors.load(Relaxed) }
     }
 
+    /// Brings the counters into the cache. Unlike a prefetch, this is never dropped.
+    #[inline]
+    pub fn touch(&self) {
+        self.support.load(Relaxed);
+    }
+
     /// Writes the counts, where the borrow shows that no other thread is near.
     #[inline]
     pub fn set(&mut self, counts: Counts) {

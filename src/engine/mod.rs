@@ -32,10 +32,10 @@ mod peel;
 mod pool;
 mod post;
 mod prefetch;
-mod queue;
+
 mod records;
 mod remove;
-mod search;
+mod scan;
 mod sieve;
 mod state;
 mod sync;

@@ -48,6 +48,8 @@ degrees!(u8, u16, u32);
 pub struct Peel {
     degrees: (Vec<u8>, Vec<u16>, Vec<u32>),
     found: Found,
+    /// Room for the neighbours of a hub.
+    hub: Vec<Id>,
 }
 
 #[derive(Default)]
@@ -61,14 +63,15 @@ struct Found {
 
 impl Peel {
     pub fn rebuild(&mut self, state: &mut State, crew: &mut Crew, changes: &mut Changes) {
-        let (Self { degrees: (narrow, medium, wide), found }, graph) = (self, &mut state.graph);
+        let (Self { degrees: (narrow, medium, wide), found, hub }, graph) =
+            (self, &mut state.graph);
         wide.clear();
         wide.extend(graph.degrees());
-        let room = &mut crew.lead().neighbors;
+
         match wide.iter().fold(0, |all, degree| all | degree) {
-            ..0x80 => found.peel(graph, narrowed(wide, narrow), room),
-            0x80..0x8000 => found.peel(graph, narrowed(wide, medium), room),
-            _ => found.peel(graph, wide, room),
+            ..0x80 => found.peel(graph, narrowed(wide, narrow), hub),
+            0x80..0x8000 => found.peel(graph, narrowed(wide, medium), hub),
+            _ => found.peel(graph, wide, hub),
         }
         state.order.relist(&found.sequence, &found.levels, crew);
         for worker in crew.workers() {

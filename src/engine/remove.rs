@@ -13,7 +13,7 @@ use super::crew::{Crew, Worker, piece_len};
 use super::lock::Counts;
 use super::order::{Stamp, Status};
 use super::pool::MAX_THREADS;
-use super::sieve::sieve;
+
 use super::state::{State, WARM_BATCH};
 use super::sync::{Ordering::SeqCst, fence};
 use super::{Core, Id, Work};
@@ -96,15 +96,10 @@ pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) 
     if old.stamp().is_some() || locked.get().support >= old.core() {
         return;
     }
-    let neighbors = graph.neighbors(v, &mut worker.neighbors);
     let core = if locked.get().support + 1 == old.core() {
         old.core() - 1
     } else {
-        h_index(
-            order.statuses(neighbors).map(|(_, status)| status.core()),
-            old.core() - 1,
-            &mut worker.histogram,
-        )
+        worker.scanner.h_index(state, v, old.core() - 1, |_, status| status.core())
     };
     let new = if core == 0 { Status::bare(v) } else { Status::stamped(core, stamp) };
     order.delete(v, new, &mut worker.mover);
@@ -113,21 +108,19 @@ pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) 
     // Of two neighbours that drop at once, this makes at least one see the other's new status.
     fence(SeqCst);
     let mut counts = Counts::default();
-    let statuses = order.statuses(neighbors);
-    let passed = statuses.map(|(w, status)| {
-        counts.add(new, status);
-        ((w, status), (status > new) & (status.core() <= old.core()))
+    worker.scanner.select(state, v, |w| {
+        counts.add(new, w);
+        (w > new) & (w.core() <= old.core())
     });
-    sieve(&mut worker.nearby, passed);
     locked.set(counts);
     drop(locked);
-    worker.searched += 1;
-    worker.work += DROP + neighbors.len() as Work + NOTICE * worker.nearby.len() as Work;
-    note_if_broken(v, core, counts, worker);
+    worker.visit(DROP);
+    worker.scanned(state, v, NOTICE);
+    worker.note_if_broken(v, core, counts);
 
-    worker.nearby.iter().for_each(|&(w, _)| graph.prefetch_record(w));
-    for index in 0..worker.nearby.len() {
-        notify(state, worker.nearby[index], old, new, worker);
+    worker.scanner.selected().iter().for_each(|&(w, _)| graph.counters(w).touch());
+    for index in 0..worker.scanner.selected().len() {
+        notify(state, worker.scanner.selected()[index], old, new, worker);
     }
 }
 
@@ -165,45 +158,19 @@ fn settle(state: &State, crew: &mut Crew) {
     crew.share(hands, vertices.chunks(piece_len(stale, hands)), |worker, vertices| {
         for &v in vertices {
             let (status, mut counts) = (state.order.status(v), Counts::default());
-            let neighbors = state.graph.neighbors(v, &mut worker.neighbors);
-            neighbors.iter().for_each(|&w| counts.add(status, state.order.status(w)));
-            worker.work += neighbors.len() as Work;
+            worker.scanner.select(state, v, |w| {
+                counts.add(status, w);
+                false
+            });
+            worker.scanned(state, v, 0);
             let locked = state.graph.counters(v).lock(&mut worker.waiter);
             locked.set(counts);
             locked.replace_stale(false);
-            note_if_broken(v, status.core(), counts, worker);
+            worker.note_if_broken(v, status.core(), counts);
         }
     });
     vertices.clear();
     crew.lead().unsettled = vertices;
-}
-
-#[inline]
-pub fn note_if_broken(v: Id, core: Core, counts: Counts, worker: &mut Worker) {
-    if counts.support < core {
-        worker.falling.push(v);
-    }
-    if counts.later_neighbors > core {
-        worker.rising.push(v);
-    }
-}
-
-/// The largest h up to `limit` such that h of the `cores` are at least h.
-pub fn h_index(
-    cores: impl ExactSizeIterator<Item = Core>,
-    limit: Core,
-    histogram: &mut Vec<u32>,
-) -> Core {
-    let limit = limit.min(cores.len() as Core);
-    histogram.clear();
-    histogram.resize(limit as usize + 1, 0);
-    cores.for_each(|core| histogram[core.min(limit) as usize] += 1);
-    let mut at_least = 0;
-    let reached = (1..=limit).rev().find(|&h| {
-        at_least += histogram[h as usize];
-        at_least >= h
-    });
-    reached.unwrap_or(0)
 }
 
 impl Counts {

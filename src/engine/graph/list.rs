@@ -107,8 +107,7 @@ impl List {
         if !self.is_table() {
             return self.slots(arena);
         }
-        sieve(room, self.slots(arena).iter().map(|&id| (id, id != VACANT)));
-        room
+        sieve(room, self.slots(arena).iter().map(|&id| (id, id != VACANT)))
     }
 
     /// The first few neighbours, or none for a hub.

@@ -7,12 +7,12 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::lock::Locked;
-use super::order::{Status, Version};
-use super::search::NodeId;
-use super::state::State;
-use super::sync::Waiter;
-use super::{Core, Id};
+use super::trail::{NodeId, Trail};
+use crate::engine::lock::Locked;
+use crate::engine::order::{Status, Version};
+use crate::engine::state::State;
+use crate::engine::sync::Waiter;
+use crate::engine::{Core, Id};
 
 /// Entries are ordered by key alone, the least on top.
 #[derive(Clone, Copy)]
@@ -63,19 +63,19 @@ impl Queue {
         self.heap.push(Entry { key, vertex, node });
     }
 
-    /// Locks and takes the first vertex that is still `wanted` and still has this core.
+    /// Locks and takes the first vertex that is still due and still has this core.
     #[inline]
     pub fn pop<'a>(
         &mut self,
         State { graph, order, .. }: &'a State,
         core: Core,
+        trail: &Trail,
         waiter: &mut Waiter,
-        wanted: impl Fn(NodeId) -> bool,
     ) -> Option<(NodeId, Locked<'a>)> {
         loop {
             let entry = self.heap.pop()?;
             let Entry { vertex, node, .. } = entry;
-            if !wanted(node) {
+            if !trail[node].is_due() {
                 continue;
             }
             order.prefetch_place(vertex);
@@ -93,7 +93,7 @@ impl Queue {
             self.heap.push(Entry { key, ..entry });
             if !same_labels {
                 let mut entries = std::mem::take(&mut self.heap).into_vec();
-                entries.retain(|entry| wanted(entry.node));
+                entries.retain(|entry| trail[entry.node].is_due());
                 let ((), version) = order.read(waiter, || {
                     entries
                         .iter_mut()

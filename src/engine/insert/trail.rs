@@ -1,12 +1,8 @@
-//! What a search has found. It is private to one thread, and nothing shared is written until the
-//! search ends, so a search can be dropped at any point.
+//! What a search has found: the vertices that it has reached, and the edges that it came by.
 
-use std::ops::Range;
+use std::ops::{Index, IndexMut, Range};
 
-use super::Id;
-use super::lock::Kept;
-
-use super::queue::Queue;
+use crate::engine::Id;
 
 /// The index of a vertex in a search.
 pub type NodeId = u32;
@@ -35,13 +31,19 @@ pub struct Node {
     /// The paper's `d_out+`, once it has been visited.
     pub later_neighbors: u32,
     /// Its edges to later vertices, once it has been a candidate.
-    pub edges_out: Range<u32>,
+    edges_out: Range<u32>,
     last_edge_in: u32,
     /// Its place in the index.
     slot: u32,
 }
 
 impl Node {
+    /// Whether it is waiting to be visited.
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        (self.role == Role::Seed) | (self.role == Role::Reached) & (self.earlier_candidates > 0)
+    }
+
     /// The neighbours that it could have in the next core.
     #[inline]
     pub fn potential(&self) -> u32 {
@@ -52,17 +54,16 @@ impl Node {
 /// An edge from a candidate to a later vertex of the same core. Keeping these means that a vertex
 /// which stays is never scanned, however large its degree.
 #[derive(Clone, Copy)]
-pub struct Edge {
-    pub from: NodeId,
-    pub to: NodeId,
+struct Edge {
+    from: NodeId,
+    to: NodeId,
     previous_in: u32,
 }
 
-/// The vertices that a search has reached, and the edges that it came by.
 #[derive(Default)]
 pub struct Trail {
-    pub nodes: Vec<Node>,
-    pub edges: Vec<Edge>,
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
     /// Nodes by vertex, with linear probing. Only the first `1 << bits` slots are in use, so a
     /// small search stays in the first-level cache after a large one.
     index: Vec<(Id, NodeId)>,
@@ -76,12 +77,12 @@ impl Trail {
         self.resize_index(9);
     }
 
-    /// The node of `vertex`, and whether it is new.
+    /// The node of `vertex`, which takes this role if it is new.
     #[inline]
-    pub fn reach(&mut self, vertex: Id, role: Role) -> (NodeId, bool) {
+    pub fn reach(&mut self, vertex: Id, role: Role) -> NodeId {
         let slot = self.probe(vertex);
         if self.index[slot].0 == vertex {
-            return (self.index[slot].1, false);
+            return self.index[slot].1;
         }
         let id = self.nodes.len() as NodeId;
         self.index[slot] = (vertex, id);
@@ -97,11 +98,14 @@ impl Trail {
         if self.nodes.len() * 3 > 1 << self.bits {
             self.grow_index();
         }
-        (id, true)
+        id
     }
 
+    /// Records an edge from a candidate. All of one candidate's edges must be recorded in a row.
     #[inline]
     pub fn connect(&mut self, from: NodeId, to: NodeId) {
+        let (end, out) = (self.edges.len() as u32 + 1, &mut self.nodes[from as usize].edges_out);
+        *out = end - 1 - (out.end - out.start)..end;
         let node = &mut self.nodes[to as usize];
         node.earlier_candidates += 1;
         let previous_in = std::mem::replace(&mut node.last_edge_in, self.edges.len() as u32);
@@ -156,18 +160,18 @@ impl Trail {
     }
 }
 
-#[derive(Default)]
-pub struct Search {
-    pub trail: Trail,
-    pub queue: Queue,
-    /// The visited vertices in order, each with its lock: the paper's V+.
-    pub visited: Vec<(NodeId, Kept)>,
-    /// The evicted vertices, in the order that they are to take.
-    pub evicted: Vec<Id>,
-    /// For each vertex that caused evictions: itself, and its part of `evicted`.
-    pub moves: Vec<(Id, Range<usize>)>,
-    /// Evictions that have not been passed on yet.
-    pub pending: Vec<NodeId>,
-    /// Vertices of the next core, once for each neighbour that has risen to support them.
-    pub supported: Vec<Id>,
+impl Index<NodeId> for Trail {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, node: NodeId) -> &Node {
+        &self.nodes[node as usize]
+    }
+}
+
+impl IndexMut<NodeId> for Trail {
+    #[inline]
+    fn index_mut(&mut self, node: NodeId) -> &mut Node {
+        &mut self.nodes[node as usize]
+    }
 }

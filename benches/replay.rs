@@ -26,33 +26,31 @@ fn main() -> Result<()> {
     let usual = if args.contains("--bench") { 1.0 } else { 0.001 };
     let scale: f64 = args.opt_value_from_str("--scale")?.unwrap_or(usual);
 
-    println!(
-        "Synthetic .tar.bz2 archives, on {} cores. Times are in seconds.",
-        thread::available_parallelism()?
-    );
+    let mut cases = Vec::new();
+    for (name, model) in [("dblp", Synthetic::dblp as Model), ("flickr", Synthetic::flickr)] {
+        for scale in [scale / 10.0, scale] {
+            eprintln!("Preparing {name} at scale {scale}.");
+            cases.push((name, scale, build(name)?, archive(name, model, scale)?));
+        }
+    }
+
+    let cores = thread::available_parallelism()?;
+    println!("Synthetic .tar.bz2 archives, on {cores} cores. Times are in seconds.");
     println!("Decompressing is timed alone; in the example it runs beside parsing.\n");
     println!("example  scale        rows  decompress   parse    sort  dataflow  process  peak MB");
-    for (name, model) in [("dblp", Synthetic::dblp as Model), ("flickr", Synthetic::flickr)] {
-        let example = build(name)?;
-        for scale in [scale / 10.0, scale] {
-            let archive = archive(name, model, scale)?;
-            let start = Instant::now();
-            io::copy(
-                &mut MultiBzDecoder::new(BufReader::new(File::open(&archive)?)),
-                &mut io::sink(),
-            )?;
-            let decompress = start.elapsed().as_secs_f64();
+    for (name, scale, example, archive) in cases {
+        let start = Instant::now();
+        io::copy(&mut MultiBzDecoder::new(BufReader::new(File::open(&archive)?)), &mut io::sink())?;
+        let decompress = start.elapsed().as_secs_f64();
 
-            let run = Run::of(&example, &archive)?;
-            let [rows, parse, sort, dataflow] =
-                [" rows,", " parsing", " sorting", " in the dataflow"].map(|what| run.figure(what));
-            let peak =
-                run.peak_bytes.map_or("?".to_owned(), |bytes| (bytes / 1_000_000).to_string());
-            println!(
-                "{name:7} {scale:6} {:>11} {decompress:11.3} {:>7} {:>7} {:>9} {:8.3} {peak:>8}",
-                rows?, parse?, sort?, dataflow?, run.seconds
-            );
-        }
+        let run = Run::of(&example, &archive)?;
+        let [rows, parse, sort, dataflow] =
+            [" rows,", " parsing", " sorting", " in the dataflow"].map(|what| run.figure(what));
+        let peak = run.peak_bytes.map_or("?".to_owned(), |bytes| (bytes / 1_000_000).to_string());
+        println!(
+            "{name:7} {scale:6} {:>11} {decompress:11.3} {:>7} {:>7} {:>9} {:8.3} {peak:>8}",
+            rows?, parse?, sort?, dataflow?, run.seconds
+        );
     }
     Ok(())
 }

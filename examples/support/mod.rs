@@ -1,6 +1,7 @@
 //! The command line of the `dblp` and `flickr` examples.
 
 use std::error::Error;
+use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
@@ -43,11 +44,18 @@ pub fn main(
         Err(error) => (2, format!("{error}\n{usage}")),
         Ok(options) => match options.run(name, synthetic, replay) {
             Ok(()) => return ExitCode::SUCCESS,
+            Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => {
+                return ExitCode::SUCCESS;
+            }
             Err(error) => (1, error.to_string()),
         },
     };
     eprintln!("{message}");
     ExitCode::from(status)
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
 }
 
 struct Options {
@@ -94,7 +102,7 @@ impl Options {
             }
             None => {
                 eprintln!(
-                    "No file given: this history is synthetic, shaped like {name} at {scale} of its size."
+                    "No file: this history is synthetic, shaped like {name} at scale {scale}."
                 );
                 let title = format!("Cores of a synthetic history shaped like {name}");
                 (Reader::new().read_from("synthetic", synthetic(scale, seed))?, title)

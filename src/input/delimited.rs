@@ -123,7 +123,8 @@ impl Top<'_> {
         let width = fields.len();
         let is_indexed = width > 2 && fields.get(0) == b"0" && counts(1, below);
         if is_indexed && *separator != Separator::Space && options.columns.is_none() {
-            out.notice("column 1 is read as the source; if it numbers the rows, pass --columns _,source,target".to_owned());
+            let advice = "if it numbers the rows, pass --columns _,source,target";
+            out.notice(format!("column 1 is read as the source; {advice}"));
         }
         let has_attributes = width == 3 && fields::is_attributes(fields.get(2));
         let guess = Positions::by_width(if has_attributes { 2 } else { width });

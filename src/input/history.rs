@@ -204,7 +204,7 @@ impl Recorder {
         Ok(())
     }
 
-    /// Fixes the vertices and times of the rows so far, or drops the rows if a time is still in doubt.
+    /// Fixes the vertices and times of the rows so far, or drops them if a time is in doubt.
     pub fn settle(&mut self) -> Result<(), Cause> {
         self.history.names.resolve(&mut self.history.edges)?;
         if let Some(doubt) = self.clock.doubt.take().filter(|_| self.keep_times) {

@@ -102,7 +102,7 @@ impl Reader {
         Feed::new(name.to_owned(), Input::Stream(Box::new(bytes)), self.clone()).into_history()
     }
 
-    /// Reads rows as they arrive: from a pipe until it closes, or from a file as it grows, for ever.
+    /// Reads rows as they arrive: from a pipe until it closes, or from a file as it grows.
     /// The path `-` is standard input.
     pub fn follow(&self, path: impl AsRef<Path>) -> Result<Feed, Error> {
         let (name, input) = match open(path.as_ref())? {

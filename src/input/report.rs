@@ -23,7 +23,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// What else a user should hear: each a reading that is likely, but changes the answer if wrong.
+    /// What else a user should hear: readings that are likely, but change the answer if wrong.
     pub fn notices(&self) -> impl Iterator<Item = &str> {
         self.notices.iter().map(String::as_str)
     }

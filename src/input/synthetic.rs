@@ -66,7 +66,7 @@ impl Synthetic {
     }
 
     fn paper(&mut self) {
-        // The literature grows by an eighth a year, and `progress` is the share of it that is older.
+        // The literature grows by an eighth a year. `progress` is the share of it that is older.
         let progress = 1.0 - self.rng.f64();
         let year = (2014.0 + 8.5 * progress.ln()).clamp(1938.0, 2013.0);
         let joined = 16.0 + progress * (self.vertices - 16.0);

@@ -187,7 +187,7 @@ impl Args {
         Self { verb, plot, file, time, output, input, scale }
     }
 
-    /// Whether the answer depends on when the rows happened. Without a window, the final state does not.
+    /// Whether the answer depends on the times. Without a window, the final state does not.
     pub fn needs_times(&self) -> bool {
         self.verb != Verb::Cores || self.time.window.is_some()
     }

@@ -10,7 +10,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use differential_kcore::timely::communication::Hooks;
-use differential_kcore::timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
+use differential_kcore::timely::communication::allocator::zero_copy::initialize;
 use differential_kcore::timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
 use differential_kcore::timely::execute::execute_from;
 use differential_kcore::timely::worker::Worker;
@@ -43,9 +43,14 @@ pub fn execute(args: Args, logic: fn(&mut Worker, &Args)) -> Result<(), Failure>
     } else {
         let hooks = Hooks::default();
         let local = ProcessBuilder::new_typed_vector(workers, hooks.refill.clone(), None);
-        let (builders, network) =
-            initialize_networking_from_sockets(local, connect(&args)?, process, workers, hooks)
-                .map_err(|error| Failure::Other(format!("cannot start the network: {error}")))?;
+        let (builders, network) = initialize::initialize_networking_from_sockets(
+            local,
+            connect(&args)?,
+            process,
+            workers,
+            hooks,
+        )
+        .map_err(|error| Failure::Other(format!("cannot start the network: {error}")))?;
         (builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(network) as _)
     };
     let guards = execute_from(builders, network, WorkerConfig::default(), move |worker| {

@@ -79,7 +79,8 @@ impl Output {
         let guard = if !self.verbatim && is_formula(name) { "'" } else { "" };
         if !guard.is_empty() && !std::mem::replace(&mut self.told_of_formulas, true) {
             console::say(
-                "names that a spreadsheet would run as formulas get a leading '; --verbatim turns that off",
+                "names that a spreadsheet would run as formulas get a leading '; \
+                 --verbatim turns that off",
             );
         }
         let special = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t');

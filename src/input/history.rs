@@ -138,7 +138,7 @@ impl Recorder {
     }
 
     /// The vertex whose name is `integer`. Until [`settle`](Self::settle), this may be a stand-in.
-    #[inline]
+    #[inline(always)]
     pub fn numbered(&mut self, integer: u64) -> Result<u32, Cause> {
         self.history.names.intern_integer(integer)
     }
@@ -162,7 +162,7 @@ impl Recorder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         edge: (u32, u32),

@@ -107,12 +107,17 @@ impl Names {
     }
 
     /// As [`intern`](Self::intern), for a name that is known to be the plain spelling of `integer`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn intern_integer(&mut self, integer: u64) -> Result<u32, Cause> {
         match integer < SMALL as u64 {
             true => Ok(self.stand_in(integer as usize)),
-            false => self.intern(&integer.to_string()),
+            false => self.intern_large(integer),
         }
+    }
+
+    #[inline(never)]
+    fn intern_large(&mut self, integer: u64) -> Result<u32, Cause> {
+        self.intern(&integer.to_string())
     }
 
     /// Makes the vertices that have only stand-ins, and puts them in the place of those in `edges`.

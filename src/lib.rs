@@ -1,7 +1,44 @@
 //! Exact, parallel k-core maintenance for timely and differential dataflow.
+//!
+//! The *core number* of a vertex is the largest k for which it lies in a subgraph where every vertex
+//! has at least k neighbors. This crate keeps that number for every vertex of a changing graph.
+//!
+//! ```
+//! use differential_kcore::CoreNumbers;
+//! use differential_kcore::differential_dataflow::input::Input;
+//!
+//! differential_kcore::timely::execute_directly(|worker| {
+//!     let mut edges = worker.dataflow::<u64, _, _>(|scope| {
+//!         let (input, edges) = scope.new_collection();
+//!         edges.core_numbers().inspect(|update| println!("{update:?}"));
+//!         input
+//!     });
+//!     edges.insert((1, 2));
+//!     edges.insert((2, 3));
+//!     edges.advance_to(1);
+//!     edges.insert((3, 1)); // All three go from core 1 to core 2.
+//! });
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | keep the cores of a collection of edges | [`CoreNumbers`] |
+//! | keep many graphs, one for each key | [`KeyedCoreNumbers`] |
+//! | keep a graph that fits in no one machine | [`distributed`] |
+//! | get k-cores, shells, components or a sliding window | [`views`] |
+//! | watch the changes from another thread or process | [`subscribe`] |
+//! | keep cores with no dataflow | [`Engine`] |
+//!
+//! With the features of the same names, `input` reads graph files and `plot` draws shells over time.
+//!
+//! The engine is the Parallel-Order algorithm of Guo and Sekerinski
+//! ([arXiv 2210.14290](https://arxiv.org/abs/2210.14290)). The manual is in the package's `docs/`.
 
 #[cfg(feature = "abomonation")]
 mod abomonation;
+#[cfg(test)]
+#[path = "../tests/common/mod.rs"]
+mod common;
 mod dataflow;
 mod engine;
 #[cfg(feature = "input")]
@@ -14,3 +51,13 @@ pub use engine::{
     Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats, Strategy,
 };
 pub use {differential_dataflow, rayon, timely};
+
+/// The examples in the manual run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/scale-out.md")]
+#[doc = include_str!("../docs/subscribing.md")]
+#[doc = include_str!("../docs/views.md")]
+#[cfg_attr(feature = "input", doc = include_str!("../docs/files.md"))]
+struct Manual;

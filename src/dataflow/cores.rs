@@ -11,7 +11,7 @@ use crate::{Config, Core, CoreChange, EpochStats};
 /// Keeps the core number of every vertex of a changing graph.
 ///
 /// The core number of a vertex is the largest k for which it lies in a subgraph where every vertex
-/// has k neighbours or more.
+/// has k neighbors or more.
 ///
 /// The graph is undirected and simple. The edge {u, v} is present while the multiplicities of
 /// `(u, v)` and `(v, u)` sum to more than zero; a sum below zero is remembered. Loops are ignored.

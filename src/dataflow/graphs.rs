@@ -95,7 +95,7 @@ impl<K: Vertex, V: Vertex> Graphs<K, V> {
             None => self.run(records)?,
         };
         for &CoreChange { vertex, old, new } in workshop.runner.changes() {
-            emit(&key, CoreChange { vertex: graph.names.vertex(vertex).clone(), old, new });
+            emit(&key, CoreChange { vertex: graph.names.vertex(vertex), old, new });
         }
         if graph.state.edges() > 0 || graph.state.debts().next().is_some() {
             self.graphs.insert(key, graph);
@@ -111,7 +111,7 @@ impl<K: Vertex, V: Vertex> Graphs<K, V> {
         let key = records.last().expect("an epoch has a record left").0.clone();
         let first = records.iter().rposition(|record| record.0 != key).map_or(0, |other| other + 1);
         let graph = self.graphs.remove(&key).unwrap_or_else(|| {
-            Box::new(Graph { names: Names::new(), state: State::new(&self.config) })
+            Box::new(Graph { names: Names::Identity, state: State::new(&self.config) })
         });
         let workshop = self.workshop.take().unwrap_or_else(|| {
             let runner = Runner::new(&self.config);
@@ -136,10 +136,13 @@ impl<K: Vertex, V: Vertex> Graphs<K, V> {
             return Some(job.finish(unstarted));
         };
         let ((back, away), wake) = (channel(), self.wake.clone());
+        // The job keeps its pool alive, or it would start another if the dataflow were dropped.
+        let keep = std::sync::Arc::clone(pool);
         pool.spawn(move || {
             // Both fail only if the dataflow has been dropped, and then the graph is freed here.
             let _ = back.send(catch_unwind(AssertUnwindSafe(|| job.finish(unstarted))));
             let _ = wake.activate();
+            drop(keep);
         });
         self.away = Some(away);
         None

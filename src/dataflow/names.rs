@@ -1,7 +1,8 @@
 //! Naming: from a user's vertices to the engine's dense ids, and back.
 //!
-//! Small integers are looked up in a table, and all else by hash. The ids of vertices that have
-//! left are used again, so memory follows the live graph.
+//! For as long as all vertices are dense integers, each is its own id. After that, small integers
+//! are looked up in a table and all else by hash, and the ids of vertices that have left are used
+//! again, so that memory follows the most vertices that were live at once.
 
 use std::any::Any;
 use std::hash::BuildHasher;
@@ -16,7 +17,12 @@ const UNNAMED: Id = Id::MAX;
 /// Marks a stand-in for an id: the rest is the value of a new integer.
 const NEWCOMER: Id = MAX_ID + 1;
 
-pub struct Names<V> {
+pub enum Names<V> {
+    Identity,
+    Directory(Box<Directory<V>>),
+}
+
+pub struct Directory<V> {
     /// The vertex that has each id.
     vertices: Vec<Option<V>>,
     free: Vec<Id>,
@@ -41,19 +47,65 @@ fn value<V: Any>(vertex: &V) -> Option<usize> {
         .or_else(|| of::<i64>(vertex))
 }
 
-impl<V: Vertex> Names<V> {
-    pub fn new() -> Self {
-        let (vertices, free, by_value, by_hash, hasher) = Default::default();
-        Self { vertices, free, by_value, by_hash, hasher, admitted: 0, max_id: MAX_ID }
-    }
+/// The inverse of [`value`], for a type that it knows.
+#[inline(always)]
+fn with_value<V: Any + Clone>(id: Id) -> V {
+    let integers: [&dyn Any; 5] =
+        [&id, &u64::from(id), &(id as usize), &(id as i32), &i64::from(id)];
+    integers.into_iter().find_map(<dyn Any>::downcast_ref).cloned().expect("the type is an integer")
+}
 
+impl<V: Vertex> Names<V> {
     #[inline]
-    pub fn vertex(&self, id: Id) -> &V {
-        self.vertices[id as usize].as_ref().expect("an id in use has a name")
+    pub fn vertex(&self, id: Id) -> V {
+        match self {
+            Self::Identity => with_value(id),
+            Self::Directory(directory) => directory.vertex(id).clone(),
+        }
     }
 
     /// Fills `updates` with an epoch's edges in terms of ids.
     pub fn translate<'a>(
+        &mut self,
+        state: &State,
+        edges: impl ExactSizeIterator<Item = (&'a (V, V), isize)> + Clone,
+        updates: &mut Vec<EdgeUpdate>,
+        newcomers: &mut Vec<(usize, V)>,
+    ) -> Result<(), EngineError> {
+        updates.clear();
+        if let Self::Directory(directory) = self {
+            return directory.translate(state, edges, updates, newcomers);
+        }
+        let mut largest = 0;
+        updates.extend(edges.clone().map(|((u, v), diff)| {
+            let [u, v] = [u, v].map(|vertex| value(vertex).unwrap_or(usize::MAX));
+            largest = largest.max(u).max(v);
+            EdgeUpdate { u: u as Id, v: v as Id, diff: diff as i64 }
+        }));
+        let dense = 2 * state.vertices() as usize + edges.len() + 16;
+        if largest < dense.max(state.ids()).min(MAX_ID as usize) {
+            return Ok(());
+        }
+        *self = Self::Directory(Box::new(Directory::new(state.ids())));
+        self.translate(state, edges, updates, newcomers)
+    }
+}
+
+impl<V: Vertex> Directory<V> {
+    /// A directory in which the first `ids` integers are their own ids.
+    fn new(ids: usize) -> Self {
+        let by_value: Vec<Id> = (0..ids as Id).collect();
+        let vertices = by_value.iter().map(|&id| Some(with_value(id))).collect();
+        let (free, by_hash, hasher) = Default::default();
+        Self { vertices, free, by_value, by_hash, hasher, admitted: ids, max_id: MAX_ID }
+    }
+
+    #[inline]
+    fn vertex(&self, id: Id) -> &V {
+        self.vertices[id as usize].as_ref().expect("an id in use has a name")
+    }
+
+    fn translate<'a>(
         &mut self,
         state: &State,
         edges: impl ExactSizeIterator<Item = (&'a (V, V), isize)>,
@@ -63,7 +115,6 @@ impl<V: Vertex> Names<V> {
         self.sweep(state, edges.len());
         // The table may cost a few words for each vertex that there can be after this epoch.
         let small = (8 * (self.vertices.len() + 2 * edges.len())).min(MAX_ID as usize);
-        updates.clear();
         updates.reserve(edges.len());
         for ((u, v), diff) in edges.filter(|((u, v), _)| u != v) {
             let (u, v) = (self.id(u, small, newcomers)?, self.id(v, small, newcomers)?);
@@ -87,7 +138,7 @@ impl<V: Vertex> Names<V> {
     }
 
     /// The id of a vertex, or a stand-in if it is a new integer below `small`.
-    #[inline]
+    #[inline(always)]
     fn id(
         &mut self,
         vertex: &V,
@@ -179,11 +230,11 @@ mod tests {
         let edges = edges.iter().map(|(edge, diff)| (edge, *diff));
         names.translate(state, edges, &mut updates, &mut Vec::new())?;
         assert_eq!(runner.start(state, &updates)?, Progress::Done);
-        Ok(names.vertices.len())
+        Ok(state.ids())
     }
 
     fn graph<V: Vertex>() -> (Names<V>, State, Runner) {
-        (Names::new(), State::new(&Config::new()), Runner::new(&Config::new()))
+        (Names::Identity, State::new(&Config::new()), Runner::new(&Config::new()))
     }
 
     #[test]
@@ -201,7 +252,7 @@ mod tests {
     #[test]
     fn running_out_of_ids_is_an_error() {
         let mut graph = graph::<char>();
-        graph.0.max_id = 2;
+        graph.0 = Names::Directory(Box::new(Directory { max_id: 2, ..Directory::new(0) }));
         assert_eq!(apply(&mut graph, &[(('a', 'b'), 1), (('b', 'c'), 1)]), Ok(3));
         assert_eq!(apply(&mut graph, &[(('c', 'd'), 1)]), Err(EngineError::OutOfIds(3)));
     }

@@ -10,6 +10,7 @@ use std::time::Instant;
 use super::insert::Search;
 use super::lock::Counts;
 use super::order::{Mover, Stamp};
+use super::pool::usable_cores;
 use super::post::Postbox;
 use super::scan::Scanner;
 use super::state::State;
@@ -31,8 +32,8 @@ pub struct Worker {
     pub work: Work,
     /// The part of that work which went into searches that were given up.
     pub wasted: Work,
-    /// The least work that the vertices noted in this epoch's edits will take.
-    pub forecast: Work,
+    /// The work that the vertices noted in this epoch's edits are likely to take.
+    pub forecast: i64,
     /// Vertices visited in this epoch.
     pub searched: u64,
     /// Edges gained in this step, less those lost.
@@ -41,7 +42,7 @@ pub struct Worker {
     pub clock: Stamp,
     /// Vertices found with too little support.
     pub falling: Vec<Id>,
-    /// Vertices found with too many later neighbours.
+    /// Vertices found with too many later neighbors.
     pub rising: Vec<Id>,
     /// Vertices found with far too many.
     pub leaping: Vec<Id>,
@@ -61,10 +62,16 @@ impl Worker {
         self.work += work;
     }
 
-    /// Counts the scan of `v` that has just been made, and `each` for the neighbours it selected.
+    /// Counts the scan of `v` that has just been made, and `each` for the neighbors it selected.
     #[inline]
     pub fn scanned(&mut self, state: &State, v: Id, each: Work) {
         self.work += state.graph.degree(v) as Work + each * self.scanner.selected().len() as Work;
+    }
+
+    /// Adds work to the forecast, or takes it back if it is no longer due.
+    #[inline]
+    pub fn foresee(&mut self, work: Work, is_due: bool) {
+        self.forecast += if is_due { work as i64 } else { -(work as i64) };
     }
 
     /// Notes a vertex for a later step if its new counts break a rule.
@@ -162,9 +169,17 @@ impl Crew {
         self.stats.parallel_time += started.elapsed();
     }
 
-    /// The work done since this was last called.
+    /// How long `work` takes when it is shared, in the work that one thread would do meanwhile.
+    /// Threads contend for memory, so each further core counts as half a one.
+    pub fn span(&self, work: Work) -> Work {
+        work * 2 / (1 + self.threads.min(usable_cores()) as Work)
+    }
+
+    /// The span of the work done since this was last called.
     pub fn take_work(&mut self) -> Work {
-        self.workers().iter_mut().map(|worker| std::mem::take(&mut worker.work)).sum()
+        let works = self.workers().iter_mut().map(|worker| std::mem::take(&mut worker.work));
+        let (most, all) = works.fold((0, 0), |(most, all), work| (work.max(most), all + work));
+        if most == all { most } else { self.span(all).max(most) }
     }
 
     /// Ends an epoch, and gives its counters of effort.

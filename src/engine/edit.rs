@@ -10,9 +10,10 @@ use super::crew::{Crew, Worker};
 use super::graph::{Flip, Local, ShardMut};
 use super::insert::VISIT;
 use super::leap::MARGIN;
+use super::lock::Counts;
 use super::order::Order;
 use super::post::{Letter, Parcel};
-use super::prefetch::prefetch;
+
 use super::remove::DROP;
 use super::state::{State, WARM_BATCH};
 use super::{EdgeUpdate, Id, Work};
@@ -37,15 +38,16 @@ pub fn one_by_one(state: &mut State, updates: &[EdgeUpdate], counting: Counting,
     let State { graph, order, .. } = state;
     let (editor, worker) = (Editor { order, counting }, crew.lead());
     for batch in updates.chunks(WARM_BATCH) {
-        for v in batch.iter().flat_map(|update| [update.u, update.v]) {
+        let batch = batch.iter().filter(|update| update.u != update.v);
+        for v in batch.clone().flat_map(|update| [update.u, update.v]) {
             graph.prefetch_record(v);
             order.prefetch_status(v);
         }
-        for &EdgeUpdate { u, v, .. } in batch {
+        for &EdgeUpdate { u, v, .. } in batch.clone() {
             graph.prefetch_edge(u, v);
             graph.prefetch_edge(v, u);
         }
-        for &EdgeUpdate { u, v, diff } in batch.iter().filter(|update| update.u != update.v) {
+        for &EdgeUpdate { u, v, diff } in batch {
             let (lower, upper) = (u.min(v), u.max(v));
             let (mut shard, local) = graph.shard_of(lower);
             if let Some(flip) = editor.update(&mut shard, local, upper, diff, worker) {
@@ -99,7 +101,7 @@ fn count_edges(state: &mut State, crew: &mut Crew) {
 }
 
 /// Which endpoint of their edges some letters are for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum End {
     Lower,
     Upper,
@@ -114,43 +116,47 @@ struct Editor<'a> {
 impl Editor<'_> {
     /// Applies the letters in the worker's inbox.
     fn deliver(self, shard: &mut ShardMut, end: End, worker: &mut Worker) {
-        const AHEAD: usize = 12;
         let letters = std::mem::take(&mut worker.postbox.inbox);
-        if shard.is_flooded_by(letters.len()) {
+        // Laying a shard out also brings all of it into the cache.
+        let is_flooded = shard.is_flooded_by(letters.len());
+        if is_flooded {
             let mut arrivals = vec![0; shard.records.len()];
             letters.iter().for_each(|l| arrivals[usize::from(l.vertex)] += usize::from(l.diff > 0));
             shard.lay_out(|vertex| arrivals[vertex]);
         }
-        for step in 0..letters.len() + 2 * AHEAD {
-            if let Some(&Letter { vertex, neighbor, .. }) = letters.get(step) {
-                prefetch(&shard.records[usize::from(vertex)]);
-                if self.counting == Counting::Exact {
-                    self.order.prefetch_status(shard.base + Id::from(vertex));
-                    self.order.prefetch_status(neighbor);
-                }
+        for batch in letters.chunks(4 * WARM_BATCH) {
+            if !is_flooded {
+                self.warm(shard, batch);
             }
-            if let Some(letter) = letters.get(step.wrapping_sub(AHEAD)) {
-                shard.prefetch_for(letter.vertex, letter.neighbor);
-            }
-            let Some(&Letter { vertex, neighbor, diff }) =
-                letters.get(step.wrapping_sub(2 * AHEAD))
-            else {
-                continue;
-            };
-            match end {
-                End::Lower => {
-                    if let Some(flip) = self.update(shard, vertex, neighbor, diff.into(), worker) {
-                        let lower = shard.base + Id::from(vertex);
-                        worker.postbox.outbox.push((neighbor, lower, flip as i16));
-                    }
-                }
-                End::Upper => {
+            for &Letter { vertex, neighbor, diff } in batch {
+                if end == End::Upper {
                     let flip = if diff > 0 { Flip::Added } else { Flip::Removed };
                     self.mirror(shard, vertex, neighbor, flip, worker);
+                } else if let Some(flip) = self.update(shard, vertex, neighbor, diff.into(), worker)
+                {
+                    let lower = shard.base + Id::from(vertex);
+                    worker.postbox.outbox.push((neighbor, lower, flip as i16));
                 }
             }
         }
+        if is_flooded {
+            shard.trim();
+        }
         worker.postbox.inbox = letters;
+    }
+
+    #[inline]
+    fn warm(self, shard: &ShardMut, letters: &[Letter]) {
+        letters
+            .iter()
+            .for_each(|letter| shard.records[usize::from(letter.vertex)].counters.touch());
+        letters.iter().for_each(|letter| shard.prefetch_for(letter.vertex, letter.neighbor));
+        if self.counting == Counting::Exact {
+            for letter in letters {
+                self.order.status(shard.base + Id::from(letter.vertex));
+                self.order.status(letter.neighbor);
+            }
+        }
     }
 
     #[inline]
@@ -198,28 +204,27 @@ impl Editor<'_> {
         let (mine, theirs) = (self.order.status(v), self.order.status(neighbor));
         let (supports, is_later) = (theirs.core() >= mine.core(), theirs > mine);
         let record = &mut shard.records[usize::from(local)];
-        let mut counts = record.counters.get();
-        match flip {
-            Flip::Added => {
-                if is_later & (counts.later_neighbors == mine.core()) {
-                    worker.rising.push(v);
-                    worker.forecast += 2 * (VISIT + record.degree() as Work);
-                }
-                if is_later & (counts.later_neighbors == mine.core() + MARGIN) {
-                    worker.leaping.push(v);
-                }
-                counts.support += u32::from(supports);
-                counts.later_neighbors += u32::from(is_later);
-            }
-            Flip::Removed => {
-                if supports & (counts.support == mine.core()) {
-                    worker.falling.push(v);
-                    worker.forecast += DROP + record.degree() as Work;
-                }
-                counts.support -= u32::from(supports);
-                counts.later_neighbors -= u32::from(is_later);
-            }
+        let (old, core) = (record.counters.get(), mine.core());
+        let new = Counts {
+            support: old.support.wrapping_add_signed(flip as i32 * i32::from(supports)),
+            later_neighbors: old
+                .later_neighbors
+                .wrapping_add_signed(flip as i32 * i32::from(is_later)),
+        };
+        record.counters.set(new);
+
+        // The factors are about what a vertex and those that it drags along cost, on measured graphs.
+        let degree = record.degree() as Work;
+        if (old.support < core) != (new.support < core) {
+            worker.foresee(DROP + 12 * degree, flip == Flip::Removed);
+            worker.falling.extend((flip == Flip::Removed).then_some(v));
         }
-        record.counters.set(counts);
+        if (old.later_neighbors > core) != (new.later_neighbors > core) {
+            worker.foresee(2 * VISIT + 8 * degree, flip == Flip::Added);
+            worker.rising.extend((flip == Flip::Added).then_some(v));
+        }
+        if (old.later_neighbors == core + MARGIN) & (new.later_neighbors > core + MARGIN) {
+            worker.leaping.push(v);
+        }
     }
 }

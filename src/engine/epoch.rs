@@ -19,6 +19,9 @@ use super::{
 /// After more work than this, an epoch gives back the memory of its buffers.
 const KEEP_BUFFERS: Work = 1 << 22;
 
+/// The epochs of a stream tend to be alike, so one repair that was given up warns of this many.
+const WARY_EPOCHS: u8 = 12;
+
 /// Whether [`Runner::start`] saw the epoch through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -45,8 +48,10 @@ pub struct Runner {
     buffers: Buffers,
     changes: Changes,
     stage: Stage,
-    /// The least work that the edits have left for the repair.
+    /// The work that the repair is likely to take.
     forecast: Work,
+    /// For so many more epochs, a large forecast is distrusted, because one has just been exceeded.
+    wary: u8,
     /// The work that the repair has done.
     spent: Work,
     stats: EpochStats,
@@ -79,6 +84,7 @@ impl Runner {
             changes: Changes::default(),
             stage: Stage::Idle,
             forecast: 0,
+            wary: 0,
             spent: 0,
             stats: EpochStats::default(),
         }
@@ -152,7 +158,7 @@ impl Runner {
                 return self.close(state, self.spent);
             }
             if self.spent >= patience {
-                self.stage = Stage::Rebuild;
+                (self.stage, self.wary) = (Stage::Rebuild, WARY_EPOCHS);
             }
         }
         let work = peel::work(state.ids(), state.edges);
@@ -194,12 +200,12 @@ impl Runner {
         }
         let forecasts =
             crew.workers().iter_mut().map(|worker| std::mem::take(&mut worker.forecast));
-        self.forecast = forecasts.sum();
-        if is_hopeless || self.forecast > self.patience(state, 0) {
-            Stage::Rebuild
-        } else {
-            Stage::Repair
-        }
+        let forecast = forecasts.sum::<i64>().max(0) as Work;
+        self.forecast = crew.span(forecast);
+        let distrust = if self.wary > 0 { 4 } else { 1 };
+        self.wary = self.wary.saturating_sub(1);
+        let is_dear = self.forecast * distrust > self.patience(state, 0);
+        if is_hopeless || is_dear { Stage::Rebuild } else { Stage::Repair }
     }
 
     /// The removal phase and then the insertion phase, step by step, while work is below `limit`.

@@ -1,7 +1,7 @@
 //! A short cut for vertices that must rise far, such as the members of a new clique.
 //!
 //! The insertion phase raises a vertex one core at a time, and scans it each time. So before the
-//! two phases, the vertices that have gained many later neighbours leap to a guess: the core that
+//! two phases, the vertices that have gained many later neighbors leap to a guess: the core that
 //! they would have if they could all count on each other. The phases need only exact counters to
 //! start from, so a guess that is too high falls back, and one that is too low rises further.
 
@@ -15,7 +15,7 @@ use super::remove::{DROP, NOTICE};
 use super::state::{State, WARM_BATCH};
 use super::{Core, Id, Work};
 
-/// A vertex leaps if its later neighbours exceed its core by more than this.
+/// A vertex leaps if its later neighbors exceed its core by more than this.
 pub const MARGIN: u32 = 2;
 
 #[derive(Clone, Copy)]

@@ -9,9 +9,9 @@ use super::sync::{AtomicBool, AtomicU32, Waiter};
 /// The counters of a vertex, by value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
-    /// Neighbours whose core is at least this vertex's: the paper's `mcd`.
+    /// Neighbors whose core is at least this vertex's: the paper's `mcd`.
     pub support: u32,
-    /// Neighbours after this vertex in the k-order: the paper's `d_out+`.
+    /// Neighbors after this vertex in the k-order: the paper's `d_out+`.
     pub later_neighbors: u32,
 }
 

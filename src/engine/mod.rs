@@ -4,9 +4,9 @@
 //! which they could be peeled. Beside it stand two counters for each vertex, which together prove
 //! that the cores are right:
 //!
-//! - `support`, the neighbours of at least its core. If `support >= core` everywhere, no core is
+//! - `support`, the neighbors of at least its core. If `support >= core` everywhere, no core is
 //!   too high.
-//! - `later_neighbors`, the neighbours after it in the order. If `later_neighbors <= core`
+//! - `later_neighbors`, the neighbors after it in the order. If `later_neighbors <= core`
 //!   everywhere, no core is too low.
 //!
 //! An epoch first edits the graph and the counters ([`edit`]). It then lowers the vertices that
@@ -55,5 +55,5 @@ pub(crate) type Id = u32;
 /// The largest vertex id. The top bit is left free to mark things that are no vertex.
 pub(crate) const MAX_ID: Id = (1 << 31) - 1;
 
-/// Effort, in units of about one neighbour read.
+/// Effort, in units of about one neighbor read.
 type Work = u64;

@@ -1,6 +1,6 @@
 //! The Batagelj–Zaveršnik peel: cores, k-order and both counters, from the graph alone.
 //!
-//! Core by core, it removes the vertices with no more neighbours left than that core. In place of
+//! Core by core, it removes the vertices with no more neighbors left than that core. In place of
 //! buckets that every decrement must keep sorted, it scans for the first such vertices of each
 //! core. A vertex is scanned once for each core up to its own, so the peel stays linear.
 
@@ -17,7 +17,7 @@ pub fn work(ids: usize, edges: u64) -> Work {
     ids as Work * 10 + edges * 3 / 2
 }
 
-/// The neighbours that a vertex has left. Every edge decrements two of these at random, so the peel
+/// The neighbors that a vertex has left. Every edge decrements two of these at random, so the peel
 /// takes the narrowest type that holds the largest degree with a bit to spare.
 trait Degree: Copy + Eq + Into<u32> {
     /// The degree of a vertex whose core is finished. Decrements leave its top bit set.
@@ -48,7 +48,7 @@ degrees!(u8, u16, u32);
 pub struct Peel {
     degrees: (Vec<u8>, Vec<u16>, Vec<u32>),
     found: Found,
-    /// Room for the neighbours of a hub.
+    /// Room for the neighbors of a hub.
     hub: Vec<Id>,
 }
 
@@ -122,12 +122,21 @@ impl Found {
                 !degrees[v as usize].is_finished()
             });
         } else {
-            for (block, first) in degrees.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
-                // The test is vectorized, and lets most blocks pass.
+            let (blocks, rest) = degrees.as_chunks::<BLOCK>();
+            for (block, first) in blocks.iter().zip((0..).step_by(BLOCK)) {
+                // Both tests are vectorized, and the first lets most blocks pass.
                 if block.iter().fold(false, |any, &degree| any | (degree == core)) {
-                    block.iter().zip(first..).for_each(|(&degree, v)| take_if(v, degree));
+                    let mut hits =
+                        (0..BLOCK).fold(0, |hits, at| hits | u32::from(block[at] == core) << at);
+                    while hits != 0 {
+                        take_if(first + hits.trailing_zeros(), core);
+                        hits &= hits - 1;
+                    }
                 }
             }
+            rest.iter()
+                .zip((blocks.len() * BLOCK) as Id..)
+                .for_each(|(&degree, v)| take_if(v, degree));
         }
         end
     }

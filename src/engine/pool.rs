@@ -22,8 +22,10 @@ pub struct Pool {
 
 impl Pool {
     pub fn new(config: &Config) -> Self {
+        // Counted here whatever the settings, since a pinned thread of the pool would count one.
+        let cores = usable_cores();
         let (threads, started) = match &config.threads {
-            Threads::EveryCore => (usable_cores(), None),
+            Threads::EveryCore => (cores, None),
             Threads::Count(threads) => (*threads, None),
             Threads::Of(pool) => (pool.current_num_threads(), Some(Arc::clone(pool))),
         };
@@ -44,7 +46,7 @@ impl Pool {
 }
 
 /// Counts the cores within both the affinity mask and the container's quota.
-fn usable_cores() -> usize {
+pub fn usable_cores() -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
     *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
 }

@@ -4,7 +4,7 @@
 //! finds those that now lack it in turn. A lowered vertex goes to the end of its new core, in the
 //! order of the round's list.
 //!
-//! A thread holds one vertex lock at a time. Two neighbours that drop at once cannot know whether
+//! A thread holds one vertex lock at a time. Two neighbors that drop at once cannot know whether
 //! each has counted the other's drop, so their counters are marked stale and counted again after
 //! the round: the paper's lazy `mcd`.
 
@@ -18,10 +18,10 @@ use super::state::{State, WARM_BATCH};
 use super::sync::{Ordering::SeqCst, fence};
 use super::{Core, Id, Work};
 
-/// The work of lowering a vertex, beside reading its neighbours.
-pub const DROP: Work = 30;
-/// The work of telling one neighbour.
-pub const NOTICE: Work = 3;
+/// The work of lowering a vertex, beside reading its neighbors.
+pub const DROP: Work = 50;
+/// The work of telling one neighbor.
+pub const NOTICE: Work = 7;
 
 /// A vertex in a round's list, and what the round did with it.
 #[derive(Clone, Copy)]
@@ -86,7 +86,7 @@ pub fn round(
     }
 }
 
-/// Lowers a vertex as far as its neighbours' cores show that it must go, and tells those that it
+/// Lowers a vertex as far as its neighbors' cores show that it must go, and tells those that it
 /// passes.
 #[inline]
 pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) {
@@ -105,7 +105,7 @@ pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) 
     order.delete(v, new, &mut worker.mover);
     (turn.from, turn.to) = (old.core(), core);
 
-    // Of two neighbours that drop at once, this makes at least one see the other's new status.
+    // Of two neighbors that drop at once, this makes at least one see the other's new status.
     fence(SeqCst);
     let mut counts = Counts::default();
     worker.scanner.select(state, v, |w| {
@@ -124,7 +124,7 @@ pub fn lower(state: &State, turn: &mut Turn, stamp: Stamp, worker: &mut Worker) 
     }
 }
 
-/// Tells `w`, last seen with `status`, that a neighbour has dropped from `old` to `new`.
+/// Tells `w`, last seen with `status`, that a neighbor has dropped from `old` to `new`.
 #[inline]
 fn notify(state: &State, (w, status): (Id, Status), old: Status, new: Status, worker: &mut Worker) {
     let State { graph, order, .. } = state;
@@ -174,7 +174,7 @@ fn settle(state: &State, crew: &mut Crew) {
 }
 
 impl Counts {
-    /// Counts a neighbour of a vertex whose own status is stamped.
+    /// Counts a neighbor of a vertex whose own status is stamped.
     #[inline]
     fn add(&mut self, own: Status, neighbor: Status) {
         self.support += u32::from(neighbor.core() >= own.core());

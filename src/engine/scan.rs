@@ -1,4 +1,4 @@
-//! The two questions that a repair asks about a vertex's neighbours.
+//! The two questions that a repair asks about a vertex's neighbors.
 
 use super::order::Status;
 use super::sieve::sieve;
@@ -8,7 +8,7 @@ use super::{Core, Id};
 /// One thread's buffers for scanning.
 #[derive(Default)]
 pub struct Scanner {
-    /// Room for the neighbours of a hub.
+    /// Room for the neighbors of a hub.
     hub: Vec<Id>,
     selected: Vec<(Id, Status)>,
     len: usize,
@@ -16,7 +16,7 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// The neighbours of `v` whose status passes `test`, which sees each status once. It should use
+    /// The neighbors of `v` whose status passes `test`, which sees each status once. It should use
     /// `&` and `|`, and no branch.
     #[inline(always)]
     pub fn select(
@@ -38,7 +38,7 @@ impl Scanner {
         &self.selected[..self.len]
     }
 
-    /// The largest h up to `limit` such that h neighbours of `v` have a `worth` of at least h.
+    /// The largest h up to `limit` such that h neighbors of `v` have a `worth` of at least h.
     pub fn h_index(
         &mut self,
         state: &State,

@@ -2,7 +2,7 @@
 
 /// The items that come paired with `true`, gathered in `room`.
 ///
-/// Whether a neighbour passes a test is close to a coin toss, and a branch on it would throw away
+/// Whether a neighbor passes a test is close to a coin toss, and a branch on it would throw away
 /// the loads in flight behind it. This writes every item, and advances only past those it keeps.
 #[inline(always)]
 pub fn sieve<T: Copy + Default>(

@@ -48,7 +48,7 @@ impl State {
         self.graph.debts()
     }
 
-    /// The work of a visit that takes `base` and then reads an average list of neighbours.
+    /// The work of a visit that takes `base` and then reads an average list of neighbors.
     pub(super) fn usual_work(&self, base: Work) -> Work {
         base + 2 * self.edges / self.vertices.max(1)
     }
@@ -57,7 +57,7 @@ impl State {
     pub(super) fn admit(&mut self, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
         let (mut largest, mut weight) = (0, self.weight);
         for &EdgeUpdate { u, v, diff } in updates {
-            largest = largest.max(u).max(v);
+            largest = largest.max(if u == v { 0 } else { u.max(v) });
             weight = weight.saturating_add(diff.unsigned_abs());
         }
         if largest > MAX_ID {
@@ -67,7 +67,7 @@ impl State {
             self.check_sums(updates)?;
         }
         let len = largest as usize + 1;
-        if len > self.ids() && !updates.is_empty() {
+        if len > self.ids() {
             let reserved = self.graph.reserve(len).and_then(|()| self.order.reserve(len));
             reserved.map_err(|_| EngineError::OutOfMemory(largest))?;
             self.graph.grow(len);

@@ -1,4 +1,4 @@
-//! The rows of a file, held in 8 bytes each where neighbours share a time.
+//! The rows of a file, held in 8 bytes each where neighbors share a time.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! METIS: a line of counts, and then line i lists the neighbours of vertex i, from 1.
+//! METIS: a line of counts, and then line i lists the neighbors of vertex i, from 1.
 
 use super::error::{Cause, Excerpt};
 use super::feed::Parser;
@@ -11,9 +11,9 @@ pub(super) struct Metis {
     /// The counts that the header claims. They are checked, and never allocated for.
     vertices: u64,
     edges: u64,
-    /// The fields before the first neighbour, which are the size and the weights of the vertex.
+    /// The fields before the first neighbor, which are the size and the weights of the vertex.
     leading: usize,
-    /// The fields of a neighbour: two if edges have weights.
+    /// The fields of a neighbor: two if edges have weights.
     stride: usize,
     /// The vertex of the last line.
     vertex: u64,
@@ -37,7 +37,7 @@ impl Metis {
         let leading = (flags / 100).saturating_add(flags / 10 % 10 * weights);
         let leading = leading.try_into().unwrap_or(usize::MAX);
         let metis = Self { vertices, edges, leading, stride: 1 + flags as usize % 10, vertex: 0 };
-        Ok(Layout::new(metis, "METIS, a row for each neighbour".to_owned(), first.number))
+        Ok(Layout::new(metis, "METIS, a row for each neighbor".to_owned(), first.number))
     }
 }
 

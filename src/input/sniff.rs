@@ -21,7 +21,7 @@ pub enum Format {
     Table,
     /// `jsonl`: a JSON object on each line.
     JsonLines,
-    /// `metis`: the neighbours of a vertex on each line.
+    /// `metis`: the neighbors of a vertex on each line.
     Metis,
     /// `seq`: `1 u v` inserts and `0 u v` removes.
     Sequence,

@@ -47,7 +47,7 @@ pub struct Shells {
     resolution: f64,
 }
 
-/// The state after the last of some neighbouring epochs.
+/// The state after the last of some neighboring epochs.
 #[derive(Clone, Debug)]
 struct Sample {
     /// How long after the first epoch, which keeps the precision that a float of the time lacks.

@@ -72,7 +72,7 @@ fn the_size_line_of_a_matrix_is_checked_and_is_no_edge() {
 }
 
 #[test]
-fn metis_lists_neighbours() {
+fn metis_lists_neighbors() {
     let metis = |text| rows_with(&Reader::new(), "a.GRAPH", text);
     assert_eq!(metis("% c\n4 2\n2 4\n1\n\n1\n"), "1-2 1-4 2-1 4-1");
     assert_eq!(metis("2 1 011 2\n5 6 2 9\n7 8 1 9\n"), "1-2 2-1");

@@ -9,20 +9,16 @@ use fastrand::Rng;
 use super::graph::Update;
 use super::shard::{Pause, Shard, owner};
 
-#[allow(clippy::duplicate_mod, reason = "the engine keeps its own tests private")]
-#[path = "../../../tests/common/mod.rs"]
-mod common;
-
 struct Cluster {
     shards: Vec<Shard<u32>>,
-    model: common::Model<u32>,
+    model: crate::common::Model<u32>,
     cores: BTreeMap<u32, u32>,
 }
 
 impl Cluster {
     fn new(peers: usize) -> Self {
         let shards = (0..peers).map(|index| Shard::new(index, peers)).collect();
-        Self { shards, model: common::Model::new(), cores: BTreeMap::new() }
+        Self { shards, model: crate::common::Model::new(), cores: BTreeMap::new() }
     }
 
     /// Runs an epoch and checks its changes. Returns the fuel that it took.
@@ -60,7 +56,7 @@ impl Cluster {
         updates.iter().for_each(|&((u, v), diff)| self.model.update(u, v, diff as i64));
         let before = std::mem::replace(&mut self.cores, self.model.cores());
         changes.sort();
-        assert_eq!(changes, common::changes(&before, &self.cores));
+        assert_eq!(changes, crate::common::changes(&before, &self.cores));
         spent
     }
 }

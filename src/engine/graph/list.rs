@@ -1,4 +1,4 @@
-//! The neighbours of one vertex, in one of three forms.
+//! The neighbors of one vertex, in one of three forms.
 //!
 //! Up to four lie in the vertex's own record. More lie in a block of the shard's arena: packed at
 //! its front while the block is short enough to scan, and as a hash [`table`] beyond that. So an
@@ -20,11 +20,11 @@ const LINE: usize = 16;
 #[derive(Clone, Copy, Default)]
 pub struct List {
     len: u32,
-    /// The neighbours themselves, or `[start, length, _, VACANT]` of their block.
+    /// The neighbors themselves, or `[start, length, _, VACANT]` of their block.
     words: [u32; INLINE],
 }
 
-/// The length of a block that holds `len` neighbours with some room to grow; 0 if none is needed.
+/// The length of a block that holds `len` neighbors with some room to grow; 0 if none is needed.
 pub fn block_len(len: usize) -> usize {
     let packed = (len + len / 8 + 2).next_multiple_of(4);
     match len {
@@ -41,7 +41,7 @@ impl List {
             return Self::default();
         }
         let start = arena.len();
-        assert!(u32::try_from(start + block_len).is_ok(), "a shard holds too many neighbours");
+        assert!(u32::try_from(start + block_len).is_ok(), "a shard holds too many neighbors");
         arena.resize(start + block_len, VACANT);
         Self { len: 0, words: [start as u32, block_len as u32, 0, VACANT] }
     }
@@ -75,7 +75,7 @@ impl List {
     pub fn is_full(&self) -> bool {
         match self.block_len() {
             0 => self.len() == INLINE,
-            packed @ ..=PACKED => self.len() == packed,
+            packed @ 1..=PACKED => self.len() == packed,
             table => self.len() * 5 >= table * 4,
         }
     }
@@ -86,12 +86,12 @@ impl List {
         self.len() * 5 < self.block_len()
     }
 
-    /// The slots that may hold a neighbour. Only those of a table can be vacant.
+    /// The slots that may hold a neighbor. Only those of a table can be vacant.
     #[inline]
     fn slots<'a>(&'a self, arena: &'a [Id]) -> &'a [Id] {
         match self.block_len() {
             0 => &self.words[..self.len()],
-            ..=PACKED => &arena[self.words[0] as usize..][..self.len()],
+            1..=PACKED => &arena[self.words[0] as usize..][..self.len()],
             _ => &arena[self.block()],
         }
     }
@@ -101,7 +101,7 @@ impl List {
         if self.is_inline() { &mut self.words } else { &mut arena[self.block()] }
     }
 
-    /// The neighbours side by side. Those of a hub are gathered in `room`.
+    /// The neighbors side by side. Those of a hub are gathered in `room`.
     #[inline]
     pub fn read<'a>(&'a self, arena: &'a [Id], room: &'a mut Vec<Id>) -> &'a [Id] {
         if !self.is_table() {
@@ -110,7 +110,7 @@ impl List {
         sieve(room, self.slots(arena).iter().map(|&id| (id, id != VACANT)))
     }
 
-    /// The first few neighbours, or none for a hub.
+    /// The first few neighbors, or none for a hub.
     #[inline]
     pub fn peek<'a>(&'a self, arena: &'a [Id]) -> &'a [Id] {
         if self.is_table() { &[] } else { &self.slots(arena)[..self.len().min(2 * LINE)] }
@@ -128,7 +128,7 @@ impl List {
         (hits.fold(0, |a, b| a | b) as usize).checked_sub(1)
     }
 
-    /// Adds an absent neighbour to a list that is not full.
+    /// Adds an absent neighbor to a list that is not full.
     #[inline]
     pub fn push(&mut self, arena: &mut [Id], id: Id) {
         let len = self.len();
@@ -148,7 +148,7 @@ impl List {
         if is_table { table::vacate(slots, slot) } else { slots[slot] = slots[last] }
     }
 
-    /// Fills this empty list with the neighbours in `source`, a list over `from`.
+    /// Fills this empty list with the neighbors in `source`, a list over `from`.
     pub fn copy(&mut self, arena: &mut [Id], source: &List, from: &[Id]) {
         let slots = source.slots(from);
         let alike =

@@ -90,14 +90,21 @@ impl Graph {
         self.records.iter().map(|record| record.degree() as u32)
     }
 
-    /// The neighbours of `v`, in no order. Those of a hub are gathered in `room`.
+    /// The neighbors of `v`, in no order. Those of a hub are gathered in `room`.
     #[inline]
     pub fn neighbors<'a>(&'a self, v: Id, room: &'a mut Vec<Id>) -> &'a [Id] {
         let (list, arena) = self.list(v);
         list.read(arena, room)
     }
 
-    /// Those neighbours of `v` that are worth a prefetch.
+    /// The slots of the arena that the list of `v` takes.
+    #[cfg(test)]
+    #[allow(dead_code)]
+    pub fn slots(&self, v: Id) -> usize {
+        self.list(v).0.block_len()
+    }
+
+    /// Those neighbors of `v` that are worth a prefetch.
     #[inline]
     pub fn first_neighbors(&self, v: Id) -> &[Id] {
         let (list, arena) = self.list(v);

@@ -73,9 +73,16 @@ impl ShardMut<'_> {
         self.list(vertex).prefetch_for(&self.shard.arena, neighbor);
     }
 
-    /// Whether so many new neighbours are best met by one [`Self::lay_out`].
+    /// Whether so many new neighbors are best met by one [`Self::lay_out`].
     pub fn is_flooded_by(&self, arrivals: usize) -> bool {
         arrivals * 4 > self.shard.arena.len() + self.records.len()
+    }
+
+    /// Gives back the room that was made for arrivals which turned out to be repeats.
+    pub fn trim(&mut self) {
+        if self.records.iter().any(|record| record.neighbors.is_sparse()) {
+            self.lay_out(|_| 0);
+        }
     }
 
     /// Copies the lists to a new arena, in vertex order, each with room for its `arrivals`.
@@ -116,7 +123,7 @@ impl ShardMut<'_> {
         sum
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, vertex: Local, neighbor: Id) {
         if self.list(vertex).is_full() {
             self.refit(vertex, self.list(vertex).len() / 3 + 1);
@@ -133,6 +140,7 @@ impl ShardMut<'_> {
     }
 
     /// Gives a list a block that suits its length and `room` more.
+    #[cold]
     fn refit(&mut self, vertex: Local, room: usize) {
         let (vertex, Shard { arena, garbage, .. }) = (usize::from(vertex), &mut *self.shard);
         let vertices = self.records.len();

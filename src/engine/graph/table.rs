@@ -1,4 +1,4 @@
-//! The neighbours of a hub: a hash set with linear probing, laid over a slice of its shard's arena.
+//! The neighbors of a hub: a hash set with linear probing, laid over a slice of its shard's arena.
 //!
 //! A table always has a vacant slot, so every probe ends.
 

@@ -103,7 +103,7 @@ impl Search {
         self.release(state);
     }
 
-    /// Counts the vertices that have risen at their neighbours in the next core. No search reads
+    /// Counts the vertices that have risen at their neighbors in the next core. No search reads
     /// those counters, so this can wait until there are enough for their cache misses to overlap.
     fn give_support(&mut self, State { graph, .. }: &State) {
         for batch in self.supported.chunks(4 * WARM_BATCH) {

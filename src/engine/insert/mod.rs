@@ -1,6 +1,6 @@
-//! The insertion phase: mend every vertex that has more later neighbours than its core allows.
+//! The insertion phase: mend every vertex that has more later neighbors than its core allows.
 //!
-//! Such a vertex is a *seed*. It either rises to the next core, with the neighbours that need it and
+//! Such a vertex is a *seed*. It either rises to the next core, with the neighbors that need it and
 //! that it needs, or moves further back in its own core. This file is one search, as the paper gives
 //! it; [`level`] runs the searches of one core.
 //!
@@ -24,7 +24,7 @@ use super::order::Status;
 use super::state::State;
 use super::{Core, Id, Work};
 
-/// The work of visiting a vertex, beside reading its neighbours.
+/// The work of visiting a vertex, beside reading its neighbors.
 pub const VISIT: Work = 30;
 /// The work of following an edge to a later vertex of the same core, or to one of the next.
 const EDGE: Work = 4;
@@ -46,7 +46,7 @@ pub struct Search {
     /// The vertices that `backward` has found to stay.
     staying: Vec<NodeId>,
 
-    /// Vertices of the next core, once for each neighbour that has risen to support them.
+    /// Vertices of the next core, once for each neighbor that has risen to support them.
     supported: Vec<Id>,
 }
 
@@ -91,7 +91,7 @@ impl Search {
         }
     }
 
-    /// The paper's `Forward`: `v` becomes a candidate, and so its later neighbours may too.
+    /// The paper's `Forward`: `v` becomes a candidate, and so its later neighbors may too.
     #[inline]
     fn forward(&mut self, state: &State, v: NodeId, worker: &mut Worker) {
         let (core, vertex) = (self.core, self.trail[v].vertex);
@@ -157,7 +157,7 @@ impl Search {
             order.move_behind(*anchor, &self.evicted[run.clone()], &mut worker.mover);
         }
 
-        // The candidates support their neighbours in the next core, and must come before them.
+        // The candidates support their neighbors in the next core, and must come before them.
         // Those that rose in this step are not listed yet, and will be by descending stamp.
         let visited = self.visited.iter().map(|&(v, _)| &self.trail[v]);
         for candidate in visited.filter(|node| node.role == Role::Candidate) {

@@ -12,7 +12,7 @@ use crate::engine::{Core, Id};
 /// How many links of each chain are followed.
 const DEPTH: u32 = 4;
 
-/// Follows each seed to its first later neighbour in `core`, and on for as long as those would be
+/// Follows each seed to its first later neighbor in `core`, and on for as long as those would be
 /// candidates.
 #[inline]
 pub fn scout(state: &State, core: Core, seeds: &[Id]) {

@@ -11,7 +11,7 @@ const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// To be visited, since it may have too many later neighbours.
+    /// To be visited, since it may have too many later neighbors.
     Seed,
     /// To be visited, if a candidate still points to it by then.
     Reached,
@@ -26,7 +26,7 @@ pub enum Role {
 pub struct Node {
     pub vertex: Id,
     pub role: Role,
-    /// Candidates among its earlier neighbours: the paper's `d_in*`.
+    /// Candidates among its earlier neighbors: the paper's `d_in*`.
     pub earlier_candidates: u32,
     /// The paper's `d_out+`, once it has been visited.
     pub later_neighbors: u32,
@@ -44,7 +44,7 @@ impl Node {
         (self.role == Role::Seed) | (self.role == Role::Reached) & (self.earlier_candidates > 0)
     }
 
-    /// The neighbours that it could have in the next core.
+    /// The neighbors that it could have in the next core.
     #[inline]
     pub fn potential(&self) -> u32 {
         self.earlier_candidates + self.later_neighbors
@@ -52,7 +52,7 @@ impl Node {
 }
 
 /// An edge from a candidate to a later vertex of the same core. Keeping these means that a vertex
-/// which stays is never scanned, however large its degree.
+/// which cannot become a candidate is never scanned, however large its degree.
 #[derive(Clone, Copy)]
 struct Edge {
     from: NodeId,

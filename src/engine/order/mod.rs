@@ -37,7 +37,7 @@ type GroupId = u32;
 pub struct Version(pub u64);
 
 pub struct Order {
-    /// Apart from all else, so that a scan of neighbours touches few cache lines.
+    /// Apart from all else, so that a scan of neighbors touches few cache lines.
     status: Vec<AtomicU64>,
     /// The group of each listed vertex. Written under that group's lock, which orders it.
     group_of: Vec<AtomicU32>,

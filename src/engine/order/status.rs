@@ -36,7 +36,7 @@ pub type BottomLabel = u32;
 pub struct Status(pub(super) u64);
 
 impl Status {
-    /// A larger core needs 2^39 edges, which is 4 TiB of neighbours.
+    /// A larger core needs 2^39 edges, which is 4 TiB of neighbors.
     pub const MAX_CORE: Core = (1 << (64 - CORE_SHIFT)) - 1;
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::common::{Model, changes};
+use crate::common::{Model, changes};
 use crate::engine::config::Tuning;
 use crate::engine::lock::Counts;
 use crate::engine::order::Shape;
@@ -104,7 +104,7 @@ pub fn check_invariants(state: &State, edges: &[(Id, Id)]) {
         let mut neighbors = graph.neighbors(v, &mut Vec::new()).to_vec();
         neighbors.sort_unstable();
         expected.sort_unstable();
-        assert_eq!(neighbors, expected, "neighbours of {v}");
+        assert_eq!(neighbors, expected, "neighbors of {v}");
         assert_eq!(rank[v as usize].is_some(), !neighbors.is_empty(), "listing of {v}");
 
         let count =

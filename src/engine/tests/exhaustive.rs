@@ -1,6 +1,6 @@
 //! Every graph of up to six vertices, with every single update, against the definition of a core.
 
-use super::checked::{check_invariants, inserts, tiny};
+use super::checked::{check_invariants, tiny};
 use crate::engine::{Core, EdgeUpdate, Engine, Id, Strategy};
 
 const IDS: Id = 6;
@@ -32,7 +32,7 @@ fn every_small_graph_with_every_update() {
     // Smaller graphs are those with vertices left bare. Each update meets the order of a peel, and
     // its reverse the order that the update left.
     let mut engine = Engine::with_config(tiny(1, Strategy::Rebuild));
-    engine.apply(&inserts([(IDS - 1, IDS - 1)])).unwrap();
+
     for graph in 0..graphs.len() {
         let flip = |bit: usize, from: usize| {
             let (u, v) = pairs[bit];

@@ -9,7 +9,7 @@ use crate::engine::crew::Crew;
 use crate::engine::lock::Counters;
 use crate::engine::order::Status;
 use crate::engine::sync::Waiter;
-use crate::engine::{Config, Engine, EngineError, MAX_ID, Pool, Strategy, pool};
+use crate::engine::{Config, Engine, EngineError, EpochPath, MAX_ID, Pool, Strategy, pool};
 
 #[test]
 fn a_pool_is_shared_and_ends_with_its_last_user() {
@@ -119,4 +119,22 @@ fn groups_that_have_dwindled_are_packed_again() {
         (0..5_000).filter(|pair| pair % 10 != 0).map(|pair| (2 * pair, 2 * pair + 1)),
     ));
     assert_eq!(checked.engine.state.order.group_count(), 1_000 / 20);
+}
+
+#[test]
+fn updates_that_cancel_at_a_hub_do_not_bring_a_rebuild() {
+    // The hub has only the two neighbors of its triangle for support.
+    let mut checked = Checked::new(Config::new().threads(1));
+    checked.apply(&inserts((3..3_000).map(|leaf| (0, leaf)).chain([(0, 1), (1, 2), (2, 0)])));
+    let toggle = [removals([(0, 1)]), inserts([(0, 1)])].concat();
+    let stats = checked.apply(&toggle.repeat(100));
+    assert_eq!((stats.path, stats.searched), (EpochPath::Inline, 0));
+}
+
+#[test]
+fn repeats_and_loops_take_no_room() {
+    let mut checked = Checked::new(Config::new().threads(1));
+    checked.apply(&inserts([(0, 1), (MAX_ID + 1, MAX_ID + 1)].repeat(50_000)));
+    checked.apply(&inserts([(70_000, 70_000)]));
+    assert_eq!((checked.engine.state.ids(), checked.engine.state.graph.slots(0)), (2, 0));
 }

@@ -3,9 +3,6 @@
 
 #[cfg(not(kcore_model = "loom"))]
 mod checked;
-#[cfg(not(kcore_model = "loom"))]
-#[path = "../../../tests/common/mod.rs"]
-mod common;
 #[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
 mod exhaustive;
 #[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]

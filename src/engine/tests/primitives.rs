@@ -141,8 +141,8 @@ fn a_delete_finds_its_vertex_after_a_split() {
 }
 
 #[test]
-fn neighbours_that_drop_at_once_end_exact_or_stale() {
-    /// A square that has lost two opposite sides, so that the neighbours 0 and 1 lack support.
+fn neighbors_that_drop_at_once_end_exact_or_stale() {
+    /// A square that has lost two opposite sides, so that the neighbors 0 and 1 lack support.
     fn make() -> State {
         let config = Config {
             tuning: Tuning { shape: Shape { fill: 1, ..SHAPE }, ..Tuning::default() },

@@ -212,7 +212,8 @@ impl Runner {
     fn repair(&mut self, state: &mut State, limit: Work) -> Progress {
         let Buffers { crew, leaps, turns, seeds, level, .. } = &mut self.buffers;
         if crew.workers().iter().any(|worker| !worker.leaping.is_empty()) {
-            // This step cannot be cut short.
+            // This step cannot be cut short. Only the inline limit can be below the forecast, since
+            // a forecast above the patience has led to a rebuild.
             if self.forecast > limit {
                 return Progress::Pending;
             }

@@ -92,7 +92,7 @@ impl Counters {
         drop(Locked(self));
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, not(kcore_model = "loom")))]
     pub fn is_at_rest(&self) -> bool {
         !self.locked.load(Relaxed) && !self.stale.load(Relaxed)
     }
@@ -134,6 +134,7 @@ impl Locked<'_> {
 impl Drop for Locked<'_> {
     #[inline]
     fn drop(&mut self) {
+        debug_assert!(self.0.locked.load(Relaxed), "a vertex was unlocked twice");
         self.0.locked.store(false, Release);
     }
 }

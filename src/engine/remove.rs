@@ -51,27 +51,19 @@ pub fn round(
     }
     let hands = crew.hands_for(turns.len() as Work * state.usual_work(DROP));
     let (piece, budget) = (piece_len(turns.len(), hands), budget.div_ceil(hands as Work));
-    crew.share(
-        hands,
-        turns.chunks_mut(piece).zip((0..).step_by(piece)),
-        |worker, (turns, first)| {
-            for (batch, first) in turns.chunks_mut(WARM_BATCH).zip((first..).step_by(WARM_BATCH)) {
-                if worker.work >= budget {
-                    worker.falling.extend(batch.iter().map(|turn| turn.vertex));
-                    continue;
-                }
-                state.warm(batch.iter().map(|turn| turn.vertex));
-                for (turn, index) in batch.iter_mut().zip(first..) {
-                    lower(
-                        state,
-                        turn,
-                        index * MAX_THREADS as Stamp + worker.index as Stamp,
-                        worker,
-                    );
-                }
+    let pieces = turns.chunks_mut(piece).zip((0..).step_by(piece));
+    crew.share(hands, pieces, |worker, (turns, first)| {
+        for (batch, first) in turns.chunks_mut(WARM_BATCH).zip((first..).step_by(WARM_BATCH)) {
+            if worker.work >= budget {
+                worker.falling.extend(batch.iter().map(|turn| turn.vertex));
+                continue;
             }
-        },
-    );
+            state.warm(batch.iter().map(|turn| turn.vertex));
+            for (turn, index) in batch.iter_mut().zip(first..) {
+                lower(state, turn, worker.stamp(index), worker);
+            }
+        }
+    });
     settle(state, crew);
 
     crew.workers().iter_mut().for_each(|worker| state.order.reclaim(&mut worker.mover));
@@ -131,8 +123,8 @@ fn notify(state: &State, (w, status): (Id, Status), old: Status, new: Status, wo
     // If `w` has dropped since, it has counted afresh and seen `new`.
     let unmoved = || order.status(w) == status;
     let Some(locked) = graph.counters(w).lock_if(&mut worker.waiter, unmoved) else { return };
-    let by_another = |stamp| stamp % MAX_THREADS as Stamp != worker.index as Stamp;
-    if status.core() == 0 || status.stamp().is_some_and(by_another) {
+    // The stamps of core 0 are ids, and do not tell who gave them.
+    if status.core() == 0 || status.stamp().is_some_and(|stamp| !worker.gave(stamp)) {
         if !locked.replace_stale(true) {
             worker.unsettled.push(w);
         }
@@ -171,6 +163,17 @@ fn settle(state: &State, crew: &mut Crew) {
     });
     vertices.clear();
     crew.lead().unsettled = vertices;
+}
+
+impl Worker {
+    /// The stamp for a turn: it sorts by the turn's index, and names the worker.
+    fn stamp(&self, turn: Stamp) -> Stamp {
+        turn * MAX_THREADS as Stamp + self.index as Stamp
+    }
+
+    fn gave(&self, stamp: Stamp) -> bool {
+        stamp % MAX_THREADS as Stamp == self.index as Stamp
+    }
 }
 
 impl Counts {

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::trail::{NodeId, Trail};
 use crate::engine::lock::Locked;
-use crate::engine::order::{Status, Version};
+use crate::engine::order::{Order, Status, Version};
 use crate::engine::state::State;
 use crate::engine::sync::Waiter;
 use crate::engine::{Core, Id};
@@ -92,15 +92,18 @@ impl Queue {
             drop(locked);
             self.heap.push(Entry { key, ..entry });
             if !same_labels {
-                let mut entries = std::mem::take(&mut self.heap).into_vec();
-                entries.retain(|entry| trail[entry.node].is_due());
-                let ((), version) = order.read(waiter, || {
-                    entries
-                        .iter_mut()
-                        .try_for_each(|entry| order.place(entry.vertex).map(|key| entry.key = key))
-                });
-                (self.heap, self.version) = (entries.into(), Some(version));
+                self.refresh(order, trail, waiter);
             }
         }
+    }
+
+    /// Reads all keys again, from one version.
+    #[cold]
+    fn refresh(&mut self, order: &Order, trail: &Trail, waiter: &mut Waiter) {
+        let mut entries = std::mem::take(&mut self.heap).into_vec();
+        entries.retain(|entry| trail[entry.node].is_due());
+        let refresh = |entry: &mut Entry| order.place(entry.vertex).map(|key| entry.key = key);
+        let ((), version) = order.read(waiter, || entries.iter_mut().try_for_each(refresh));
+        (self.heap, self.version) = (entries.into(), Some(version));
     }
 }

@@ -97,7 +97,7 @@ fn a_new_status_brings_its_stamp_and_its_counts() {
         |(order, counters)| {
             let status = order.status(0);
             if status.core() == 2 {
-                assert_eq!(status.stamp(), Some(7));
+                assert_eq!((status.stamp(), counters.get().support), (Some(7), 2));
                 counters.gain_support();
             }
             status.core()
@@ -116,6 +116,7 @@ fn a_comparison_holds_during_a_split_and_a_rebalance() {
     };
     race(make, |order| move_behind(order, 0, 5), |order| precedes(order, 1, 2), check);
     race(make, |order| move_behind(order, 0, 5), |order| precedes(order, 0, 1), check);
+    race(make, |order| move_behind(order, 0, 5), |order| precedes(order, 3, 4), check);
 }
 
 #[test]
@@ -126,6 +127,21 @@ fn a_comparison_waits_for_a_vertex_that_is_moving() {
         |order| (precedes(order, 0, 1), precedes(order, 1, 3)),
         |order, (), answers| {
             assert_eq!((answers, order.sequence().0), ((true, true), vec![0, 2, 1, 3]))
+        },
+    );
+}
+
+#[test]
+fn a_moving_vertex_is_not_compared_by_a_label_that_it_has_given_up() {
+    race(
+        || list(6),
+        |order| move_behind(order, 4, 1),
+        |order| {
+            move_behind(order, 0, 2);
+            precedes(order, 2, 1)
+        },
+        |order, (), answer| {
+            assert_eq!((answer, order.sequence().0), (true, vec![0, 2, 3, 4, 1, 5]))
         },
     );
 }

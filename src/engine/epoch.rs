@@ -20,7 +20,7 @@ use super::{
 const KEEP_BUFFERS: Work = 1 << 22;
 
 /// The epochs of a stream tend to be alike, so one repair that was given up warns of this many.
-const WARY_EPOCHS: u8 = 12;
+const WARY_EPOCHS: u8 = 8;
 
 /// Whether [`Runner::start`] saw the epoch through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,7 +181,8 @@ impl Runner {
     fn patience(&self, state: &State, more_edges: u64) -> Work {
         match self.strategy {
             Strategy::Auto => {
-                self.tuning.rebuild_floor + peel::work(state.ids(), state.edges + more_edges) / 2
+                let rebuild = peel::work(state.ids(), state.edges + more_edges);
+                self.tuning.rebuild_floor + rebuild * 2 / 5
             }
             Strategy::Repair => Work::MAX,
             Strategy::Rebuild => 0,
@@ -202,7 +203,7 @@ impl Runner {
             crew.workers().iter_mut().map(|worker| std::mem::take(&mut worker.forecast));
         let forecast = forecasts.sum::<i64>().max(0) as Work;
         self.forecast = crew.span(forecast);
-        let distrust = if self.wary > 0 { 4 } else { 1 };
+        let distrust = if self.wary > 0 { 3 } else { 1 };
         self.wary = self.wary.saturating_sub(1);
         let is_dear = self.forecast * distrust > self.patience(state, 0);
         if is_hopeless || is_dear { Stage::Rebuild } else { Stage::Repair }

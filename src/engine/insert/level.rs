@@ -9,6 +9,9 @@ use crate::engine::crew::{Crew, Worker, piece_len};
 use crate::engine::state::{State, WARM_BATCH};
 use crate::engine::{Core, Id, Work};
 
+/// How many times dearer the work of a sweep is, since nothing loads its vertices ahead of it.
+const UNSCOUTED: Work = 2;
+
 /// The work that may be done.
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -91,7 +94,8 @@ impl Search {
 
     /// Searches from all the seeds at once and alone, which visits no vertex twice.
     fn sweep(&mut self, state: &mut State, seeds: &[Id], limit: Work, worker: &mut Worker) {
-        if limit > 0 && self.explore(state, seeds, limit, worker) {
+        let before = worker.work;
+        if limit > 0 && self.explore(state, seeds, limit.div_ceil(UNSCOUTED), worker) {
             for (anchor, run) in self.moves.drain(..) {
                 state.order.move_behind_alone(anchor, &self.evicted[run], &mut worker.mover);
             }
@@ -101,6 +105,7 @@ impl Search {
             worker.rising.extend_from_slice(seeds);
         }
         self.release(state);
+        worker.work = before + UNSCOUTED * (worker.work - before);
     }
 
     /// Counts the vertices that have risen at their neighbors in the next core. No search reads

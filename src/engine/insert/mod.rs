@@ -70,7 +70,7 @@ impl Search {
                 continue;
             }
             self.visited.push((v, locked.keep()));
-            worker.visit(VISIT);
+            worker.visit(VISIT * self.trail.drag());
             if self.candidates == 0 && seeds.len() == 1 {
                 break;
             }
@@ -111,7 +111,7 @@ impl Search {
             }
             self.trail.connect(v, w);
         }
-        worker.scanned(state, vertex, EDGE);
+        worker.scanned(state, vertex, EDGE * self.trail.drag());
     }
 
     /// The paper's `Backward`: `w` cannot rise, so the candidates that counted on it may not either.

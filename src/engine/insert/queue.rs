@@ -49,11 +49,14 @@ pub struct Queue {
     heap: BinaryHeap<Entry>,
     /// The version that all the keys are from, if they are from one.
     version: Option<Version>,
+    /// The entries that were left by the last weeding.
+    weeded: usize,
 }
 
 impl Queue {
     pub fn clear(&mut self) {
         self.heap.clear();
+        self.weeded = 0;
     }
 
     #[inline]
@@ -72,6 +75,12 @@ impl Queue {
         trail: &Trail,
         waiter: &mut Waiter,
     ) -> Option<(NodeId, Locked<'a>)> {
+        // Most entries of a long search lose their candidate before they come up. One pass over the
+        // heap drops them for far less than popping would.
+        if self.heap.len() > self.weeded + self.weeded / 2 + 64 {
+            self.heap.retain(|entry| trail[entry.node].is_due());
+            self.weeded = self.heap.len();
+        }
         loop {
             let entry = self.heap.pop()?;
             let Entry { vertex, node, .. } = entry;

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use crate::engine::Id;
+use crate::engine::{Id, Work};
 
 /// The index of a vertex in a search.
 pub type NodeId = u32;
@@ -75,6 +75,12 @@ impl Trail {
         self.nodes.drain(..).for_each(|node| self.index[node.slot as usize].0 = NONE);
         self.edges.clear();
         self.resize_index(9);
+    }
+
+    /// How many times dearer than usual a visit is, because the trail has outgrown the caches.
+    #[inline]
+    pub fn drag(&self) -> Work {
+        1 + (self.nodes.len() as Work >> 15).min(5)
     }
 
     /// The node of `vertex`, which takes this role if it is new.

@@ -19,21 +19,30 @@ use crate::engine::{Config, EdgeUpdate, Id, State};
 const SHAPE: Shape = Shape { capacity: 2, fill: 2, bottom_bits: 2, top_bits: 3 };
 
 /// Runs two closures at once on what `make` gives, and then `check` on it and their results.
-fn race<S: Send + Sync + 'static, A: Send + 'static, B>(
+fn race<S: Send + Sync + 'static, A: Send + 'static, B: Send + 'static>(
     make: fn() -> S,
     first: fn(&S) -> A,
     second: fn(&S) -> B,
     check: fn(&S, A, B),
-) where
-    B: 'static,
-{
+) {
+    // Loom prunes by the last access to each atomic, and so misses some races in either order.
+    run(make, first, second, check);
+    run(make, second, first, move |shared, b, a| check(shared, a, b));
+}
+
+fn run<S: Send + Sync + 'static, A: Send + 'static, B: 'static>(
+    make: fn() -> S,
+    spawned: fn(&S) -> A,
+    own: fn(&S) -> B,
+    check: impl Fn(&S, A, B) + Send + Sync + 'static,
+) {
     let mut model = loom::model::Builder::new();
     (model.preemption_bound, model.max_branches) = (Some(4), 10_000);
     model.check(move || {
         let shared = Arc::new(make());
         let other = Arc::clone(&shared);
-        let other = thread::spawn(move || first(&other));
-        let b = second(&shared);
+        let other = thread::spawn(move || spawned(&other));
+        let b = own(&shared);
         check(&shared, other.join().unwrap(), b);
     });
 }

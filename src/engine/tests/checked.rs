@@ -6,7 +6,7 @@ use crate::common::{Model, changes};
 use crate::engine::config::Tuning;
 use crate::engine::lock::Counts;
 use crate::engine::order::Shape;
-use crate::engine::{Config, Core, EdgeUpdate, Engine, EpochStats, Id, Progress, State, Strategy};
+use crate::engine::{Config, Core, EdgeUpdate, Engine, EpochStats, Id, State, Strategy};
 
 /// Settings under which a graph of a few vertices fills shards, splits groups, runs out of labels
 /// and shares every step.
@@ -42,16 +42,17 @@ impl Checked {
         Self { engine: Engine::with_config(config), model: Model::new(), cores: BTreeMap::new() }
     }
 
+    #[cfg(not(kcore_model = "shuttle"))]
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
         self.engine.apply(updates).unwrap();
         self.verify(updates)
     }
 
-    /// Like `apply`, on so many workers and with no pool.
-    #[allow(dead_code)]
+    /// Applies an epoch on so many workers, and with no pool.
+    #[cfg(kcore_model = "shuttle")]
     pub fn apply_with(&mut self, threads: usize, updates: &[EdgeUpdate]) -> EpochStats {
         let Engine { state, runner } = &mut self.engine;
-        if runner.start(state, updates).unwrap() == Progress::Pending {
+        if runner.start(state, updates).unwrap() == crate::engine::Progress::Pending {
             runner.finish_with(threads, state, updates);
         }
         self.verify(updates)

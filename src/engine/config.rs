@@ -92,6 +92,10 @@ pub(super) struct Tuning {
     pub post_from: usize,
     /// The work that is always allowed before a rebuild, however small the graph.
     pub rebuild_floor: Work,
+    /// The least work of a rebuild that is peeled in waves.
+    pub waves_work: Work,
+    /// The fewest threads that peel in waves. Two only draw level with one thread's queue.
+    pub waves_threads: usize,
 }
 
 impl Default for Tuning {
@@ -104,6 +108,8 @@ impl Default for Tuning {
             search_limit: 4_000,
             post_from: 2_000,
             rebuild_floor: 300,
+            waves_work: 16_000_000,
+            waves_threads: 4,
         }
     }
 }

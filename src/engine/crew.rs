@@ -10,6 +10,7 @@ use std::time::Instant;
 use super::insert::Search;
 use super::lock::Counts;
 use super::order::{Mover, Stamp};
+use super::peel::waves::Reader;
 use super::pool::usable_cores;
 use super::post::Postbox;
 use super::scan::Scanner;
@@ -28,6 +29,7 @@ pub struct Worker {
     pub scanner: Scanner,
     pub search: Option<Box<Search>>,
     pub postbox: Postbox,
+    pub reader: Reader,
     /// Work done in this step.
     pub work: Work,
     /// The part of that work which went into searches that were given up.
@@ -111,6 +113,10 @@ impl Crew {
             let waiter = Waiter::new(self.halt.clone());
             self.workers.push(Worker { index, waiter, ..Worker::default() });
         }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
     }
 
     /// How many workers a step of this much work should use.

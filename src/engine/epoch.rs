@@ -10,7 +10,7 @@ use super::crew::Crew;
 use super::edit::{self, Counting};
 use super::insert::level::{self, Limits};
 use super::leap::Leaps;
-use super::peel::{self, Peel};
+use super::peel::{self, Method, Peel};
 use super::remove::{self, Turn};
 use super::{
     Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats, Id, Pool, State, Work,
@@ -163,6 +163,7 @@ impl Runner {
         }
         let work = peel::work(state.ids(), state.edges);
         if self.stage == Stage::Rebuild && work <= limit {
+            let method = self.peel_method(work);
             let Buffers { crew, seeds, peel, .. } = &mut self.buffers;
             seeds.clear();
             for worker in crew.workers() {
@@ -170,10 +171,16 @@ impl Runner {
                 worker.rising.clear();
                 worker.leaping.clear();
             }
-            peel.rebuild(state, crew, &mut self.changes);
+            peel.rebuild(state, method, crew, &mut self.changes);
             self.stats.path = EpochPath::Rebuild;
             self.close(state, work);
         }
+    }
+
+    fn peel_method(&self, work: Work) -> Method {
+        let Tuning { waves_work, waves_threads, .. } = self.tuning;
+        let is_shared = work >= waves_work && self.buffers.crew.threads() >= waves_threads;
+        if is_shared { Method::Waves } else { Method::Queue }
     }
 
     /// The work that a repair may do before it gives way to a rebuild, once the graph has grown by
@@ -181,7 +188,11 @@ impl Runner {
     fn patience(&self, state: &State, more_edges: u64) -> Work {
         match self.strategy {
             Strategy::Auto => {
-                let rebuild = peel::work(state.ids(), state.edges + more_edges);
+                let work = peel::work(state.ids(), state.edges + more_edges);
+                let rebuild = match self.peel_method(work) {
+                    Method::Queue => work,
+                    Method::Waves => work * 2 / 5 + self.buffers.crew.span(work * 9 / 10),
+                };
                 self.tuning.rebuild_floor + rebuild * 2 / 5
             }
             Strategy::Repair => Work::MAX,

@@ -42,11 +42,12 @@ impl Counters {
     /// Writes the counts, where the borrow shows that no other thread is near.
     #[inline]
     pub fn set(&mut self, counts: Counts) {
-        self.store(counts);
+        self.set_unlocked(counts);
     }
 
+    /// Writes the counts without the lock, in a step that gives this vertex to one thread.
     #[inline]
-    fn store(&self, counts: Counts) {
+    pub fn set_unlocked(&self, counts: Counts) {
         self.support.store(counts.support, Relaxed);
         self.later_neighbors.store(counts.later_neighbors, Relaxed);
     }
@@ -84,7 +85,7 @@ impl Counters {
     /// Writes the counts under a lock that [`Locked::keep`] left held.
     #[inline]
     pub fn set_kept(&self, _proof: &Kept, counts: Counts) {
-        self.store(counts);
+        self.set_unlocked(counts);
     }
 
     #[inline]
@@ -113,7 +114,7 @@ impl Locked<'_> {
 
     #[inline]
     pub fn set(&self, counts: Counts) {
-        self.0.store(counts);
+        self.0.set_unlocked(counts);
     }
 
     /// Sets whether the counts are stale, and tells whether they were.

@@ -19,6 +19,8 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
         search_limit: 2_000,
         post_from: 4,
         rebuild_floor: 0,
+        waves_work: 0,
+        waves_threads: 2,
     };
     Config { tuning, ..Config::new().threads(threads).strategy(strategy) }
 }

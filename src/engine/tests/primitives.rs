@@ -11,7 +11,7 @@ use crate::engine::crew::{Crew, Worker};
 use crate::engine::edit::{self, Counting};
 use crate::engine::lock::{Counters, Counts};
 use crate::engine::order::{Mover, Order, Shape, Status};
-use crate::engine::peel::Peel;
+use crate::engine::peel::{Method, Peel};
 use crate::engine::remove::{self, Turn};
 use crate::engine::sync::Waiter;
 use crate::engine::{Config, EdgeUpdate, Id, State};
@@ -179,7 +179,7 @@ fn neighbors_that_drop_at_once_end_exact_or_stale() {
         state.admit(&square).unwrap();
         changes.open(4);
         edit::one_by_one(&mut state, &square, Counting::Skipped, &mut crew);
-        Peel::default().rebuild(&mut state, &mut crew, &mut changes);
+        Peel::default().rebuild(&mut state, Method::Queue, &mut crew, &mut changes);
         let cuts = [EdgeUpdate::remove(0, 2), EdgeUpdate::remove(1, 3)];
         edit::one_by_one(&mut state, &cuts, Counting::Exact, &mut crew);
         state

@@ -3,23 +3,35 @@
 //! Core by core, it removes the vertices with no more neighbors left than that core. In place of
 //! buckets that every decrement must keep sorted, it scans for the first such vertices of each
 //! core. A vertex is scanned once for each core up to its own, so the peel stays linear.
+//!
+//! The rest of a core follows from a [`queue`], or on a large graph with several threads, in
+//! [`waves`].
+
+mod queue;
+pub mod waves;
 
 use super::changes::Changes;
 use super::crew::Crew;
 use super::graph::Graph;
-use super::lock::Counts;
 use super::order::Level;
 use super::state::State;
-use super::{Core, Id, Work};
+use super::{Id, Work};
 
-/// The work of a rebuild.
+/// The work of a rebuild on one thread.
 pub fn work(ids: usize, edges: u64) -> Work {
     ids as Work * 10 + edges * 3 / 2
 }
 
+/// How the vertices of a core are removed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Queue,
+    Waves,
+}
+
 /// The neighbors that a vertex has left. Every edge decrements two of these at random, so the peel
 /// takes the narrowest type that holds the largest degree with a bit to spare.
-trait Degree: Copy + Eq + Into<u32> {
+trait Degree: Copy + Eq + Into<u32> + Sync {
     /// The degree of a vertex whose core is finished. Decrements leave its top bit set.
     const FINISHED: Self;
 
@@ -48,8 +60,6 @@ degrees!(u8, u16, u32);
 pub struct Peel {
     degrees: (Vec<u8>, Vec<u16>, Vec<u32>),
     found: Found,
-    /// Room for the neighbors of a hub.
-    hub: Vec<Id>,
 }
 
 #[derive(Default)]
@@ -59,19 +69,26 @@ struct Found {
     levels: Vec<Level>,
     /// The vertices that are left, once they are few.
     left: Vec<Id>,
+    /// Room for the neighbors of a hub.
+    hub: Vec<Id>,
 }
 
 impl Peel {
-    pub fn rebuild(&mut self, state: &mut State, crew: &mut Crew, changes: &mut Changes) {
-        let (Self { degrees: (narrow, medium, wide), found, hub }, graph) =
-            (self, &mut state.graph);
+    pub fn rebuild(
+        &mut self,
+        state: &mut State,
+        method: Method,
+        crew: &mut Crew,
+        changes: &mut Changes,
+    ) {
+        let (Self { degrees: (narrow, medium, wide), found }, graph) = (self, &mut state.graph);
         wide.clear();
         wide.extend(graph.degrees());
 
         match wide.iter().fold(0, |all, degree| all | degree) {
-            ..0x80 => found.peel(graph, narrowed(wide, narrow), hub),
-            0x80..0x8000 => found.peel(graph, narrowed(wide, medium), hub),
-            _ => found.peel(graph, wide, hub),
+            ..0x80 => found.peel(graph, narrowed(wide, narrow), method, crew),
+            0x80..0x8000 => found.peel(graph, narrowed(wide, medium), method, crew),
+            _ => found.peel(graph, wide, method, crew),
         }
         state.order.relist(&found.sequence, &found.levels, crew);
         for worker in crew.workers() {
@@ -87,15 +104,25 @@ fn narrowed<'a, D: Degree>(wide: &[u32], narrow: &'a mut Vec<D>) -> &'a mut [D] 
 }
 
 impl Found {
-    fn peel<D: Degree>(&mut self, graph: &mut Graph, degrees: &mut [D], room: &mut Vec<Id>) {
+    fn peel<D: Degree>(
+        &mut self,
+        graph: &mut Graph,
+        degrees: &mut [D],
+        method: Method,
+        crew: &mut Crew,
+    ) {
         // One slot more, for a write that is not kept.
         self.sequence.resize(degrees.len() + 1, 0);
         self.levels.clear();
         self.left.clear();
         let (mut core, mut start) = (0, 0);
         while start < degrees.len() {
-            let end = self.find_first(degrees, D::new(core), start);
-            let end = remove_all(graph, degrees, &mut self.sequence, core, start..end, room);
+            let first = start..self.find_first(degrees, D::new(core), start);
+            let Self { sequence, hub, .. } = self;
+            let end = match method {
+                Method::Queue => queue::remove_all(graph, degrees, sequence, core, first, hub),
+                Method::Waves => waves::remove_all(graph, degrees, sequence, core, first, crew),
+            };
             self.sequence[start..end].iter().for_each(|&v| degrees[v as usize] = D::FINISHED);
             self.levels.extend((start < end).then_some(Level { core, range: start..end }));
             (core, start) = (core + 1, end);
@@ -140,44 +167,4 @@ impl Found {
         }
         end
     }
-}
-
-/// Removes the vertices in `queue`, a range of `sequence`, and all that this brings down to `core`.
-/// Gives the new end of the sequence.
-#[inline(never)]
-fn remove_all<D: Degree>(
-    graph: &mut Graph,
-    degrees: &mut [D],
-    sequence: &mut [Id],
-    core: Core,
-    queue: std::ops::Range<usize>,
-    room: &mut Vec<Id>,
-) -> usize {
-    const AHEAD: usize = 10;
-    let (mut next, mut end) = (queue.start, queue.end);
-    while next < end {
-        if next + 2 * AHEAD < end {
-            graph.prefetch_record(sequence[next + 2 * AHEAD]);
-        }
-        if next + AHEAD < end {
-            graph.prefetch_neighbors(sequence[next + AHEAD]);
-        }
-        let v = sequence[next];
-        let neighbors = graph.neighbors(v, room);
-        let mut finished = 0;
-        for &w in neighbors {
-            // Degrees go on falling below `core`, so that they end as `later_neighbors`.
-            let degree = D::new(degrees[w as usize].into() - 1);
-            degrees[w as usize] = degree;
-            finished += u32::from(degree.is_finished());
-            if degree.into() == core {
-                sequence[end] = w;
-                end += 1;
-            }
-        }
-        let support = neighbors.len() as u32 - finished;
-        graph.counters_mut(v).set(Counts { support, later_neighbors: degrees[v as usize].into() });
-        next += 1;
-    }
-    end
 }

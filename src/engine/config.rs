@@ -105,7 +105,7 @@ impl Default for Tuning {
             shape: Shape::default(),
             inline_work: 100_000,
             grain: 8_000,
-            search_limit: 4_000,
+            search_limit: 5_000,
             post_from: 2_000,
             rebuild_floor: 300,
             waves_work: 16_000_000,

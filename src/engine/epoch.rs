@@ -153,7 +153,8 @@ impl Runner {
             self.stage = self.edit(state, updates);
         }
         if self.stage == Stage::Repair {
-            let patience = self.patience(state, 0);
+            // A repair that keeps close to its forecast is nearly through, and gets a little longer.
+            let patience = self.patience(state, 0).max(self.forecast + self.forecast / 4);
             if self.repair(state, limit.min(patience)) == Progress::Done {
                 return self.close(state, self.spent);
             }

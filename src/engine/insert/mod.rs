@@ -112,6 +112,8 @@ impl Search {
             self.trail.connect(v, w);
         }
         worker.scanned(state, vertex, EDGE * self.trail.drag());
+        // A commit cannot be cut short, so its scan of this candidate is paid for now.
+        worker.work += state.graph.degree(vertex) as Work;
     }
 
     /// The paper's `Backward`: `w` cannot rise, so the candidates that counted on it may not either.
@@ -167,7 +169,7 @@ impl Search {
                 self.supported.push(w);
                 worker.clock = worker.clock.max(status.stamp().unwrap_or(0));
             }
-            worker.scanned(state, candidate.vertex, EDGE);
+            worker.work += EDGE * worker.scanner.selected().len() as Work;
         }
 
         for (v, kept) in self.visited.iter().rev() {

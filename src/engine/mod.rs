@@ -32,7 +32,6 @@ mod peel;
 mod pool;
 mod post;
 mod prefetch;
-
 mod records;
 mod remove;
 mod scan;

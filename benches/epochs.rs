@@ -12,6 +12,7 @@ use support::{Edge, Flags, build, check, heading, median, peel, quantile, time_e
 struct Point {
     size: usize,
     auto: Vec<f64>,
+    /// The slowest of them, done by a rebuild.
     rebuild: f64,
 }
 
@@ -20,7 +21,7 @@ fn main() {
     let threads = flags.value("--threads").unwrap_or(support::cores_available());
     let (plot, config) = (flags.value::<String>("--plot"), Config::new().threads(threads));
     println!(
-        "Milliseconds for an epoch on {threads} threads; the ratio is the slowest to the rebuild"
+        "Milliseconds for an epoch on {threads} threads; the ratio is the slowest to its rebuild"
     );
     heading("graph | epoch | size | median | slowest | rebuild | ratio");
     let print = |graph: &str, epoch: &str, Point { size, auto, rebuild }: &Point| {
@@ -57,7 +58,7 @@ fn main() {
 }
 
 /// Inserts edges that the engine has never seen, or removes edges, in epochs of growing size. A
-/// second engine, which always rebuilds, is timed on up to three epochs of each size.
+/// second engine, which always rebuilds, is timed on the epoch of each size that was slowest.
 fn sweep(config: &Config, edges: &[Edge], sizes: Vec<usize>, diff: i64) -> Vec<Point> {
     let count = |size: usize| (edges.len() / 16 / size).clamp(1, 300);
     let used: usize = sizes.iter().map(|&size| size * count(size)).sum();
@@ -67,11 +68,18 @@ fn sweep(config: &Config, edges: &[Edge], sizes: Vec<usize>, diff: i64) -> Vec<P
     rebuilder.set_strategy(Strategy::Rebuild);
     let points = sizes.into_iter().map(|size| {
         let all = updates(moving.split_off(..size * count(size)).unwrap(), diff);
-        let auto = all.chunks(size).map(|epoch| time_epoch(&mut auto, epoch)).collect();
-        let (timed, others) = all.split_at(size * count(size).min(3));
-        let rebuild: Vec<_> =
-            timed.chunks(size).map(|epoch| time_epoch(&mut rebuilder, epoch)).collect();
-        rebuilder.apply(others).unwrap();
+        let auto: Vec<_> = all.chunks(size).map(|epoch| time_epoch(&mut auto, epoch)).collect();
+        let slowest = (0..auto.len()).max_by(|&a, &b| auto[a].total_cmp(&auto[b])).unwrap();
+        let (before, rest) = all.split_at(slowest * size);
+        let epoch = &rest[..size];
+        let undo: Vec<_> = epoch.iter().map(|&e| EdgeUpdate { diff: -e.diff, ..e }).collect();
+        rebuilder.apply(before).unwrap();
+        let rebuild = [(); 3].map(|()| {
+            let time = time_epoch(&mut rebuilder, epoch);
+            rebuilder.apply(&undo).unwrap();
+            time
+        });
+        rebuilder.apply(rest).unwrap();
         Point { size, auto, rebuild: median(&rebuild) }
     });
     let points = points.collect();

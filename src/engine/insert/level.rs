@@ -10,7 +10,7 @@ use crate::engine::state::{State, WARM_BATCH};
 use crate::engine::{Core, Id, Work};
 
 /// How many times dearer the work of a sweep is, since nothing loads its vertices ahead of it.
-const UNSCOUTED: Work = 2;
+const UNSCOUTED: Work = 3;
 
 /// The work that may be done.
 #[derive(Clone, Copy)]

@@ -24,6 +24,9 @@ pub const UPDATE: Work = 16;
 /// The most updates that are sorted at once: they should fit in a core's own cache.
 const PARCEL: usize = 1 << 16;
 
+/// From so many letters for each vertex of a shard, it pays to fill one list after another.
+const CROWDED: usize = 16;
+
 /// What is to become of the counters.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Counting {
@@ -116,14 +119,18 @@ struct Editor<'a> {
 impl Editor<'_> {
     /// Applies the letters in the worker's inbox.
     fn deliver(self, shard: &mut ShardMut, end: End, worker: &mut Worker) {
-        let letters = std::mem::take(&mut worker.postbox.inbox);
         // Laying a shard out also brings all of it into the cache.
-        let is_flooded = shard.is_flooded_by(letters.len());
+        let is_flooded = shard.is_flooded_by(worker.postbox.inbox.len());
         if is_flooded {
             let mut arrivals = vec![0; shard.records.len()];
-            letters.iter().for_each(|l| arrivals[usize::from(l.vertex)] += usize::from(l.diff > 0));
+            let letters = worker.postbox.inbox.iter();
+            letters.for_each(|l| arrivals[usize::from(l.vertex)] += usize::from(l.diff > 0));
             shard.lay_out(|vertex| arrivals[vertex]);
         }
+        if worker.postbox.inbox.len() > CROWDED * shard.records.len() {
+            worker.postbox.group_by_vertex(shard.records.len());
+        }
+        let letters = std::mem::take(&mut worker.postbox.inbox);
         for batch in letters.chunks(4 * WARM_BATCH) {
             if !is_flooded {
                 self.warm(shard, batch);

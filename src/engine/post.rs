@@ -49,6 +49,8 @@ pub struct Postbox {
     /// Edits for other shards, not yet sorted.
     pub outbox: Vec<(Id, Id, i16)>,
     pub parcels: Vec<Parcel>,
+    /// Room to sort the inbox into.
+    spare: Vec<Letter>,
 }
 
 impl Postbox {
@@ -56,6 +58,20 @@ impl Postbox {
     pub fn collect(&mut self, parcels: &[Parcel], shard: usize) {
         self.inbox.clear();
         parcels.iter().for_each(|parcel| self.inbox.extend_from_slice(parcel.letters(shard)));
+    }
+
+    /// Sorts the inbox by vertex. The letters for one vertex keep their order.
+    pub fn group_by_vertex(&mut self, vertices: usize) {
+        let mut next = vec![0; vertices + 1];
+        self.inbox.iter().for_each(|letter| next[usize::from(letter.vertex) + 1] += 1);
+        (1..vertices).for_each(|vertex| next[vertex] += next[vertex - 1]);
+        self.spare.resize(self.inbox.len(), Letter::default());
+        for &letter in &self.inbox {
+            let slot = &mut next[usize::from(letter.vertex)];
+            self.spare[*slot] = letter;
+            *slot += 1;
+        }
+        std::mem::swap(&mut self.inbox, &mut self.spare);
     }
 
     /// Makes a parcel of the outbox.

@@ -67,12 +67,13 @@ fn sweep(config: &Config, edges: &[Edge], sizes: Vec<usize>, diff: i64) -> Vec<P
         [(); 2].map(|()| build(config, if diff > 0 { kept } else { edges }));
     rebuilder.set_strategy(Strategy::Rebuild);
     let points = sizes.into_iter().map(|size| {
-        let all = updates(moving.split_off(..size * count(size)).unwrap(), diff);
+        let moved = moving.split_off(..size * count(size)).unwrap();
+        let all = updates(moved, diff);
         let auto: Vec<_> = all.chunks(size).map(|epoch| time_epoch(&mut auto, epoch)).collect();
         let slowest = (0..auto.len()).max_by(|&a, &b| auto[a].total_cmp(&auto[b])).unwrap();
         let (before, rest) = all.split_at(slowest * size);
         let epoch = &rest[..size];
-        let undo: Vec<_> = epoch.iter().map(|&e| EdgeUpdate { diff: -e.diff, ..e }).collect();
+        let undo = updates(&moved[before.len()..][..size], -diff);
         rebuilder.apply(before).unwrap();
         let rebuild = [(); 3].map(|()| {
             let time = time_epoch(&mut rebuilder, epoch);

@@ -11,33 +11,38 @@ pub struct Letter {
     pub diff: i16,
 }
 
-/// Letters sorted by shard. Those for one shard keep their order.
+/// Letters sorted into bins, as a rule one for each shard. Those in one bin keep their order.
 pub struct Parcel {
     letters: Vec<Letter>,
-    /// Where the letters of each shard begin, and then the end.
-    starts: Vec<u32>,
+    /// Where the letters of each bin begin, and then the end.
+    starts: Vec<usize>,
 }
 
 impl Parcel {
-    /// Sorts edits of the form `(vertex, neighbor, diff)`.
+    /// Sorts edits of the form `(vertex, neighbor, diff)` by shard.
     pub fn sort(sharding: Sharding, edits: impl Iterator<Item = (Id, Id, i16)> + Clone) -> Self {
-        let mut starts = vec![0u32; sharding.shards + 2];
-        edits.clone().for_each(|(vertex, ..)| starts[sharding.locate(vertex).0 + 2] += 1);
-        for shard in 2..starts.len() {
-            starts[shard] =
-                starts[shard].checked_add(starts[shard - 1]).expect("a parcel is small");
-        }
-        let mut letters = vec![Letter::default(); starts[sharding.shards + 1] as usize];
-        edits.for_each(|(vertex, neighbor, diff)| {
+        let letters = edits.map(|(vertex, neighbor, diff)| {
             let (shard, vertex) = sharding.locate(vertex);
-            letters[starts[shard + 1] as usize] = Letter { neighbor, vertex, diff };
-            starts[shard + 1] += 1;
+            (shard, Letter { neighbor, vertex, diff })
+        });
+        Self::with_bins(sharding.shards, letters)
+    }
+
+    /// A counting sort of letters that each come with their bin.
+    fn with_bins(bins: usize, binned: impl Iterator<Item = (usize, Letter)> + Clone) -> Self {
+        let mut starts = vec![0; bins + 2];
+        binned.clone().for_each(|(bin, _)| starts[bin + 2] += 1);
+        (2..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
+        let mut letters = vec![Letter::default(); starts[bins + 1]];
+        binned.for_each(|(bin, letter)| {
+            letters[starts[bin + 1]] = letter;
+            starts[bin + 1] += 1;
         });
         Self { letters, starts }
     }
 
-    fn letters(&self, shard: usize) -> &[Letter] {
-        &self.letters[self.starts[shard] as usize..self.starts[shard + 1] as usize]
+    fn letters(&self, bin: usize) -> &[Letter] {
+        &self.letters[self.starts[bin]..self.starts[bin + 1]]
     }
 }
 
@@ -49,8 +54,6 @@ pub struct Postbox {
     /// Edits for other shards, not yet sorted.
     pub outbox: Vec<(Id, Id, i16)>,
     pub parcels: Vec<Parcel>,
-    /// Room to sort the inbox into.
-    spare: Vec<Letter>,
 }
 
 impl Postbox {
@@ -62,16 +65,8 @@ impl Postbox {
 
     /// Sorts the inbox by vertex. The letters for one vertex keep their order.
     pub fn group_by_vertex(&mut self, vertices: usize) {
-        let mut next = vec![0; vertices + 1];
-        self.inbox.iter().for_each(|letter| next[usize::from(letter.vertex) + 1] += 1);
-        (1..vertices).for_each(|vertex| next[vertex] += next[vertex - 1]);
-        self.spare.resize(self.inbox.len(), Letter::default());
-        for &letter in &self.inbox {
-            let slot = &mut next[usize::from(letter.vertex)];
-            self.spare[*slot] = letter;
-            *slot += 1;
-        }
-        std::mem::swap(&mut self.inbox, &mut self.spare);
+        let binned = self.inbox.iter().map(|&letter| (usize::from(letter.vertex), letter));
+        self.inbox = Parcel::with_bins(vertices, binned).letters;
     }
 
     /// Makes a parcel of the outbox.

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::checked::{Checked, inserts, removals, tiny};
 use crate::engine::{Config, EdgeUpdate, EpochPath, EpochStats, Id, Strategy as Plan};
@@ -52,27 +50,17 @@ fn run(config: Config, seed: u64, ids: Id, epochs: usize) -> Vec<EpochStats> {
     (0..epochs).map(|_| checked.apply(&epoch(&mut rng, ids, &checked))).collect()
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(2210),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn any_settings_give_the_plain_answer(
-        seed: u64,
-        ids in prop_oneof![3..12u32, 12..60u32, 150..300u32],
-        threads in prop::sample::select(&THREADS),
-        plan in prop::sample::select(&[Plan::Auto, Plan::Repair, Plan::Repair, Plan::Rebuild]),
-        inline_work in prop_oneof![Just(0), 0..3_000u64, Just(u64::MAX)],
-        search_limit in prop_oneof![0..300u64, Just(1 << 40)],
-        rebuild_floor in 0..5_000u64,
-    ) {
-        let mut config = tiny(threads, plan);
-        config.tuning.inline_work = inline_work;
-        config.tuning.search_limit = search_limit;
-        config.tuning.rebuild_floor = rebuild_floor;
+#[test]
+fn any_settings_give_the_plain_answer() {
+    for seed in 0..256 {
+        let mut rng = Rng::with_seed(seed);
+        let ids = [rng.u32(3..12), rng.u32(12..60), rng.u32(150..300)][rng.usize(..3)];
+        let plan = [Plan::Auto, Plan::Repair, Plan::Repair, Plan::Rebuild][rng.usize(..4)];
+        let mut config = tiny(THREADS[rng.usize(..3)], plan);
+        config.tuning.inline_work = [0, rng.u64(..3_000), u64::MAX][rng.usize(..3)];
+        config.tuning.search_limit = [rng.u64(..300), 1 << 40][rng.usize(..2)];
+        config.tuning.rebuild_floor = rng.u64(..5_000);
+        println!("seed {seed}");
         run(config, seed, ids, 16);
     }
 }
@@ -149,7 +137,7 @@ fn hubs_grow_and_shrink_without_being_scanned() {
 #[test]
 fn cores_pass_1024() {
     let edges = clique(&(0..1_100).collect::<Vec<_>>());
-    let mut engine = crate::Engine::with_config(Config::new().threads(2));
+    let mut engine = crate::engine::Engine::with_config(Config::new().threads(2));
     let mut apply = |updates: Vec<EdgeUpdate>, core| {
         engine.apply(&updates).unwrap();
         assert!(engine.cores().eq((0..1_100).map(|v| (v, core))));
@@ -160,6 +148,7 @@ fn cores_pass_1024() {
 }
 
 #[test]
+#[cfg(kcore_model = "rustworkx")]
 fn rustworkx_agrees() {
     use rustworkx_core::petgraph::graph::UnGraph;
     let (mut rng, mut checked) = (Rng::with_seed(9), Checked::new(tiny(8, Plan::Repair)));

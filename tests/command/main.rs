@@ -34,11 +34,25 @@ struct Outcome {
     stderr: String,
 }
 
-fn run(command: Command, stdin: &str) -> Outcome {
-    let output =
-        assert_cmd::Command::from_std(command).write_stdin(stdin).timeout(HUNG).output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-    Outcome { status: output.status.code(), stdout, stderr }
+fn run(mut command: Command, stdin: &str) -> Outcome {
+    let command = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let (mut input, (closed, outputs)) = (child.stdin.take().unwrap(), mpsc::channel::<()>());
+    let pipes: [Box<dyn Read + Send>; 2] =
+        [Box::new(child.stdout.take().unwrap()), Box::new(child.stderr.take().unwrap())];
+    let readers = pipes.map(|pipe| (pipe, closed.clone())).map(|(pipe, _closed)| {
+        thread::spawn(move || (std::io::read_to_string(pipe).unwrap(), _closed).0)
+    });
+    drop(closed);
+    thread::scope(|scope| {
+        // A run that is refused reads nothing.
+        scope.spawn(move || _ = input.write_all(stdin.as_bytes()));
+        if outputs.recv_timeout(HUNG) == Err(mpsc::RecvTimeoutError::Timeout) {
+            child.kill().unwrap();
+        }
+    });
+    let [stdout, stderr] = readers.map(|reader| reader.join().unwrap());
+    Outcome { status: child.wait().unwrap().code(), stdout, stderr }
 }
 
 /// The rows that a successful run prints, with spaces for line ends and without the header.

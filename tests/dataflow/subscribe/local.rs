@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use differential_kcore::subscribe::{self, Notice, Options, RecvError};
 
-use crate::{Script, history, spawn, triples, verify};
+use super::{Script, history, spawn, triples, verify};
 
 #[test]
 fn subscribers_of_every_kind_join_at_any_time_and_miss_nothing() {

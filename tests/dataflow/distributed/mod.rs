@@ -1,9 +1,6 @@
 //! The distributed form, against the plain sequential answer.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod faults;
-mod history;
 
 use std::collections::BTreeMap;
 
@@ -11,6 +8,8 @@ use differential_kcore::CoreChange;
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::distributed::DistributedCoreNumbers;
 use differential_kcore::timely::{self, CommunicationConfig, Config};
+
+use crate::{common, history};
 
 fn cores(model: &common::Model<u32>) -> Vec<(u32, u32)> {
     model.cores().into_iter().collect()

@@ -72,13 +72,13 @@ fn two_processes_share_the_graph() {
     }
 
     let mut actual = Vec::new();
-    for member in &mut Member::pair("faults::two_processes_share_the_graph") {
+    for member in &mut Member::pair("distributed::faults::two_processes_share_the_graph") {
         let share: history::Updates<_> = serde_json::from_str(&member.message().unwrap()).unwrap();
         assert!(!share.is_empty() && member.child.wait().unwrap().success());
         actual.extend(share);
     }
     actual.sort();
-    assert_eq!(actual, history::expected(&history, crate::cores));
+    assert_eq!(actual, history::expected(&history, super::cores));
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn a_process_fails_when_its_peer_dies() {
     }
 
     for victim in [0, 1] {
-        let mut members = Member::pair("faults::a_process_fails_when_its_peer_dies");
+        let mut members = Member::pair("distributed::faults::a_process_fails_when_its_peer_dies");
         assert_eq!(members[victim].message().as_deref(), Some("running"));
         members[victim].child.kill().unwrap();
         assert!(!members[1 - victim].child.wait().unwrap().success());

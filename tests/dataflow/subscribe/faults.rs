@@ -9,7 +9,7 @@ use differential_kcore::timely::{self, Config};
 use differential_kcore::{CoreChange, CoreNumbers};
 use serde::{Deserialize, Serialize};
 
-use crate::Script;
+use super::Script;
 
 #[test]
 fn an_unused_publisher_fails_its_feed() {

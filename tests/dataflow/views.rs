@@ -1,19 +1,16 @@
 //! Each view, against its definition applied to the graph after every epoch.
 
-mod common;
-#[path = "distributed/history.rs"]
-mod history;
-
 use std::collections::BTreeMap;
 
-use common::Model;
 use differential_kcore::CoreNumbers;
 use differential_kcore::differential_dataflow::consolidation::consolidate_updates;
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::differential_dataflow::{Data, VecCollection};
 use differential_kcore::timely::{self, Config};
 use differential_kcore::views::{CoreViews, SimpleEdges, SlidingWindow};
-use history::{Edge, Edges};
+
+use crate::common::Model;
+use crate::history::{self, Edge, Edges};
 
 type Cores<'scope> = VecCollection<'scope, u64, (u32, u32)>;
 

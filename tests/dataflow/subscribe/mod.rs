@@ -1,10 +1,6 @@
 //! Subscriptions, against the plain sequential answer.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod faults;
-#[path = "../distributed/history.rs"]
-mod history;
 mod local;
 mod tcp;
 
@@ -17,7 +13,9 @@ use differential_kcore::timely::dataflow::ProbeHandle;
 use differential_kcore::timely::worker::Worker;
 use differential_kcore::timely::{self, Config};
 use differential_kcore::{CoreChange, CoreNumbers, Vertex};
-use history::{Edge, Updates};
+
+use crate::common;
+use crate::history::{self, Edge, Updates};
 
 /// Publishes the changes of `history` from threads of its own.
 fn spawn(

@@ -1,11 +1,8 @@
 //! The plain and the keyed operator, against the plain sequential answer.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use common::{Model, changes};
 use differential_kcore::differential_dataflow::AsCollection;
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::timely::dataflow::operators::{Input as _, Probe};
@@ -13,6 +10,8 @@ use differential_kcore::timely::dataflow::{InputHandle, ProbeHandle};
 use differential_kcore::timely::{self, container::CapacityContainerBuilder};
 use differential_kcore::{Config, CoreChange, CoreNumbers, KeyedCoreNumbers, Vertex};
 use fastrand::Rng;
+
+use crate::common::{Model, changes};
 
 type Update<D> = (D, u64, isize);
 

@@ -11,7 +11,7 @@ use differential_kcore::subscribe::{self, Failure, Notice, Options, RecvError, S
 use differential_kcore::timely::dataflow::operators::capture::{EventReader, Replay};
 use differential_kcore::{CoreChange, timely};
 
-use crate::{Script, history, spawn, triples, verify};
+use super::{Script, history, spawn, triples, verify};
 
 type Remote = Subscription<u64, u32>;
 

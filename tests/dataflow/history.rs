@@ -1,8 +1,5 @@
 //! Random histories of a graph, and a way to drive them through a dataflow.
 
-// Each test binary uses its own part of this module.
-#![allow(dead_code)]
-
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 

@@ -13,7 +13,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use bzip2::{Compression, bufread::MultiBzDecoder, write::BzEncoder};
-use differential_kcore::input::Synthetic;
+use differential_kcore::input::{Reader, Synthetic};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Model = fn(f64, u64) -> Synthetic;
@@ -36,19 +36,24 @@ fn main() -> Result<()> {
 
     let cores = thread::available_parallelism()?;
     println!("Synthetic .tar.bz2 archives, on {cores} cores. Times are in seconds.");
-    println!("Decompressing is timed alone; in the example it runs beside parsing.\n");
-    println!("example  scale        rows  decompress   parse    sort  dataflow  process  peak MB");
+    println!("`library` is the bzip2 crate decompressing alone, and `read` all of our reading.\n");
+    println!(
+        "example  scale        rows  library    read   parse    sort  dataflow  process  peak MB"
+    );
     for (name, scale, example, archive) in cases {
         let start = Instant::now();
         io::copy(&mut MultiBzDecoder::new(BufReader::new(File::open(&archive)?)), &mut io::sink())?;
-        let decompress = start.elapsed().as_secs_f64();
+        let library = start.elapsed().as_secs_f64();
+        let start = Instant::now();
+        Reader::new().read(&archive)?;
+        let read = start.elapsed().as_secs_f64();
 
         let run = Run::of(&example, &archive)?;
         let [rows, parse, sort, dataflow] =
             [" rows,", " parsing", " sorting", " in the dataflow"].map(|what| run.figure(what));
         let peak = run.peak_bytes.map_or("?".to_owned(), |bytes| (bytes / 1_000_000).to_string());
         println!(
-            "{name:7} {scale:6} {:>11} {decompress:11.3} {:>7} {:>7} {:>9} {:8.3} {peak:>8}",
+            "{name:7} {scale:6} {:>11} {library:8.3} {read:7.3} {:>7} {:>7} {:>9} {:8.3} {peak:>8}",
             rows?, parse?, sort?, dataflow?, run.seconds
         );
     }

@@ -26,6 +26,7 @@
 mod archive;
 mod clock;
 mod columns;
+mod container;
 mod date;
 mod delimited;
 mod error;

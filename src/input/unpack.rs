@@ -98,7 +98,10 @@ impl Unpacker {
         match head[..] {
             [0x1f, 0x8b, ..] => self.enter("gzip")?.unpack(&mut MultiGzDecoder::new(bytes)),
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
-                self.enter("bzip2")?.unpack(&mut MultiBzDecoder::new(bytes))
+                match self.enter("bzip2")?.options.live {
+                    true => self.unpack(&mut MultiBzDecoder::new(bytes)),
+                    false => self.unpack(&mut super::container::bzip2::Decoder::new(bytes)),
+                }
             }
             _ if head.starts_with(ZIP) => archive::zip(Cursor::new(archive::spool(bytes)?), self),
             _ if archive::is_tar(&head) => archive::tar(&mut bytes, self),

@@ -1,0 +1,65 @@
+//! Bits, read from the most significant of each byte. Past the end they are zeros.
+
+pub struct Bits<'a> {
+    bytes: &'a [u8],
+    /// The first byte that is not counted in `held`.
+    next: usize,
+    /// The coming bits, from the top down, of which `held` are counted.
+    window: u64,
+    held: u32,
+}
+
+impl<'a> Bits<'a> {
+    pub fn new(bytes: &'a [u8], position: usize) -> Self {
+        let mut bits = Self { bytes, next: position / 8, window: 0, held: 0 };
+        bits.peek();
+        bits.skip(position as u32 % 8);
+        bits
+    }
+
+    /// How many bits of the bytes lie behind.
+    pub fn position(&self) -> usize {
+        self.next * 8 - self.held as usize
+    }
+
+    pub fn is_past_end(&self) -> bool {
+        self.position() > self.bytes.len() * 8
+    }
+
+    /// At least the next 56 bits, from the top down.
+    #[inline(always)]
+    pub fn peek(&mut self) -> u64 {
+        let word = match self.bytes.get(self.next..self.next + 8) {
+            Some(word) => word.try_into().expect("eight bytes"),
+            None => padded(self.bytes.get(self.next..).unwrap_or_default()),
+        };
+        self.window |= u64::from_be_bytes(word) >> self.held;
+        self.next += (63 - self.held as usize) / 8;
+        self.held |= 56;
+        self.window
+    }
+
+    /// Passes bits that `peek` has shown.
+    #[inline(always)]
+    pub fn skip(&mut self, count: u32) {
+        self.window <<= count;
+        self.held -= count;
+    }
+
+    /// Reads from 1 to 56 bits.
+    #[inline(always)]
+    pub fn take(&mut self, count: u32) -> u64 {
+        let value = self.peek() >> (64 - count);
+        self.skip(count);
+        value
+    }
+
+    pub fn flag(&mut self) -> bool {
+        self.take(1) == 1
+    }
+}
+
+#[cold]
+fn padded(rest: &[u8]) -> [u8; 8] {
+    std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))
+}

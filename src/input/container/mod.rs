@@ -1,0 +1,3 @@
+//! Compressions and archives.
+
+pub mod bzip2;

@@ -1,11 +1,13 @@
-//! Where an engine might fall off a cliff: hubs, and more threads than cores.
+//! Where an engine might fall off a cliff: hubs, and CPUs that are busy with other work.
 //!
 //! `cargo bench --bench stress -- [--graph FILE]...`
 
 mod support;
 
-use differential_kcore::{Config, Engine, Strategy};
-use support::{Edge, Flags, build, check, heading, median, peel, time, time_epoch, updates};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use differential_kcore::{Config, Engine};
+use support::{Edge, Flags, build, check, cores_available, heading, median, peel, time, updates};
 
 const BATCH: usize = 100_000;
 
@@ -21,14 +23,13 @@ fn main() {
         println!("| {leaves} | {ms:.1} | {ratio} |");
     }
 
-    // Threads that are started from here on inherit the one core.
-    let core = core_affinity::get_core_ids().and_then(|cores| cores.first().copied());
-    assert!(core.is_some_and(core_affinity::set_for_current), "this system does not pin threads");
-    println!("\nRepairing {BATCH} removals and then their insertion, confined to one core");
-    heading("graph | 1 thread, ms | 16 threads, ms | ratio");
+    println!(
+        "\n{BATCH} removals and their insertion, 1,000 an epoch, beside a busy thread on each CPU"
+    );
+    heading("graph | 1 thread, ms | all threads, ms | ratio");
     for (name, edges) in graphs {
         let expected = peel(&edges);
-        let runs = [(); 3].map(|()| [1, 16].map(|threads| crowded(&edges, threads, &expected)));
+        let runs = [(); 3].map(|()| [1, 0].map(|threads| crowded(&edges, threads, &expected)));
         let [one, many] = [0, 1].map(|column| median(&runs.map(|run| run[column])));
         println!("| {name} | {one:.0} | {many:.0} | {:.2} |", many / one);
     }
@@ -49,12 +50,20 @@ fn hubs(leaves: u32, seed: u64) -> f64 {
 
 fn crowded(edges: &[Edge], threads: usize, expected: &[(u32, u32)]) -> f64 {
     let mut engine = build(&Config::new().threads(threads), edges);
-    let halves = [-1, 1].map(|diff| {
-        engine.set_strategy(Strategy::Rebuild);
-        engine.apply(&[]).unwrap();
-        engine.set_strategy(Strategy::Repair);
-        time_epoch(&mut engine, &updates(&edges[edges.len() - BATCH..], diff))
+    let updates = [-1, 1].map(|diff| updates(&edges[edges.len() - BATCH..], diff)).concat();
+    let is_over = AtomicBool::new(false);
+    let ms = std::thread::scope(|scope| {
+        for _ in 0..cores_available() {
+            scope.spawn(|| {
+                while !is_over.load(Relaxed) {
+                    std::hint::spin_loop()
+                }
+            });
+        }
+        let ms = time(|| updates.chunks(1_000).all(|epoch| engine.apply(epoch).is_ok()));
+        is_over.store(true, Relaxed);
+        ms
     });
     check(&engine, expected);
-    halves.iter().sum()
+    ms
 }

@@ -57,7 +57,9 @@ impl<K, V: Vertex> Job<K, V> {
     /// Starts on `records`, unless the job has started, and finishes.
     fn finish(mut self, records: Option<Vec<Record<K, V>>>) -> Self {
         if records.is_none_or(|records| self.start(&records) == Progress::Pending) {
-            self.workshop.runner.finish(&mut self.graph.state, &self.workshop.updates);
+            let finished =
+                self.workshop.runner.finish(&mut self.graph.state, &self.workshop.updates);
+            finished.unwrap_or_else(|error| panic!("{error}"));
         }
         self
     }

@@ -1,26 +1,19 @@
-//! The course of an epoch: edit, lower, raise; or give up and rebuild.
+//! The course of an epoch: edit and repair, or give up and rebuild.
 //!
-//! An epoch starts on the calling thread with a small budget of work. If that runs out, it goes on
-//! where it stopped, on the pool. If the repair has cost a good part of a rebuild, or promises to,
-//! it is dropped for one.
+//! A caller that must not be held up for long starts an epoch with a small limit on its work. If
+//! that runs out, the epoch goes on where it stopped, on whichever thread finishes it.
 
-use super::changes::Changes;
-use super::config::{Config, Strategy, Tuning};
-use super::crew::Crew;
-use super::edit::{self, Counting};
-use super::insert::level::{self, Limits};
-use super::leap::Leaps;
-use super::peel::{self, Method, Peel};
-use super::remove::{self, Turn};
-use super::{
-    Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats, Id, Pool, State, Work,
-};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-/// After more work than this, an epoch gives back the memory of its buffers.
-const KEEP_BUFFERS: Work = 1 << 22;
-
-/// The epochs of a stream tend to be alike, so one repair that was given up warns of this many.
-const WARY_EPOCHS: u8 = 8;
+use super::config::{Config, Strategy};
+use super::cost::{self, Tuning, Work};
+use super::edit::{Counting, Edit};
+use super::findings::Findings;
+use super::memory::{OutOfMemory, ahead};
+use super::rebuild::Rebuild;
+use super::repair::{Context, Repair, Stop};
+use super::threads::{Crew, PerThread};
+use super::{CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats, Id, Pool, State};
 
 /// Whether [`Runner::start`] saw the epoch through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,59 +37,55 @@ enum Stage {
 pub struct Runner {
     pub(super) strategy: Strategy,
     tuning: Tuning,
-    pool: Pool,
-    buffers: Buffers,
-    changes: Changes,
+    crew: Crew,
+    phases: Box<Phases>,
+    changes: Vec<CoreChange<Id>>,
     stage: Stage,
-    /// The work that the repair is likely to take.
-    forecast: Work,
-    /// For so many more epochs, a large forecast is distrusted, because one has just been exceeded.
-    wary: u8,
+    breakage: Work,
     /// The work that the repair has done.
     spent: Work,
     stats: EpochStats,
 }
 
-struct Buffers {
-    crew: Crew,
-    leaps: Leaps,
-    turns: Vec<Turn>,
-    /// The seeds of the insertion phase, by descending core.
-    seeds: Vec<(Core, Id)>,
-    level: Vec<Id>,
-    peel: Peel,
-}
-
-impl Buffers {
-    fn new(tuning: &Tuning) -> Self {
-        let (leaps, turns, seeds, level, peel) = Default::default();
-        Self { crew: Crew::new(tuning.grain), leaps, turns, seeds, level, peel }
-    }
+#[derive(Default)]
+struct Phases {
+    edit: Edit,
+    repair: Repair,
+    rebuild: Rebuild,
+    findings: PerThread<Findings>,
 }
 
 impl Runner {
     pub fn new(config: &Config) -> Self {
+        Self::with(config.strategy, config.tuning, Pool::new(config))
+    }
+
+    fn with(strategy: Strategy, tuning: Tuning, pool: Pool) -> Self {
+        let (crew, (phases, changes, stats)) = (Crew::new(pool, &tuning), Default::default());
         Self {
-            strategy: config.strategy,
-            tuning: config.tuning,
-            pool: Pool::new(config),
-            buffers: Buffers::new(&config.tuning),
-            changes: Changes::default(),
+            strategy,
+            tuning,
+            crew,
+            phases,
+            changes,
             stage: Stage::Idle,
-            forecast: 0,
-            wary: 0,
+            breakage: 0,
             spent: 0,
-            stats: EpochStats::default(),
+            stats,
         }
     }
 
     /// The changes of the last finished epoch.
     pub fn changes(&self) -> &[CoreChange<Id>] {
-        self.changes.list()
+        &self.changes
     }
 
     pub fn stats(&self) -> EpochStats {
         self.stats
+    }
+
+    pub fn threads(&self) -> usize {
+        self.crew.pool().threads()
     }
 
     /// Whether an epoch was started and never finished.
@@ -106,177 +95,169 @@ impl Runner {
 
     /// Whether [`Self::start`] would even edit the graph for so many updates.
     pub fn edits_inline(&self, updates: usize) -> bool {
-        updates as Work * edit::UPDATE <= self.tuning.inline_work / 2
+        updates as Work * cost::UPDATE <= self.tuning.inline_work / 2
     }
 
-    /// Starts an epoch, and runs it on this thread for as long as it stays small.
+    /// Starts an epoch, and runs it for as long as it stays small.
     pub fn start(
         &mut self,
         state: &mut State,
         updates: &[EdgeUpdate],
     ) -> Result<Progress, EngineError> {
-        if self.is_busy() {
-            return Err(EngineError::Interrupted);
-        }
-        state.admit(updates)?;
-        self.changes.open(state.ids());
-        (self.stage, self.spent, self.stats.path) = (Stage::Edit, 0, EpochPath::Inline);
+        self.open(state, updates)?;
         if self.edits_inline(updates.len()) {
-            self.advance(state, updates, self.tuning.inline_work);
+            self.advance(state, updates, self.tuning.inline_work)?;
         }
         Ok(if self.is_busy() { Progress::Pending } else { Progress::Done })
     }
 
-    /// Finishes a pending epoch, given the same state and updates, with all the engine's threads.
-    pub fn finish(&mut self, state: &mut State, updates: &[EdgeUpdate]) {
+    /// Finishes a pending epoch, given the same state and updates.
+    pub fn finish(&mut self, state: &mut State, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
         self.stats.path = EpochPath::Parallel;
-        let threads = self.pool.threads();
-        match (threads > 1).then(|| self.pool.get().cloned()).flatten() {
-            Some(pool) => pool.install(|| self.finish_with(threads, state, updates)),
-            None => self.finish_with(1, state, updates),
-        }
+        self.advance(state, updates, Work::MAX)
     }
 
-    pub(super) fn finish_with(
-        &mut self,
-        threads: usize,
-        state: &mut State,
-        updates: &[EdgeUpdate],
-    ) {
-        self.buffers.crew.set_threads(threads);
-        self.advance(state, updates, Work::MAX);
+    /// Runs a whole epoch.
+    pub fn run(&mut self, state: &mut State, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
+        self.open(state, updates)?;
+        self.advance(state, updates, Work::MAX)
+    }
+
+    #[inline]
+    fn open(&mut self, state: &mut State, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
+        if self.is_busy() {
+            return Err(EngineError::Interrupted);
+        }
+        state.admit(updates)?;
+        (self.stage, self.spent, self.stats.path) = (Stage::Edit, 0, EpochPath::Inline);
+        Ok(())
     }
 
     /// Goes on until the epoch is done, or would take more work than `limit`.
-    fn advance(&mut self, state: &mut State, updates: &[EdgeUpdate], limit: Work) {
-        if self.stage == Stage::Edit {
-            self.stage = self.edit(state, updates);
-        }
-        if self.stage == Stage::Repair {
-            // A repair that keeps close to its forecast is nearly through, and gets a little longer.
-            let patience = self.patience(state, 0).max(self.forecast + self.forecast / 4);
-            if self.repair(state, limit.min(patience)) == Progress::Done {
-                return self.close(state, self.spent);
+    fn advance(
+        &mut self,
+        state: &mut State,
+        updates: &[EdgeUpdate],
+        limit: Work,
+    ) -> Result<(), EngineError> {
+        let stages = || {
+            if self.stage == Stage::Edit {
+                self.edit(state, updates);
             }
-            if self.spent >= patience {
-                (self.stage, self.wary) = (Stage::Rebuild, WARY_EPOCHS);
+            if self.stage == Stage::Repair {
+                self.repair(state, updates.len(), limit);
             }
-        }
-        let work = peel::work(state.ids(), state.edges);
-        if self.stage == Stage::Rebuild && work <= limit {
-            let method = self.peel_method(work);
-            let Buffers { crew, seeds, peel, .. } = &mut self.buffers;
-            seeds.clear();
-            for worker in crew.workers() {
-                worker.falling.clear();
-                worker.rising.clear();
-                worker.leaping.clear();
+            if self.stage == Stage::Rebuild && cost::rebuild(state.ids(), state.edges) <= limit {
+                let Phases { repair, rebuild, findings, .. } = &mut *self.phases;
+                repair.abandon(findings);
+                rebuild.run(state, &self.tuning, &mut self.crew, findings);
+                self.stats.path = EpochPath::Rebuild;
+                self.close(state, updates.len());
             }
-            peel.rebuild(state, method, crew, &mut self.changes);
-            self.stats.path = EpochPath::Rebuild;
-            self.close(state, work);
-        }
+        };
+        catch_unwind(AssertUnwindSafe(stages)).map_err(|payload| {
+            if !payload.is::<OutOfMemory>() {
+                resume_unwind(payload);
+            }
+            EngineError::OutOfMemory(state.ids().saturating_sub(1) as Id)
+        })
     }
 
-    fn peel_method(&self, work: Work) -> Method {
-        let Tuning { waves_work, waves_threads, .. } = self.tuning;
-        let is_shared = work >= waves_work && self.buffers.crew.threads() >= waves_threads;
-        if is_shared { Method::Waves } else { Method::Queue }
-    }
-
-    /// The work that a repair may do before it gives way to a rebuild, once the graph has grown by
-    /// `more_edges`. Being a part of the rebuild's work, it bounds the worst epoch.
     fn patience(&self, state: &State, more_edges: u64) -> Work {
         match self.strategy {
             Strategy::Auto => {
-                let work = peel::work(state.ids(), state.edges + more_edges);
-                let rebuild = match self.peel_method(work) {
-                    Method::Queue => work,
-                    Method::Waves => work * 2 / 5 + self.buffers.crew.span(work * 9 / 10),
-                };
-                self.tuning.rebuild_floor + rebuild * 2 / 5
+                self.tuning.rebuild_floor + cost::rebuild(state.ids(), state.edges + more_edges)
             }
             Strategy::Repair => Work::MAX,
             Strategy::Rebuild => 0,
         }
     }
 
-    fn edit(&mut self, state: &mut State, updates: &[EdgeUpdate]) -> Stage {
+    #[inline]
+    fn edit(&mut self, state: &mut State, updates: &[EdgeUpdate]) {
         let len = updates.len() as u64;
-        let is_hopeless = len * edit::UPDATE / 2 >= self.patience(state, len);
+        let is_hopeless = len * cost::UPDATE >= self.patience(state, len);
         let counting = if is_hopeless { Counting::Skipped } else { Counting::Exact };
-        let crew = &mut self.buffers.crew;
-        if updates.len() >= self.tuning.post_from.max(state.graph.sharding().shards) {
-            edit::by_shard(state, updates, counting, crew);
-        } else {
-            edit::one_by_one(state, updates, counting, crew);
-        }
-        let forecasts =
-            crew.workers().iter_mut().map(|worker| std::mem::take(&mut worker.forecast));
-        let forecast = forecasts.sum::<i64>().max(0) as Work;
-        self.forecast = crew.span(forecast);
-        let distrust = if self.wary > 0 { 3 } else { 1 };
-        self.wary = self.wary.saturating_sub(1);
-        let is_dear = self.forecast * distrust > self.patience(state, 0);
-        if is_hopeless || is_dear { Stage::Rebuild } else { Stage::Repair }
+        let Phases { edit, findings, .. } = &mut *self.phases;
+        self.breakage = edit.run(state, updates, counting, &self.tuning, &mut self.crew, findings);
+        let is_dear = self.breakage * 3 > self.patience(state, 0);
+        self.stage = if is_hopeless || is_dear { Stage::Rebuild } else { Stage::Repair };
     }
 
-    /// The removal phase and then the insertion phase, step by step, while work is below `limit`.
-    fn repair(&mut self, state: &mut State, limit: Work) -> Progress {
-        let Buffers { crew, leaps, turns, seeds, level, .. } = &mut self.buffers;
-        if crew.workers().iter().any(|worker| !worker.leaping.is_empty()) {
-            // This step cannot be cut short. Only the inline limit can be below the forecast, since
-            // a forecast above the patience has led to a rebuild.
-            if self.forecast > limit {
-                return Progress::Pending;
-            }
-            leaps.step(state, crew, &mut self.changes);
-            self.spent += crew.take_work();
-        }
-        while crew.workers().iter().any(|worker| !worker.falling.is_empty()) {
-            if self.spent >= limit {
-                return Progress::Pending;
-            }
-            remove::round(state, turns, limit - self.spent, crew, &mut self.changes);
-            self.spent += crew.take_work();
-        }
-        loop {
-            // A step leaves no seed that is higher than the next core, so the list stays sorted.
-            let known = seeds.len();
-            for worker in crew.workers() {
-                seeds.extend(worker.rising.drain(..).map(|v| (state.order.core(v), v)));
-            }
-            seeds[known..].sort_unstable_by_key(|&(core, _)| std::cmp::Reverse(core));
-            let Some(&(core, _)) = seeds.last() else { return Progress::Done };
-            if self.spent >= limit {
-                return Progress::Pending;
-            }
-            level.clear();
-            let first = seeds.partition_point(|seed| seed.0 > core);
-            level.extend(seeds.drain(first..).map(|(_, v)| v));
-            let limits = Limits { step: limit - self.spent, search: self.tuning.search_limit };
-            level::step(state, core, level, limits, crew, &mut self.changes);
-            self.spent += crew.take_work();
+    #[inline]
+    fn repair(&mut self, state: &mut State, updates: usize, limit: Work) {
+        let patience = self.patience(state, 0);
+        let Self { tuning, crew, phases, spent, .. } = self;
+        let Phases { repair, findings, .. } = &mut **phases;
+        match repair.run(Context {
+            state,
+            crew,
+            findings,
+            tuning,
+            spent,
+            limit: limit.min(patience),
+        }) {
+            Ok(()) => self.close(state, updates),
+            Err(Stop::OverLimit) if limit < patience => {}
+            Err(_) => self.stage = Stage::Rebuild,
         }
     }
 
-    fn close(&mut self, state: &mut State, work: Work) {
-        self.changes.close(&state.order);
-        for change in self.changes.list() {
-            state.vertices =
-                state.vertices + u64::from(change.old == 0) - u64::from(change.new == 0);
-        }
-        state.order.compact(state.vertices as usize, &mut self.buffers.crew);
+    #[inline]
+    fn close(&mut self, state: &mut State, updates: usize) {
+        let Phases { repair, findings, .. } = &mut *self.phases;
+        let changed: usize = findings.iter().map(|findings| findings.changed.len()).sum();
+        let threads = self.crew.threads_for(changed as Work * 3);
+        self.crew.share(threads, std::iter::repeat(()), findings.iter_mut(), |(), findings| {
+            let changed = &mut findings.changed;
+            for index in 0..changed.len() {
+                ahead(changed, index, 16)
+                    .iter()
+                    .for_each(|change| state.order.prefetch(change.vertex));
+                changed[index].new = state.order.core(changed[index].vertex);
+            }
+            changed.retain(|change| change.old != change.new);
+        });
+        self.changes.clear();
+        std::mem::swap(&mut self.changes, findings.gather(|findings| &mut findings.changed));
+        state.tally(&self.changes);
+
+        let ((lock_waits, relabels), (parallel_steps, parallel_time)) =
+            (repair.rest(), self.crew.rest());
+        let is_large = parallel_steps > 0
+            || self.spent > self.tuning.inline_work
+            || !self.edits_inline(updates);
+        let findings = &mut self.phases.findings;
         self.stats = EpochStats {
-            path: self.stats.path,
-            vertices: state.vertices,
+            path: self.stats.path.max(if is_large {
+                EpochPath::Parallel
+            } else {
+                EpochPath::Inline
+            }),
+            vertices: state.vertices(),
             edges: state.edges,
-            changed: self.changes.list().len() as u64,
-            ..self.buffers.crew.take_stats()
+            changed: self.changes.len() as u64,
+            searched: findings
+                .iter_mut()
+                .map(|findings| std::mem::take(&mut findings.visits))
+                .sum(),
+            relabels,
+            lock_waits,
+            parallel_steps,
+            parallel_time,
         };
-        if work > KEEP_BUFFERS {
-            self.buffers = Buffers::new(&self.tuning);
+        findings.rest();
+        if updates > 1 << 18 {
+            *self.phases = Phases::default();
         }
         self.stage = Stage::Idle;
+    }
+}
+
+impl Clone for Runner {
+    /// The same settings and last results, and buffers of its own.
+    fn clone(&self) -> Self {
+        let fresh = Self::with(self.strategy, self.tuning, self.crew.pool().clone());
+        Self { changes: self.changes.clone(), stage: self.stage, stats: self.stats, ..fresh }
     }
 }

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::{
-    Config, Core, CoreChange, EdgeUpdate, EngineError, EpochStats, Id, Progress, Runner, State,
-    Strategy,
+    Config, Core, CoreChange, EdgeUpdate, EngineError, EpochStats, Id, Runner, State, Strategy,
 };
 
 /// The core number of every vertex of a changing graph, without a dataflow.
@@ -25,6 +24,7 @@ use super::{
 /// assert_eq!(changes, [CoreChange { vertex: 3, old: 1, new: 0 }]);
 /// # Ok::<(), differential_kcore::EngineError>(())
 /// ```
+#[derive(Clone)]
 pub struct Engine {
     pub(super) state: State,
     pub(super) runner: Runner,
@@ -51,11 +51,10 @@ impl Engine {
     /// # Errors
     ///
     /// An epoch with an id out of range, or one that overflows a multiplicity, is refused whole.
-    /// After a panic within this call, every later epoch is refused.
+    /// So is one whose vertices there is no memory for. If memory runs out later than that, or after
+    /// a panic within this call, every later epoch is refused.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> Result<&[CoreChange<u32>], EngineError> {
-        if self.runner.start(&mut self.state, updates)? == Progress::Pending {
-            self.runner.finish(&mut self.state, updates);
-        }
+        self.runner.run(&mut self.state, updates)?;
         Ok(self.runner.changes())
     }
 
@@ -64,23 +63,68 @@ impl Engine {
         self.runner.strategy = strategy;
     }
 
+    /// The most threads that an epoch may run on.
+    pub fn threads(&self) -> usize {
+        self.runner.threads()
+    }
+
     /// The core of `vertex`, which is 0 if it has no edge.
     ///
     /// # Panics
     ///
-    /// If a panic interrupted an epoch, since the answer might be wrong.
+    /// If an epoch was interrupted, since the answer might be wrong. So do the other methods that
+    /// read the graph.
     pub fn core(&self, vertex: u32) -> Core {
-        assert!(!self.runner.is_busy(), "{}", EngineError::Interrupted);
-        self.state.core(vertex)
+        self.state().core(vertex)
     }
 
     /// Each vertex that has an edge, with its core, by ascending id.
-    ///
-    /// # Panics
-    ///
-    /// As [`Engine::core`] does.
     pub fn cores(&self) -> impl Iterator<Item = (u32, Core)> {
-        (0..self.state.ids() as Id).map(|v| (v, self.core(v))).filter(|&(_, core)| core > 0)
+        let state = self.state();
+        (0..state.ids()).map(|v| (v as Id, state.core(v as Id))).filter(|&(_, core)| core > 0)
+    }
+
+    /// The largest core, which is also the graph's degeneracy. It is kept, and not searched for.
+    pub fn max_core(&self) -> Core {
+        self.state().max_core()
+    }
+
+    /// The number of neighbors of `vertex`.
+    pub fn degree(&self, vertex: u32) -> usize {
+        self.state().degree(vertex)
+    }
+
+    /// The neighbors of `vertex`, in no particular order.
+    pub fn neighbors(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.state().neighbors(vertex)
+    }
+
+    /// Each edge whose multiplicity is not zero, with that as its `diff` and with `u < v`, in no
+    /// particular order. Those below zero are absent from the graph, but are remembered.
+    ///
+    /// This is all that an engine knows, so a new one that applies these carries on as this would.
+    ///
+    /// ```
+    /// use differential_kcore::{EdgeUpdate, Engine};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.apply(&[EdgeUpdate::insert(2, 1), EdgeUpdate::insert(1, 2)])?;
+    /// assert!(engine.edges().eq([EdgeUpdate { u: 1, v: 2, diff: 2 }]));
+    /// # Ok::<(), differential_kcore::EngineError>(())
+    /// ```
+    pub fn edges(&self) -> impl Iterator<Item = EdgeUpdate> {
+        self.state().multiplicities()
+    }
+
+    /// The vertices that have an edge, by ascending core, and in such an order that none has more
+    /// later neighbors than its core. It takes one sort. Which such order it is may vary by run.
+    pub fn degeneracy_order(&self) -> Vec<u32> {
+        self.state().degeneracy_order()
+    }
+
+    pub(crate) fn state(&self) -> &State {
+        assert!(!self.runner.is_busy(), "{}", EngineError::Interrupted);
+        &self.state
     }
 
     /// What the last epoch did, and the size of the graph after it.

@@ -16,43 +16,32 @@
 //!
 //! `docs/algorithm.md` gives the protocols, and why no thread waits for ever.
 
-mod changes;
 mod config;
-mod crew;
+mod cost;
 mod edit;
 mod epoch;
-mod graph;
+mod findings;
 mod handle;
-mod insert;
-mod leap;
-mod lock;
-mod marks;
-mod order;
-mod peel;
-mod pool;
-mod post;
-mod prefetch;
+mod memory;
+mod rebuild;
 mod records;
-mod remove;
-mod scan;
-mod sieve;
+mod repair;
 mod state;
-mod sync;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 pub use config::{Config, Strategy};
 pub(crate) use epoch::{Progress, Runner};
 pub use handle::Engine;
-pub(crate) use pool::Pool;
+#[allow(unused_imports)]
+pub(crate) use memory::prefetch;
 pub use records::{Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats};
 pub(crate) use state::State;
+pub(crate) use threads::Pool;
 
 /// A vertex, as an index into the engine's arrays.
 pub(crate) type Id = u32;
 
 /// The largest vertex id. The top bit is left free to mark things that are no vertex.
 pub(crate) const MAX_ID: Id = (1 << 31) - 1;
-
-/// Effort, in units of about one neighbor read.
-type Work = u64;

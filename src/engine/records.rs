@@ -79,9 +79,9 @@ pub struct EpochStats {
     pub changed: u64,
     /// Visits that the repair paid to vertices. For one inserted edge, this is the paper's V+.
     pub searched: u64,
-    /// Times that the order lists ran out of room and gave out new labels.
+    /// Times that a vertex found no free label at its new place, and moved further.
     pub relabels: u64,
-    /// Times that a thread had to wait for a locked vertex or a relabel.
+    /// Times that a thread had to wait for a locked vertex.
     pub lock_waits: u64,
     /// Steps that were shared among several threads.
     pub parallel_steps: u64,
@@ -89,20 +89,23 @@ pub struct EpochStats {
     pub parallel_time: Duration,
 }
 
-/// Why an engine refused an epoch. A refused epoch changes nothing.
+/// Why an engine refused an epoch. A refused epoch changes nothing, unless memory ran out in its midst.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EngineError {
     /// A vertex id is above [`Engine::MAX_VERTEX`](super::Engine::MAX_VERTEX).
     #[error("out of vertex ids: {0} is above the largest, {max}", max = super::MAX_ID)]
     OutOfIds(u32),
-    /// There is no memory for the vertices up to this id.
-    #[error("out of memory for the vertex ids up to {0}; ids should be dense")]
+    /// There is no memory for a graph with vertices up to this id. If the epoch had begun to change
+    /// the graph, later ones are refused as [`Interrupted`](Self::Interrupted).
+    #[error("out of memory for a graph with vertex ids up to {0}")]
     OutOfMemory(u32),
     /// The updates of this edge sum to more than an `i64` holds.
     #[error("the multiplicity of the edge {{{0}, {1}}} overflows 64 bits")]
     MultiplicityOverflow(u32, u32),
-    /// A panic cut an earlier epoch short, so the cores cannot be trusted.
-    #[error("a panic interrupted an earlier epoch; build a new engine and replay the input")]
+    /// A panic or a lack of memory cut an earlier epoch short, so the cores cannot be trusted.
+    #[error(
+        "a panic or a lack of memory interrupted an earlier epoch; build a new engine and replay the input"
+    )]
     Interrupted,
 }

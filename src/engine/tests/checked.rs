@@ -3,24 +3,25 @@
 use std::collections::BTreeMap;
 
 use crate::common::{Model, changes};
-use crate::engine::config::Tuning;
-use crate::engine::lock::Counts;
-use crate::engine::order::Shape;
-use crate::engine::{Config, Core, EdgeUpdate, Engine, EpochStats, Id, State, Strategy};
+use crate::engine::cost::Tuning;
+use crate::engine::state::{Counts, LabelSpace};
+use crate::engine::{Config, Core, EdgeUpdate, Engine, EpochStats, Id, Progress, State, Strategy};
 
-/// Settings under which a graph of a few vertices fills shards, splits groups, runs out of labels
-/// and shares every step.
+/// Settings under which a graph of a few vertices fills shards, finds labels crowded, runs out of
+/// them, and shares every step.
 pub fn tiny(threads: usize, strategy: Strategy) -> Config {
     let tuning = Tuning {
         shard_bits: 2,
-        shape: Shape { capacity: 3, fill: 2, bottom_bits: 2, top_bits: 10 },
+        labels: LabelSpace { bits: 14, gap: 2 },
         inline_work: 0,
+        wake_work: 0,
         grain: 1,
-        search_limit: 2_000,
-        post_from: 4,
+        wave_work: 150,
+        oversubscribes: true,
+        sort_from: 4,
+        task_seeds: 2,
+        search_patience: 2,
         rebuild_floor: 0,
-        waves_work: 0,
-        waves_threads: 2,
     };
     Config { tuning, ..Config::new().threads(threads).strategy(strategy) }
 }
@@ -44,18 +45,11 @@ impl Checked {
         Self { engine: Engine::with_config(config), model: Model::new(), cores: BTreeMap::new() }
     }
 
-    #[cfg(not(kcore_model = "shuttle"))]
+    /// Applies an epoch as an operator does, in two parts if it is large.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
-        self.engine.apply(updates).unwrap();
-        self.verify(updates)
-    }
-
-    /// Applies an epoch on so many workers, and with no pool.
-    #[cfg(kcore_model = "shuttle")]
-    pub fn apply_with(&mut self, threads: usize, updates: &[EdgeUpdate]) -> EpochStats {
         let Engine { state, runner } = &mut self.engine;
-        if runner.start(state, updates).unwrap() == crate::engine::Progress::Pending {
-            runner.finish_with(threads, state, updates);
+        if runner.start(state, updates).unwrap() == Progress::Pending {
+            runner.finish(state, updates).unwrap();
         }
         self.verify(updates)
     }
@@ -89,35 +83,30 @@ pub fn check_invariants(state: &State, edges: &[(Id, Id)]) {
         expected[v as usize].push(u);
     }
 
-    // The lists hold each vertex with an edge once, under its core, and labels rise along them.
-    let (sequence, levels) = order.sequence();
-    let mut rank = vec![None; state.ids()];
-    for (index, &v) in sequence.iter().enumerate() {
-        assert_eq!(rank[v as usize].replace(index), None, "{v} is listed twice");
-        assert_eq!(order.status(v).stamp(), None, "{v} is still stamped");
-    }
-    for level in levels {
-        assert!(sequence[level.range].iter().all(|&v| order.core(v) == level.core), "wrong list");
-    }
-    for pair in sequence.windows(2) {
-        assert!(order.status(pair[0]) < order.status(pair[1]), "labels of {pair:?}");
-    }
-
+    let mut shells = vec![0; state.max_core() as usize + 1];
     for (v, mut expected) in (0..).zip(expected) {
-        let mut neighbors = graph.neighbors(v, &mut Vec::new()).to_vec();
+        let mut neighbors: Vec<_> = state.neighbors(v).collect();
         neighbors.sort_unstable();
         expected.sort_unstable();
         assert_eq!(neighbors, expected, "neighbors of {v}");
-        assert_eq!(rank[v as usize].is_some(), !neighbors.is_empty(), "listing of {v}");
+        assert!(neighbors.len() <= graph.degree_bound(), "degree of {v}");
 
+        let (record, core) = (graph.record(v), order.core(v));
         let count =
             |test: &dyn Fn(Id) -> bool| neighbors.iter().filter(|&&w| test(w)).count() as u32;
         let counts = Counts {
-            support: count(&|w| order.core(w) >= order.core(v)),
-            later_neighbors: count(&|w| rank[w as usize] > rank[v as usize]),
+            support: count(&|w| order.core(w) >= core),
+            later_neighbors: count(&|w| order.place(w) > order.place(v)),
         };
-        assert_eq!(graph.counters(v).get(), counts, "counters of {v}");
-        assert!((counts.later_neighbors..=counts.support).contains(&order.core(v)), "core of {v}");
-        assert!(graph.counters(v).is_at_rest(), "{v} is locked or stale");
+        assert_eq!(record.counts(), counts, "counters of {v}");
+        assert!((counts.later_neighbors..=counts.support).contains(&core), "core of {v}");
+        assert!(
+            core == 0 || order.labels_in_use().contains(&order.status(v).label()),
+            "label of {v}"
+        );
+        assert!(!record.is_locked() && record.round() <= state.round, "mark of {v}");
+        shells[core as usize] += 1;
     }
+    assert!((0..=state.max_core()).map(|core| state.shell(core)).eq(shells.clone()), "shells");
+    assert!(state.max_core() == 0 || shells.last() > Some(&0), "largest core");
 }

@@ -1,15 +1,15 @@
-//! Pools, panics on them, and labels and versions at the ends of their ranges.
+//! Pools, panics on them, and labels and rounds at the ends of their ranges.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Barrier};
 
 use super::checked::{Checked, inserts, removals, tiny};
-use crate::engine::crew::Crew;
-use crate::engine::lock::Counters;
-use crate::engine::order::Status;
-use crate::engine::sync::Waiter;
-use crate::engine::{Config, Engine, EngineError, EpochPath, MAX_ID, Pool, Strategy, pool};
+use crate::engine::findings::Findings;
+use crate::engine::repair::{Search, Step};
+use crate::engine::state::{Round, Status};
+use crate::engine::threads::{Access, Crew};
+use crate::engine::{Config, Engine, EngineError, EpochPath, MAX_ID, Pool, Strategy};
 
 #[test]
 fn a_pool_is_shared_and_ends_with_its_last_user() {
@@ -25,32 +25,50 @@ fn a_pool_is_shared_and_ends_with_its_last_user() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn threads_are_pinned_unless_that_is_refused() {
-    let allowed = || core_affinity::get_core_ids().unwrap();
-    let pinned = pool::start(allowed().len(), allowed()).unwrap();
-    assert_eq!(pinned.broadcast(|_| allowed()), allowed().chunks(1).collect::<Vec<_>>());
-    let refused = pool::start(1, vec![core_affinity::CoreId { id: 1_023 }]).unwrap();
-    assert_eq!(refused.install(allowed), allowed());
+fn threads_keep_to_the_cpus_that_they_are_given() {
+    use rustix::thread::{CpuSet, sched_getaffinity};
+    let allowed = || {
+        let set = sched_getaffinity(None).unwrap();
+        (0..CpuSet::MAX_CPU).filter(|&cpu| set.is_set(cpu)).collect::<Vec<_>>()
+    };
+    let placed = |config: Config| Pool::new(&config).get().unwrap().broadcast(|_| allowed());
+    let (all, last) = (allowed(), *allowed().last().unwrap());
+    let one_each = Config::new().threads(all.len());
+    assert_eq!(placed(one_each.clone()), all.chunks(1).collect::<Vec<_>>());
+    assert_eq!(placed(one_each.pinned(false)), vec![all.clone(); all.len()]);
+    assert_eq!(placed(Config::new().cpus([last])), [[last]]);
+    assert_eq!(placed(Config::new().cpus([last]).threads(2).pinned(false)), [[last]; 2]);
+    assert_eq!(placed(Config::new().cpus([1_023, usize::MAX]).threads(1)), [all]);
 }
 
 #[test]
-fn a_panic_frees_the_threads_that_wait_for_its_lock() {
-    let (counters, all_started, taken) =
-        (Counters::default(), Barrier::new(4), AtomicBool::new(false));
-    let mut crew = Crew::new(1);
-    crew.set_threads(4);
+fn a_panic_of_a_helper_reaches_the_lead() {
+    let config = tiny(3, Strategy::Repair).pinned(false);
+    let (mut crew, all_started) = (Crew::new(Pool::new(&config), &config.tuning), Barrier::new(3));
     let step = || {
-        crew.share(4, 0..4, |worker, _| {
-            let holds = !taken.swap(true, SeqCst);
-            let kept = holds.then(|| counters.lock(&mut worker.waiter).keep());
+        crew.share(3, 0.., 0..3, |seat, _| {
             all_started.wait();
-            assert!(kept.is_none(), "the holder gives up");
-            counters.lock(&mut worker.waiter);
+            assert!(*seat != 2, "a helper gives up");
         })
     };
-    let pool = pool::start(4, Vec::new()).unwrap();
-    let panic = catch_unwind(AssertUnwindSafe(|| pool.install(step))).unwrap_err();
-    assert_eq!(panic.downcast_ref(), Some(&"the holder gives up"));
+    let panic = catch_unwind(AssertUnwindSafe(step)).unwrap_err();
+    assert_eq!(panic.downcast_ref(), Some(&"a helper gives up"));
+}
+
+#[test]
+fn a_search_stops_waiting_for_one_that_has_panicked() {
+    let mut engine = Engine::with_config(tiny(1, Strategy::Repair));
+    engine.apply(&inserts([(0, 1)])).unwrap();
+    let (state, is_halted) = (&engine.state, AtomicBool::new(false));
+    assert!(state.graph.record(0).try_lock());
+    let (step, mut search) =
+        (Step { state, access: Access::Shared, is_halted: &is_halted }, Search::default());
+    std::thread::scope(|scope| {
+        let seeds = [state.order.place(0)];
+        scope.spawn(|| is_halted.store(true, SeqCst));
+        search.run(step, &seeds, u64::MAX, u64::MAX, &mut Findings::default()).unwrap();
+    });
+    assert_eq!(search.lock_waits, 1);
 }
 
 #[test]
@@ -58,67 +76,53 @@ fn an_interrupted_engine_refuses_further_work() {
     let mut engine = Engine::with_config(tiny(4, Strategy::Repair));
     let ring: Vec<_> = (0..200).map(|v| (v, (v + 1) % 200)).collect();
     engine.apply(&inserts(ring.clone())).unwrap();
-    // A status that points to no group makes the worker that lowers this vertex panic.
-    engine.state.order.corrupt(101);
-    let cuts = removals(ring.into_iter().step_by(10));
+    // An edge that only its keeper lists makes the thread that takes it from the other end panic.
+    let (keeper, other) = crate::engine::state::keeper_first(0, 100);
+    engine.state.graph.whole().update(keeper, other, 1);
+    let cuts = removals(ring.into_iter().step_by(10).chain([(0, 100)]));
     assert!(catch_unwind(AssertUnwindSafe(|| engine.apply(&cuts).is_ok())).is_err());
     assert_eq!(engine.apply(&[]), Err(EngineError::Interrupted));
+    assert_eq!(engine.clone().apply(&[]), Err(EngineError::Interrupted));
     assert!(catch_unwind(AssertUnwindSafe(|| engine.core(3))).is_err());
 }
 
 #[test]
-fn the_version_wraps_around() {
-    let mut checked = Checked::new(tiny(2, Strategy::Repair));
-    let version =
-        |checked: &Checked| checked.engine.state.order.read(&mut Waiter::default(), || Some(())).1;
-    let (first, mut rng) = (version(&checked), fastrand::Rng::with_seed(3));
+fn rounds_start_over_between_epochs() {
+    let (mut checked, mut rng) =
+        (Checked::new(tiny(2, Strategy::Repair)), fastrand::Rng::with_seed(3));
+    checked.engine.state.round = Round(Round::LAST.0 / 2 - 5);
     for _ in 0..20 {
         checked.apply(&inserts((0..30).map(|_| (rng.u32(..100), rng.u32(..100)))));
     }
-    assert!(first.0 > u64::MAX - 8 && (8..1 << 20).contains(&version(&checked).0));
+    assert!((8..100).contains(&checked.engine.state.round.0));
 }
 
 #[test]
-fn lists_drift_past_both_ends_of_the_labels() {
-    // New vertices join the front of core 1 and old ones leave its back, and then the reverse, for
-    // many times as many groups as there are labels.
-    let mut config = tiny(1, Strategy::Repair);
-    config.tuning.shape.top_bits = 6;
-    let mut checked = Checked::new(config);
-    let pair = |step: u32| (step % 8 * 2, step % 8 * 2 + 1);
-    for step in 0..500 {
-        checked.apply(&[inserts([pair(step)]), removals(step.checked_sub(5).map(pair))].concat());
-    }
-    let triangle = |step: u32| {
-        [(0, 1), (1, 2), (2, 0)].map(|(u, v)| (20 + step % 4 * 3 + u, 20 + step % 4 * 3 + v))
+fn labels_that_run_out_at_either_end_are_given_afresh() {
+    // Bare vertices rise to the front of core 1, and then a triangle's drop to its back.
+    let rebuilds = |first: Vec<(u32, u32)>, toggled: (u32, u32)| {
+        let mut config = tiny(1, Strategy::Repair);
+        config.tuning.labels.bits = 6;
+        let mut checked = Checked::new(config);
+        checked.apply(&inserts(first));
+        let epochs = [inserts([toggled]), removals([toggled])];
+        let paths = (0..200).map(|step| checked.apply(&epochs[step % 2]).path).enumerate();
+        paths
+            .filter(|(_, path)| *path == EpochPath::Rebuild)
+            .map(|(step, _)| step % 2)
+            .collect::<Vec<_>>()
     };
-    (0..4).for_each(|step| _ = checked.apply(&inserts(triangle(step))));
-    for step in 0..500 {
-        checked.apply(&removals([triangle(step)[0]]));
-        checked.apply(&inserts(step.checked_sub(2).map(|step| triangle(step)[0])));
-    }
-    assert_eq!(checked.engine.stats().vertices, 22);
+    let steps = [rebuilds(vec![], (0, 1)), rebuilds(vec![(0, 1), (1, 2)], (2, 0))].concat();
+    assert!(steps.contains(&0) && steps.contains(&1) && steps.len() < 50, "{steps:?}");
 }
 
 #[test]
 fn the_status_word_holds_its_extremes_and_refuses_more() {
-    let (core, stamp) = ((1 << 20) - 1, (1 << 43) - 1);
-    let status = Status::stamped(core, stamp);
-    assert_eq!((status.core(), status.stamp()), (core, Some(stamp)));
-    assert!(Status::bare(MAX_ID) < Status::stamped(1, 0));
-    assert!(catch_unwind(|| Status::stamped(core + 1, 0)).is_err());
-    assert!(catch_unwind(|| Status::stamped(1, stamp + 1)).is_err());
-}
-
-#[test]
-fn groups_that_have_dwindled_are_packed_again() {
-    let mut checked = Checked::new(Config::new().threads(1));
-    checked.apply(&inserts((0..5_000).map(|pair| (2 * pair, 2 * pair + 1))));
-    checked.engine.set_strategy(Strategy::Repair);
-    checked.apply(&removals(
-        (0..5_000).filter(|pair| pair % 10 != 0).map(|pair| (2 * pair, 2 * pair + 1)),
-    ));
-    assert_eq!(checked.engine.state.order.group_count(), 1_000 / 20);
+    let (core, label) = ((1 << 20) - 1, (1 << 44) - 1);
+    let status = Status::new(core, label);
+    assert_eq!((status.core(), status.label()), (core, label));
+    assert!(Status::new(0, label).of(MAX_ID) < Status::new(1, 0).of(0));
+    assert!(catch_unwind(|| Status::new(core + 1, 0)).is_err());
 }
 
 #[test]

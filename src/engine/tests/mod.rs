@@ -10,6 +10,6 @@ mod limits;
 #[cfg(kcore_model = "loom")]
 mod primitives;
 #[cfg(kcore_model = "shuttle")]
-mod schedules;
+pub mod schedules;
 #[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
 mod streams;

@@ -2,20 +2,39 @@
 //!
 //! A wrong counter fails the checker, and a thread that waits for ever runs into the bound on steps.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use fastrand::Rng;
 use shuttle::rand::Rng as _;
 use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
 
 use super::checked::{Checked, inserts, removals, tiny};
+use crate::engine::threads::board::Lead;
 use crate::engine::{Id, Strategy};
+
+/// Stands in for the pool. Each helper looks at the board until it has joined or the step is over.
+pub fn run_beside(lead: &mut Lead, seats: usize, help: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
+    let is_over = Arc::new(AtomicBool::new(false));
+    for _ in 0..seats {
+        let (mut helper, is_over) = (lead.helper(), Arc::clone(&is_over));
+        shuttle::thread::spawn(move || {
+            while !helper.join() && !is_over.load(Relaxed) {
+                shuttle::thread::yield_now();
+            }
+        });
+    }
+    lead.run(seats as u16, help, own);
+    is_over.store(true, Relaxed);
+}
 
 /// Schedules for each test. `KCORE_SCHEDULES` asks for more.
 fn schedules() -> usize {
     std::env::var("KCORE_SCHEDULES").map_or(1_500, |count| count.parse().unwrap())
 }
 
-fn explore(scenario: fn(&mut Rng, Checked, usize)) {
-    fn run(scheduler: impl Scheduler + 'static, scenario: fn(&mut Rng, Checked, usize)) {
+fn explore(scenario: fn(&mut Rng, Checked)) {
+    fn run(scheduler: impl Scheduler + 'static, scenario: fn(&mut Rng, Checked)) {
         let mut config = shuttle::Config::new();
         config.max_steps = shuttle::MaxSteps::FailAfter(2_000_000);
         config.silence_warnings = true;
@@ -24,7 +43,7 @@ fn explore(scenario: fn(&mut Rng, Checked, usize)) {
         shuttle::Runner::new(scheduler, config).run(move || {
             let mut rng = Rng::with_seed(shuttle::rand::thread_rng().r#gen());
             let threads = rng.usize(3..=4);
-            scenario(&mut rng, Checked::new(tiny(threads, Strategy::Repair)), threads);
+            scenario(&mut rng, Checked::new(tiny(threads, Strategy::Repair)));
         });
     }
     run(RandomScheduler::new_from_seed(2210, schedules()), scenario);
@@ -36,28 +55,28 @@ fn edges(rng: &mut Rng, ids: Id, count: usize) -> Vec<(Id, Id)> {
     (0..count).map(|_| (rng.u32(..ids), rng.u32(..ids))).collect()
 }
 
-/// Loads a graph by one peel on one thread, which costs the scheduler few steps.
+/// Loads a graph by a peel, which is shared too.
 fn load(checked: &mut Checked, edges: Vec<(Id, Id)>) {
     checked.engine.set_strategy(Strategy::Rebuild);
-    checked.apply_with(1, &inserts(edges));
+    checked.apply(&inserts(edges));
     checked.engine.set_strategy(Strategy::Repair);
 }
 
 #[test]
 fn insertion_phases() {
-    explore(|rng, mut checked, threads| {
+    explore(|rng, mut checked| {
         let ids = rng.u32(6..24);
         load(&mut checked, edges(rng, ids, ids as usize * 2));
         for _ in 0..2 {
-            checked.apply_with(threads, &inserts(edges(rng, ids, 10)));
+            checked.apply(&inserts(edges(rng, ids, 10)));
         }
     });
 }
 
 #[test]
 fn insertion_phases_that_move_many_vertices() {
-    // In a forest most searches are turned back, so they relabel under each other.
-    explore(|rng, mut checked, threads| {
+    // In a forest most searches are turned back, so they move vertices under each other.
+    explore(|rng, mut checked| {
         let mut vertices: Vec<Id> = (0..30).collect();
         rng.shuffle(&mut vertices);
         let mut tree: Vec<_> =
@@ -65,29 +84,29 @@ fn insertion_phases_that_move_many_vertices() {
         rng.shuffle(&mut tree);
         let joins = tree.split_off(19);
         load(&mut checked, tree);
-        checked.apply_with(threads, &inserts([joins, edges(rng, 30, 1)].concat()));
+        checked.apply(&inserts([joins, edges(rng, 30, 1)].concat()));
     });
 }
 
 #[test]
 fn removal_phases() {
-    explore(|rng, mut checked, threads| {
+    explore(|rng, mut checked| {
         let ids = rng.u32(5..12);
         load(&mut checked, edges(rng, ids, ids as usize * 4));
         for _ in 0..2 {
             let edges = checked.model.edges().filter(|_| rng.u8(..3) == 0);
-            checked.apply_with(threads, &removals(edges));
+            checked.apply(&removals(edges));
         }
     });
 }
 
 #[test]
 fn mixed_epochs() {
-    explore(|rng, mut checked, threads| {
+    explore(|rng, mut checked| {
         load(&mut checked, edges(rng, 10, 25));
         for _ in 0..2 {
             let going = removals(checked.model.edges().filter(|_| rng.u8(..3) == 0));
-            checked.apply_with(threads, &[going, inserts(edges(rng, 13, 8))].concat());
+            checked.apply(&[going, inserts(edges(rng, 13, 8))].concat());
         }
     });
 }

@@ -57,9 +57,13 @@ fn any_settings_give_the_plain_answer() {
         let ids = [rng.u32(3..12), rng.u32(12..60), rng.u32(150..300)][rng.usize(..3)];
         let plan = [Plan::Auto, Plan::Repair, Plan::Repair, Plan::Rebuild][rng.usize(..4)];
         let mut config = tiny(THREADS[rng.usize(..3)], plan);
-        config.tuning.inline_work = [0, rng.u64(..3_000), u64::MAX][rng.usize(..3)];
-        config.tuning.search_limit = [rng.u64(..300), 1 << 40][rng.usize(..2)];
-        config.tuning.rebuild_floor = rng.u64(..5_000);
+        config.tuning.inline_work = [0, rng.u64(..20_000), u64::MAX][rng.usize(..3)];
+        config.tuning.search_patience = [0, rng.u64(..4), 1 << 20][rng.usize(..3)];
+        config.tuning.task_seeds = [1, 3, 64][rng.usize(..3)];
+        config.tuning.wave_work = [1, 300, 3_000][rng.usize(..3)];
+        config.tuning.grain = [1, 300][rng.usize(..2)];
+        config.tuning.labels.gap = [1, 2, 8][rng.usize(..3)];
+        config.tuning.rebuild_floor = rng.u64(..25_000);
         println!("seed {seed}");
         run(config, seed, ids, 16);
     }
@@ -69,25 +73,27 @@ fn any_settings_give_the_plain_answer() {
 fn the_default_settings_give_the_plain_answer() {
     for (threads, plan) in THREADS.into_iter().zip([Plan::Repair, Plan::Repair, Plan::Auto]) {
         let stats = run(Config::new().threads(threads).strategy(plan), threads as u64, 5_000, 16);
-        assert_eq!(stats.iter().any(|stats| stats.parallel_steps > 0), threads > 1);
+        let cpus = std::thread::available_parallelism().unwrap().get();
+        assert_eq!(stats.iter().any(|stats| stats.parallel_steps > 0), threads.min(cpus) > 1);
     }
 }
 
 #[test]
-fn few_bits_make_relabels_all_the_time() {
+fn narrow_gaps_are_crowded_all_the_time() {
     for threads in THREADS {
         let stats = run(tiny(threads, Plan::Repair), 1, 250, 40);
-        let relabelling = stats.iter().filter(|stats| stats.relabels > 0).count();
-        assert!(relabelling > 15, "only {relabelling} epochs relabelled");
+        let crowded = stats.iter().filter(|stats| stats.relabels > 0).count();
+        assert!(crowded > 15, "only {crowded} epochs found labels crowded");
     }
 }
 
 #[test]
 fn every_hand_over_is_taken() {
     let mut seen = BTreeSet::new();
-    for (seed, inline_work) in (0..).zip([300, 1_000, 100_000].repeat(6)) {
+    for (seed, inline_work) in (0..).zip([1_200, 4_000, 400_000].repeat(6)) {
         let mut config = tiny(2, Plan::Auto);
         (config.tuning.inline_work, config.tuning.rebuild_floor) = (inline_work, 500);
+        (config.tuning.wake_work, config.tuning.grain) = (inline_work, 100);
         let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
         for _ in 0..60 {
             let mut updates = epoch(&mut rng, 60, &checked);

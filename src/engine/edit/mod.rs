@@ -1,0 +1,123 @@
+//! The first part of an epoch: the updates go into the graph, and the counters follow.
+//!
+//! Cores and the order stand still meanwhile. An edge that comes and goes within the epoch leaves
+//! lists and counters as they were, so the repair sees only the net effect.
+//!
+//! An update goes first to the endpoint that keeps the edge's multiplicity. Only if the edge then
+//! appears or goes does the other endpoint hear of it.
+
+mod bins;
+mod editor;
+
+use bins::{Bins, HalfEdit, MAX_REGION_BITS};
+use editor::{Editor, Scratch};
+
+use super::EdgeUpdate;
+use super::cost::{self, Tuning, Work};
+use super::findings::Findings;
+use super::memory::Grow;
+use super::state::{State, keeper_first};
+use super::threads::{Crew, PerThread};
+
+/// What is to become of the counters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    /// They stay exact, and the vertices that break a rule are noted.
+    Exact,
+    /// A rebuild will overwrite them.
+    Skipped,
+}
+
+#[derive(Default)]
+pub struct Edit {
+    scratch: PerThread<Scratch>,
+    to_keepers: PerThread<Bins>,
+    to_others: PerThread<Bins>,
+    /// Updates whose diffs are too large for a bin.
+    outsized: PerThread<Vec<EdgeUpdate>>,
+}
+
+impl Edit {
+    /// Applies the updates, and gives the work of one visit to each vertex that breaks a rule.
+    #[inline]
+    pub fn run(
+        &mut self,
+        state: &mut State,
+        updates: &[EdgeUpdate],
+        counting: Counting,
+        tuning: &Tuning,
+        crew: &mut Crew,
+        findings: &mut PerThread<Findings>,
+    ) -> Work {
+        let threads = crew.threads_for(updates.len() as Work * cost::UPDATE);
+        let mut rest = updates;
+        if threads > 1 || updates.len() >= tuning.sort_from.max(state.ids() / 16) {
+            self.by_region(state, updates, counting, threads, crew, findings);
+            rest = self.outsized.gather(|updates| updates);
+        }
+        let State { graph, order, edges, .. } = state;
+        let (scratch, findings) = (self.scratch.lead(), findings.lead());
+        Editor { order, counting, scratch, findings }.apply(&mut graph.whole(), rest);
+        self.outsized.lead().clear();
+
+        let mut breakage = 0;
+        for scratch in self.scratch.iter_mut() {
+            *edges = edges.wrapping_add_signed(std::mem::take(&mut scratch.edges_gained));
+            breakage += std::mem::take(&mut scratch.breakage);
+        }
+        self.scratch.rest();
+        breakage.max(0) as Work
+    }
+
+    /// Three steps: sort the updates, apply them at their keepers, and repeat the flips.
+    fn by_region(
+        &mut self,
+        State { graph, order, .. }: &mut State,
+        updates: &[EdgeUpdate],
+        counting: Counting,
+        threads: usize,
+        crew: &mut Crew,
+        findings: &mut PerThread<Findings>,
+    ) {
+        let wanted = (updates.len() / cost::REGION_EDITS).max(3 * threads);
+        let bits = graph.len().div_ceil(wanted).next_power_of_two().ilog2() as u8;
+        let bits = bits.clamp(graph.shard_bits(), MAX_REGION_BITS);
+        let regions = graph.len().div_ceil(1 << bits);
+        let expected = updates.len() / (regions * threads) * 9 / 8;
+        let Self { scratch, to_keepers, to_others, outsized } = self;
+        for bins in [&mut *to_keepers, &mut *to_others] {
+            bins.rest();
+            bins.lend(threads).for_each(|bins| bins.reset(regions, bits, expected));
+        }
+
+        let sorters = to_keepers.lend(threads).zip(outsized.lend(threads));
+        let pieces = updates.chunks(updates.len().div_ceil(2 * threads).clamp(1, 1 << 14));
+        crew.share(threads, sorters, pieces, |(bins, outsized), updates| {
+            for update in updates.iter().filter(|update| update.u != update.v) {
+                let (keeper, other) = keeper_first(update.u, update.v);
+                if HalfEdit::holds(update.diff) {
+                    bins.put(keeper, other, update.diff);
+                } else {
+                    outsized.put(*update);
+                }
+            }
+        });
+
+        let mut apply = |from: &PerThread<Bins>, mut flips: Option<&mut PerThread<Bins>>| {
+            let mut flips = flips.as_mut().map(|flips| flips.lend(threads));
+            let editors =
+                scratch.lend(threads).zip(findings.lend(threads)).map(|(scratch, findings)| {
+                    let flips = flips.as_mut().and_then(Iterator::next);
+                    (Editor { order, counting, scratch, findings }, flips)
+                });
+            crew.share(threads, editors, graph.regions(bits), |(editor, flips), mut region| {
+                let edits = &mut editor.scratch.edits;
+                edits.clear();
+                from.iter().for_each(|bins| edits.put_all(bins.of(region.base).iter().copied()));
+                editor.apply_halves(&mut region, flips.as_deref_mut());
+            });
+        };
+        apply(to_keepers, Some(to_others));
+        apply(to_others, None);
+    }
+}

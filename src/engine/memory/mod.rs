@@ -1,0 +1,12 @@
+//! Memory: growing without aborting, and hiding the time that a cache miss takes.
+//!
+//! The engine's work is cache misses. One takes as long as fifteen that overlap, so every loop over
+//! vertices asks for what it will read a few turns ahead.
+
+mod grow;
+mod hints;
+mod sieve;
+
+pub use grow::{Grow, OutOfMemory, or_unwind, reserve_large};
+pub use hints::{ahead, prefetch, prefetch_at};
+pub use sieve::Sieve;

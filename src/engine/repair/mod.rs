@@ -1,0 +1,101 @@
+//! The repair: mending the two rules near the vertices that an epoch's edits have left breaking them.
+//!
+//! Those that must rise far [`leap`] first. Those that lack support are then lowered ([`remove`]),
+//! and those with too many later neighbors are raised or moved back ([`insert`]). All three end
+//! with a [`recount`] around the vertices that changed core.
+
+mod insert;
+mod leap;
+mod recount;
+mod remove;
+
+use insert::Insertion;
+#[cfg(test)]
+pub use insert::search::{Search, Step};
+use leap::Leap;
+use recount::Scanner;
+use remove::Removal;
+
+use super::cost::{Tuning, Work};
+use super::findings::Findings;
+use super::state::{OutOfLabels, State};
+use super::threads::{Crew, PerThread};
+
+/// What every step of a repair works with.
+pub struct Context<'a> {
+    pub state: &'a mut State,
+    pub crew: &'a mut Crew,
+    pub findings: &'a mut PerThread<Findings>,
+    pub tuning: &'a Tuning,
+    /// The work that the repair has done.
+    pub spent: &'a mut Work,
+    /// The work at which it must stop.
+    pub limit: Work,
+}
+
+impl Context<'_> {
+    /// Goes on to a step that should take `work`, if that is within the limit, and gives its threads.
+    #[inline]
+    fn begin(&mut self, work: Work) -> Result<usize, Stop> {
+        *self.spent += self.take_work();
+        let fits = self.spent.saturating_add(work) <= self.limit;
+        if fits { Ok(self.crew.threads_for(work)) } else { Err(Stop::OverLimit) }
+    }
+
+    #[inline]
+    fn take_work(&mut self) -> Work {
+        self.findings.iter_mut().map(|findings| std::mem::take(&mut findings.work)).sum()
+    }
+}
+
+/// Why a repair has stopped short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// It can go on under a higher limit.
+    OverLimit,
+    /// Only a rebuild can.
+    OutOfLabels,
+}
+
+impl From<OutOfLabels> for Stop {
+    fn from(_: OutOfLabels) -> Self {
+        Self::OutOfLabels
+    }
+}
+
+#[derive(Default)]
+pub struct Repair {
+    leap: Leap,
+    removal: Removal,
+    insertion: Insertion,
+    scanners: PerThread<Scanner>,
+}
+
+impl Repair {
+    /// Starts or resumes the repair.
+    #[inline]
+    pub fn run(&mut self, mut context: Context) -> Result<(), Stop> {
+        let Self { leap, removal, insertion, scanners } = self;
+        let result = (leap.run(&mut context, scanners))
+            .and_then(|()| removal.run(&mut context, scanners))
+            .and_then(|()| insertion.run(&mut context, scanners));
+        *context.spent += context.take_work();
+        result
+    }
+
+    /// Forgets a repair that has stopped short.
+    pub fn abandon(&mut self, findings: &mut PerThread<Findings>) {
+        self.insertion.abandon();
+        for Findings { falling, rising, leaping, .. } in findings.iter_mut() {
+            falling.clear();
+            rising.clear();
+            leaping.clear();
+        }
+    }
+
+    /// Ends an epoch, and gives the number of its waits for a lock, and of its crowded labels.
+    #[inline]
+    pub fn rest(&mut self) -> (u64, u64) {
+        self.insertion.rest()
+    }
+}

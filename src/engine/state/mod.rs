@@ -1,0 +1,189 @@
+//! All that is kept about one graph from epoch to epoch.
+
+mod graph;
+mod list;
+mod order;
+mod record;
+mod region;
+mod shard;
+mod status;
+mod table;
+
+use hashbrown::HashMap;
+
+pub use graph::{Graph, keeper_first};
+pub use order::{LabelSpace, Labels, Order, OutOfLabels};
+pub use record::{Counts, Record, Round};
+pub use region::{Flip, Region};
+pub use status::{Label, Place, Status};
+
+use super::memory::{Grow, ahead};
+use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
+
+#[derive(Clone)]
+pub struct State {
+    pub(super) graph: Graph,
+    pub(super) order: Order,
+    pub(super) edges: u64,
+    /// Vertices with an edge, as of the last finished epoch.
+    vertices: u64,
+    /// The number of those in each core, up to the largest. The entry of core 0 means nothing.
+    shells: Vec<u32>,
+    /// The last round that has begun.
+    pub(super) round: Round,
+    /// The last round before this epoch. A vertex of a later round has had its old core noted.
+    pub(super) last_epoch: Round,
+    /// The sum of the sizes of all diffs so far, which no multiplicity can exceed.
+    weight: u64,
+}
+
+impl State {
+    pub fn new(config: &Config) -> Self {
+        let (graph, order) =
+            (Graph::new(config.tuning.shard_bits), Order::new(config.tuning.labels));
+        let (shells, round, last_epoch) = Default::default();
+        Self { graph, order, edges: 0, vertices: 0, shells, round, last_epoch, weight: 0 }
+    }
+
+    /// The number of ids that there are records for.
+    pub fn ids(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// The number of edges.
+    pub fn edges(&self) -> u64 {
+        self.edges
+    }
+
+    /// The number of vertices with an edge.
+    pub fn vertices(&self) -> u64 {
+        self.vertices
+    }
+
+    pub fn core(&self, v: Id) -> Core {
+        if (v as usize) < self.ids() { self.order.core(v) } else { 0 }
+    }
+
+    pub fn max_core(&self) -> Core {
+        self.shells.len().saturating_sub(1) as Core
+    }
+
+    /// The number of vertices whose core was `core` after the last finished epoch.
+    pub(super) fn shell(&self, core: Core) -> usize {
+        match core {
+            0 => self.ids() - self.vertices as usize,
+            _ => self.shells.get(core as usize).map_or(0, |&size| size as usize),
+        }
+    }
+
+    /// The mean degree, as of the last finished epoch.
+    pub(super) fn usual_degree(&self) -> usize {
+        (2 * self.edges / self.vertices.max(1)) as usize
+    }
+
+    pub fn degree(&self, v: Id) -> usize {
+        self.graph.records().get(v as usize).map_or(0, Record::degree)
+    }
+
+    pub fn neighbors(&self, v: Id) -> impl Iterator<Item = Id> {
+        ((v as usize) < self.ids()).then(|| self.graph.each_neighbor(v)).into_iter().flatten()
+    }
+
+    /// The edges whose multiplicity is below zero: absent, but remembered.
+    pub fn debts(&self) -> impl Iterator<Item = (Id, Id)> {
+        self.graph.debts()
+    }
+
+    /// Each edge whose multiplicity is not zero, with the lesser endpoint first.
+    pub fn multiplicities(&self) -> impl Iterator<Item = EdgeUpdate> {
+        let upward = |u| self.neighbors(u).filter(move |&v| u < v).map(move |v| (u, v));
+        let edges = (0..self.ids()).map(|u| u as Id).flat_map(upward).chain(self.debts());
+        edges.map(|(u, v)| EdgeUpdate { u, v, diff: self.graph.multiplicity(u, v) })
+    }
+
+    /// The vertices with an edge, in k-order.
+    pub fn degeneracy_order(&self) -> Vec<Id> {
+        let places = (0..self.ids()).map(|v| self.order.place(v as Id));
+        let mut places: Vec<_> = places.filter(|place| place.status().core() > 0).collect();
+        places.sort_unstable();
+        places.into_iter().map(Place::vertex).collect()
+    }
+
+    /// Makes room for an epoch's vertices, or refuses it and changes nothing.
+    #[inline]
+    pub(super) fn admit(&mut self, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
+        let (mut largest, mut weight) = (0, self.weight);
+        for &EdgeUpdate { u, v, diff } in updates {
+            largest = largest.max(if u == v { 0 } else { u.max(v) });
+            weight = weight.saturating_add(diff.unsigned_abs());
+        }
+        if largest > MAX_ID {
+            return Err(EngineError::OutOfIds(largest));
+        }
+        if i64::try_from(weight).is_err() {
+            self.check_sums(updates, largest)?;
+        }
+        let len = largest as usize + 1;
+        if len > self.ids() {
+            let reserved = self.graph.reserve(len).and_then(|()| self.order.reserve(len));
+            reserved.map_err(|_| EngineError::OutOfMemory(largest))?;
+            self.graph.grow(len);
+            self.order.grow(len);
+        }
+        if self.round.0 > Round::LAST.0 / 2 {
+            self.round = Round::default();
+            self.graph.records().iter().for_each(|record| _ = record.replace_round(self.round));
+        }
+        (self.weight, self.last_epoch) = (weight, self.round);
+        Ok(())
+    }
+
+    #[cold]
+    fn check_sums(&self, updates: &[EdgeUpdate], largest: Id) -> Result<(), EngineError> {
+        let mut sums = HashMap::new();
+        sums.try_reserve(updates.len()).map_err(|_| EngineError::OutOfMemory(largest))?;
+        for &EdgeUpdate { u, v, diff } in updates.iter().filter(|update| update.u != update.v) {
+            let (u, v) = (u.min(v), u.max(v));
+            let sum =
+                sums.entry((u, v)).or_insert_with(|| i128::from(self.graph.multiplicity(u, v)));
+            *sum += i128::from(diff);
+        }
+        let overflowing = sums.into_iter().filter(|(_, sum)| i64::try_from(*sum).is_err());
+        overflowing.min().map_or(Ok(()), |((u, v), _)| Err(EngineError::MultiplicityOverflow(u, v)))
+    }
+
+    /// Begins a round. An epoch that has used a billion of them is rebuilt, like one without labels.
+    #[inline]
+    pub(super) fn next_round(&mut self) -> Result<(), OutOfLabels> {
+        self.round.0 += 1;
+        if self.round < Round::LAST { Ok(()) } else { Err(OutOfLabels) }
+    }
+
+    /// Counts an epoch's net changes.
+    #[inline]
+    pub(super) fn tally(&mut self, changes: &[CoreChange<Id>]) {
+        for &CoreChange { old, new, .. } in changes {
+            self.shells.lengthen(new as usize + 1, || 0);
+            self.shells[old as usize] = self.shells[old as usize].wrapping_sub(1);
+            self.shells[new as usize] = self.shells[new as usize].wrapping_add(1);
+            self.vertices = self.vertices + u64::from(old == 0) - u64::from(new == 0);
+        }
+        while self.shells.len() > 1 && self.shells.last() == Some(&0) {
+            self.shells.pop();
+        }
+    }
+
+    /// At turn `index` of a loop that scans the neighbors of each item's vertex, prefetches for the
+    /// turns ahead. Each stage needs what the one before it loaded.
+    #[inline(always)]
+    pub(super) fn prefetch_scans<T>(&self, items: &[T], index: usize, vertex: impl Fn(&T) -> Id) {
+        ahead(items, index, 12).iter().for_each(|item| self.graph.prefetch_record(vertex(item)));
+        ahead(items, index, 7).iter().for_each(|item| self.graph.prefetch_list(vertex(item)));
+        ahead(items, index, 3).iter().for_each(|item| self.prefetch_statuses_around(vertex(item)));
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_statuses_around(&self, v: Id) {
+        self.graph.peek(v, |w| self.order.prefetch(w));
+    }
+}

@@ -1,0 +1,146 @@
+//! The k-order: a status for each vertex, and nothing else.
+//!
+//! Only the order of neighbors matters, so there are no lists to keep. A vertex that moves takes
+//! any label between those of the neighbors that it belongs between. One that changes core goes to
+//! the front or the back of the new one, with a label beyond all that have been given out. When
+//! those run out, the epoch is rebuilt, which labels every vertex afresh.
+
+use std::collections::TryReserveError;
+
+use crossbeam_utils::CachePadded;
+
+use super::status::{LABEL_BITS, Label, Place, Status};
+use crate::engine::memory::{prefetch_at, reserve_large};
+use crate::engine::threads::sync::AtomicU64;
+use crate::engine::threads::sync::Ordering::{Acquire, Relaxed, Release};
+use crate::engine::{Core, Id};
+
+/// The range of labels. Tests shrink it, so that gaps close and labels run out all the time.
+#[derive(Clone, Copy, Debug)]
+pub struct LabelSpace {
+    pub bits: u8,
+    /// The widest gap between two labels that are given out in a row.
+    pub gap: Label,
+}
+
+impl Default for LabelSpace {
+    fn default() -> Self {
+        Self { bits: LABEL_BITS, gap: 1 << 14 }
+    }
+}
+
+/// Evenly spaced labels, in rising order.
+#[derive(Clone, Copy, Default)]
+pub struct Labels {
+    pub first: Label,
+    pub gap: Label,
+}
+
+impl Labels {
+    #[inline]
+    pub fn nth(self, index: usize) -> Label {
+        self.first + index as Label * self.gap
+    }
+}
+
+/// There are no labels left at the front or at the back.
+#[derive(Debug)]
+pub struct OutOfLabels;
+
+pub struct Order {
+    /// Apart from all else, so that a scan of neighbors touches few cache lines.
+    status: Vec<AtomicU64>,
+    space: LabelSpace,
+    gap: Label,
+    /// No label of a core above 0 is less than the first or greater than the second.
+    ends: CachePadded<(AtomicU64, AtomicU64)>,
+}
+
+impl Order {
+    pub fn new(space: LabelSpace) -> Self {
+        let mut order = Self { status: Vec::new(), space, gap: 0, ends: CachePadded::default() };
+        order.restart(0);
+        order
+    }
+
+    /// Starts over with labels for `vertices`, and leaves room for 30 times as many at each end.
+    pub fn restart(&mut self, vertices: usize) -> Labels {
+        let (limit, vertices): (Label, _) = (1 << self.space.bits, vertices as Label);
+        self.gap = (limit / 64 / (vertices + 1)).clamp(1, self.space.gap);
+        let first = (limit - vertices * self.gap) / 2;
+        *self.ends = (AtomicU64::new(first), AtomicU64::new(first + vertices * self.gap));
+        Labels { first, gap: self.gap }
+    }
+
+    /// Labels below all that are in use. Those taken later are lower still.
+    #[inline]
+    pub fn take_front(&self, count: usize) -> Result<Labels, OutOfLabels> {
+        let span = count as Label * self.gap;
+        let old = self.ends.0.fetch_update(Relaxed, Relaxed, |front| front.checked_sub(span));
+        Ok(Labels { first: old.map_err(|_| OutOfLabels)? - span, gap: self.gap })
+    }
+
+    /// Labels above all that are in use.
+    #[inline]
+    pub fn take_back(&self, count: usize) -> Result<Labels, OutOfLabels> {
+        let (span, limit) = (count as Label * self.gap, 1 << self.space.bits);
+        let take = |back| Some(back + span).filter(|&back| back < limit);
+        let old = self.ends.1.fetch_update(Relaxed, Relaxed, take);
+        Ok(Labels { first: old.map_err(|_| OutOfLabels)? + self.gap, gap: self.gap })
+    }
+
+    #[cfg(test)]
+    pub fn labels_in_use(&self) -> std::ops::RangeInclusive<Label> {
+        self.ends.0.load(Relaxed)..=self.ends.1.load(Relaxed)
+    }
+
+    pub fn reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
+        reserve_large(&mut self.status, len)
+    }
+
+    /// Adds vertices of core 0, up to `len` in all.
+    pub fn grow(&mut self, len: usize) {
+        self.status.resize_with(len, AtomicU64::default);
+    }
+
+    /// Acquires, so that a thread that sees a vertex risen takes its own labels after that vertex's.
+    #[inline]
+    pub fn status(&self, v: Id) -> Status {
+        Status(self.status[v as usize].load(Acquire))
+    }
+
+    #[inline]
+    pub fn place(&self, v: Id) -> Place {
+        self.status(v).of(v)
+    }
+
+    #[inline]
+    pub fn core(&self, v: Id) -> Core {
+        self.status(v).core()
+    }
+
+    /// Each of `vertices` with its status.
+    #[inline(always)]
+    pub fn statuses(&self, vertices: &[Id]) -> impl ExactSizeIterator<Item = (Id, Status)> {
+        let status = self.status.as_slice();
+        vertices.iter().map(move |&v| (v, Status(status[v as usize].load(Acquire))))
+    }
+
+    #[inline]
+    pub fn publish(&self, v: Id, status: Status) {
+        self.status[v as usize].store(status.0, Release);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, v: Id) {
+        prefetch_at(&self.status, v as usize);
+    }
+}
+
+impl Clone for Order {
+    fn clone(&self) -> Self {
+        let copy = |word: &AtomicU64| AtomicU64::new(word.load(Relaxed));
+        let ends = CachePadded::new((copy(&self.ends.0), copy(&self.ends.1)));
+        Self { status: self.status.iter().map(copy).collect(), ends, ..*self }
+    }
+}

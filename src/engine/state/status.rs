@@ -1,0 +1,75 @@
+//! A vertex's core and its label among its equals, read and written as one word.
+
+use crate::engine::{Core, Id};
+
+pub const LABEL_BITS: u8 = 44;
+
+/// Orders the vertices of one core. Two vertices may have the same label.
+pub type Label = u64;
+
+/// The core in the top 20 bits and the label below, so that statuses compare as the k-order does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Status(pub(super) u64);
+
+/// A vertex's place in the k-order: its status, and then its id to break a tie.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place(u128);
+
+impl Status {
+    /// A larger core needs 2^39 edges, which is 4 TiB of neighbors.
+    pub const MAX_CORE: Core = (1 << (64 - LABEL_BITS)) - 1;
+
+    #[inline]
+    pub fn new(core: Core, label: Label) -> Self {
+        assert!(core <= Self::MAX_CORE, "a core number outgrew the status word");
+        Self(u64::from(core) << LABEL_BITS | label)
+    }
+
+    #[inline]
+    pub fn core(self) -> Core {
+        (self.0 >> LABEL_BITS) as Core
+    }
+
+    #[inline]
+    pub fn label(self) -> Label {
+        self.0 & ((1 << LABEL_BITS) - 1)
+    }
+
+    /// The least status of this core.
+    #[inline]
+    pub fn first_of_core(self) -> Self {
+        Self(self.0 - self.label())
+    }
+
+    /// The greatest status of this core.
+    #[inline]
+    pub fn last_of_core(self) -> Self {
+        Self(self.0 | ((1 << LABEL_BITS) - 1))
+    }
+
+    /// Whether this lies from `first` to `last`, in one comparison.
+    #[inline(always)]
+    pub fn is_within(self, first: Self, last: Self) -> bool {
+        self.0.wrapping_sub(first.0) <= last.0.wrapping_sub(first.0)
+    }
+
+    #[inline(always)]
+    pub fn of(self, vertex: Id) -> Place {
+        Place(u128::from(self.0) << 64 | u128::from(vertex))
+    }
+}
+
+impl Place {
+    /// After every vertex.
+    pub const END: Self = Self(u128::MAX);
+
+    #[inline(always)]
+    pub fn status(self) -> Status {
+        Status((self.0 >> 64) as u64)
+    }
+
+    #[inline(always)]
+    pub fn vertex(self) -> Id {
+        self.0 as Id
+    }
+}

@@ -27,7 +27,7 @@
 //! | keep a graph that fits in no one machine | [`distributed`] |
 //! | get k-cores, shells, components or a sliding window | [`views`] |
 //! | watch the changes from another thread or process | [`subscribe`] |
-//! | keep cores with no dataflow | [`Engine`] |
+//! | keep cores with no dataflow | [`NamedEngine`], or [`Engine`] for dense ids |
 //!
 //! With the features of the same names, `input` reads graph files and `plot` draws shells over time.
 //!
@@ -43,13 +43,17 @@ mod dataflow;
 mod engine;
 #[cfg(feature = "input")]
 pub mod input;
+mod named;
 #[cfg(feature = "plot")]
 pub mod plot;
 
-pub use dataflow::{CoreNumbers, KeyedCoreNumbers, Vertex, distributed, subscribe, views};
+pub use dataflow::{
+    CoreNumbers, Diff, IntoCollection, KeyedCoreNumbers, Vertex, distributed, subscribe, views,
+};
 pub use engine::{
     Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats, Strategy,
 };
+pub use named::{NamedEngine, NamedError};
 pub use {differential_dataflow, rayon, timely};
 
 /// The examples in the manual run as tests.

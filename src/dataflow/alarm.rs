@@ -1,16 +1,19 @@
 //! Telling the other workers of a panic.
 //!
 //! A worker that unwinds takes its capabilities with it, and timely does not tell its siblings, who
-//! would park for ever on a frontier that can no longer move.
+//! would park for ever on a frontier that can no longer move. So an operator owns an [`Alarm`],
+//! which lives until the operator is complete on every worker.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 
 use timely::Bincode;
-use timely::communication::Push;
+use timely::communication::{Pull, Push};
 use timely::dataflow::Stream;
 use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::Operator;
 use timely::progress::Timestamp;
+use timely::worker::Worker;
 
 /// Passes `stream` on. If any worker panics before the stream is complete, all the others panic too.
 pub(crate) fn guard<T: Timestamp, D: 'static>(
@@ -18,23 +21,34 @@ pub(crate) fn guard<T: Timestamp, D: 'static>(
 ) -> Stream<'_, T, Vec<D>> {
     let worker = stream.scope().worker();
     stream.unary(Pipeline, "Alarm", |_, info| {
-        let (siblings, mut news) = worker.allocate(worker.new_identifier(), info.address);
-        let alarm = Alarm { worker: worker.index(), siblings };
+        let mut alarm = Alarm::new(worker, info.address);
         move |input, output| {
-            // The closure must own the alarm, which then lives as long as the operator.
-            let _ = &alarm;
-            if let Some(Bincode { payload: worker }) = news.recv() {
-                panic!("the cores cannot be completed, because worker {worker} panicked");
-            }
+            alarm.check();
             input.for_each(|time, data| output.session(&time).give_container(data));
         }
     })
 }
 
 /// Goes off when it is dropped by a panic.
-struct Alarm {
+pub(crate) struct Alarm {
     worker: usize,
     siblings: Vec<Box<dyn Push<Bincode<usize>>>>,
+    news: Box<dyn Pull<Bincode<usize>>>,
+}
+
+impl Alarm {
+    /// The alarm of the operator at `address`, which is scheduled when a sibling's goes off.
+    pub fn new(worker: &Worker, address: Rc<[usize]>) -> Self {
+        let (siblings, news) = worker.allocate(worker.new_identifier(), address);
+        Self { worker: worker.index(), siblings, news }
+    }
+
+    /// Panics if another worker has.
+    pub fn check(&mut self) {
+        if let Some(Bincode { payload: worker }) = self.news.recv() {
+            panic!("the cores cannot be completed, because worker {worker} panicked");
+        }
+    }
 }
 
 impl Drop for Alarm {

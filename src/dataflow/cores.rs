@@ -4,8 +4,8 @@ use differential_dataflow::VecCollection;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::Vertex;
-use super::operator::{as_updates, maintain};
+use super::operator::{Single, as_updates, maintain};
+use super::{Diff, IntoCollection, Vertex};
 use crate::{Config, Core, CoreChange, EpochStats};
 
 /// Keeps the core number of every vertex of a changing graph.
@@ -15,7 +15,8 @@ use crate::{Config, Core, CoreChange, EpochStats};
 ///
 /// The graph is undirected and simple. The edge {u, v} is present while the multiplicities of
 /// `(u, v)` and `(v, u)` sum to more than zero; a sum below zero is remembered. Loops are ignored.
-/// An epoch's net changes appear once the input frontier has passed it.
+/// An epoch's net changes appear once the input frontier has passed it. They have the input's
+/// [`Diff`].
 ///
 /// All updates go to worker 0, which holds the graph and gives the output. It runs large epochs on
 /// a pool of threads and is woken when they are done, so drive it with `step_or_park_while`:
@@ -24,8 +25,9 @@ use crate::{Config, Core, CoreChange, EpochStats};
 /// # Panics
 ///
 /// The worker panics if a multiplicity overflows 64 bits, or if more than 2^31 vertices are live.
-/// When any worker panics before the output is complete, the others do too.
-pub trait CoreNumbers<'scope, T: Timestamp, V>: Sized {
+/// When a worker that has built the dataflow panics before the output is complete, the others do
+/// too.
+pub trait CoreNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
     /// The collection of `(vertex, core)`, for each vertex that has an edge.
     ///
     /// ```
@@ -38,12 +40,12 @@ pub trait CoreNumbers<'scope, T: Timestamp, V>: Sized {
     ///     edges.core_numbers().assert_eq(expected);
     /// });
     /// ```
-    fn core_numbers(self) -> VecCollection<'scope, T, (V, Core)> {
+    fn core_numbers(self) -> VecCollection<'scope, T, (V, Core), R> {
         self.core_numbers_with(Config::new())
     }
 
     /// Like [`core_numbers`](Self::core_numbers), with an engine set up by `config`.
-    fn core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (V, Core)>;
+    fn core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (V, Core), R>;
 
     /// The stream of changes: each is added once, at its epoch, and never taken back.
     ///
@@ -57,12 +59,12 @@ pub trait CoreNumbers<'scope, T: Timestamp, V>: Sized {
     ///     edges.core_changes().assert_eq(scope.new_collection_from(arrivals).1);
     /// });
     /// ```
-    fn core_changes(self) -> VecCollection<'scope, T, CoreChange<V>> {
+    fn core_changes(self) -> VecCollection<'scope, T, CoreChange<V>, R> {
         self.core_changes_with(Config::new())
     }
 
     /// Like [`core_changes`](Self::core_changes), with an engine set up by `config`.
-    fn core_changes_with(self, config: Config) -> VecCollection<'scope, T, CoreChange<V>> {
+    fn core_changes_with(self, config: Config) -> VecCollection<'scope, T, CoreChange<V>, R> {
         self.core_changes_and_stats(config).0
     }
 
@@ -79,25 +81,39 @@ pub trait CoreNumbers<'scope, T: Timestamp, V>: Sized {
     ///     sizes.assert_eq(scope.new_collection_from([(3, 2)]).1);
     /// });
     /// ```
+    #[expect(clippy::type_complexity, reason = "an alias would only hide the two collections")]
     fn core_changes_and_stats(
         self,
         config: Config,
-    ) -> (VecCollection<'scope, T, CoreChange<V>>, VecCollection<'scope, T, EpochStats>);
+    ) -> (VecCollection<'scope, T, CoreChange<V>, R>, VecCollection<'scope, T, EpochStats, R>);
 }
 
-impl<'scope, T, V> CoreNumbers<'scope, T, V> for VecCollection<'scope, T, (V, V)>
+impl<'scope, C, T, V, R> CoreNumbers<'scope, T, V, R> for C
 where
+    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
     T: Timestamp + TotalOrder,
     V: Vertex,
+    R: Diff,
 {
-    fn core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (V, Core)> {
-        maintain(self, config, |_| 0, |edge| ((), edge), |(), change| as_updates(change)).0
+    fn core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (V, Core), R> {
+        let render = |_: &(), change| as_updates(change);
+        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, false, render).0
+    }
+
+    fn core_changes_with(self, config: Config) -> VecCollection<'scope, T, CoreChange<V>, R> {
+        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, false, as_is).0
     }
 
     fn core_changes_and_stats(
         self,
         config: Config,
-    ) -> (VecCollection<'scope, T, CoreChange<V>>, VecCollection<'scope, T, EpochStats>) {
-        maintain(self, config, |_| 0, |edge| ((), edge), |(), change| [(change, 1)])
+    ) -> (VecCollection<'scope, T, CoreChange<V>, R>, VecCollection<'scope, T, EpochStats, R>) {
+        let (changes, stats) =
+            maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, true, as_is);
+        (changes, stats.expect("they were asked for"))
     }
+}
+
+fn as_is<V>((): &(), change: CoreChange<V>) -> [Option<(CoreChange<V>, i8)>; 1] {
+    [Some((change, 1))]
 }

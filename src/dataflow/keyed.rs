@@ -1,11 +1,11 @@
 //! The core numbers of many graphs at once.
 
-use differential_dataflow::{Hashable, VecCollection};
+use differential_dataflow::VecCollection;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::Vertex;
-use super::operator::{as_updates, maintain};
+use super::operator::{Keyed, as_updates, maintain};
+use super::{Diff, IntoCollection, Vertex};
 use crate::{Config, Core, CoreChange};
 
 /// Keeps one graph for each key of a collection of `(key, edge)`, and the cores of each.
@@ -13,7 +13,7 @@ use crate::{Config, Core, CoreChange};
 /// Each graph follows the rules of [`CoreNumbers`](crate::CoreNumbers). The keys are spread over
 /// the workers by their hash. A graph exists from its first update until its last edge goes, and
 /// costs nothing in epochs that do not touch it.
-pub trait KeyedCoreNumbers<'scope, T: Timestamp, K, V>: Sized {
+pub trait KeyedCoreNumbers<'scope, T: Timestamp, K, V, R = isize>: Sized {
     /// The collection of `(key, (vertex, core))`, for each vertex with an edge under that key.
     ///
     /// ```
@@ -27,15 +27,16 @@ pub trait KeyedCoreNumbers<'scope, T: Timestamp, K, V>: Sized {
     ///     edges.keyed_core_numbers().assert_eq(scope.new_collection_from(cores).1);
     /// });
     /// ```
-    fn keyed_core_numbers(self) -> VecCollection<'scope, T, (K, (V, Core))> {
+    fn keyed_core_numbers(self) -> VecCollection<'scope, T, (K, (V, Core)), R> {
         self.keyed_core_numbers_with(Config::new())
     }
 
     /// Like [`keyed_core_numbers`](Self::keyed_core_numbers), with engines set up by `config`.
-    fn keyed_core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (K, (V, Core))>;
+    fn keyed_core_numbers_with(self, config: Config)
+    -> VecCollection<'scope, T, (K, (V, Core)), R>;
 
     /// The stream of `(key, change)`: each is added once, at its epoch, and never taken back.
-    fn keyed_core_changes(self) -> VecCollection<'scope, T, (K, CoreChange<V>)> {
+    fn keyed_core_changes(self) -> VecCollection<'scope, T, (K, CoreChange<V>), R> {
         self.keyed_core_changes_with(Config::new())
     }
 
@@ -43,28 +44,34 @@ pub trait KeyedCoreNumbers<'scope, T: Timestamp, K, V>: Sized {
     fn keyed_core_changes_with(
         self,
         config: Config,
-    ) -> VecCollection<'scope, T, (K, CoreChange<V>)>;
+    ) -> VecCollection<'scope, T, (K, CoreChange<V>), R>;
 }
 
-impl<'scope, T, K, V> KeyedCoreNumbers<'scope, T, K, V> for VecCollection<'scope, T, (K, (V, V))>
+impl<'scope, C, T, K, V, R> KeyedCoreNumbers<'scope, T, K, V, R> for C
 where
+    C: IntoCollection<'scope, Time = T, Data = (K, (V, V)), Diff = R>,
     T: Timestamp + TotalOrder,
     K: Vertex,
     V: Vertex,
+    R: Diff,
 {
-    fn keyed_core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (K, (V, Core))> {
+    fn keyed_core_numbers_with(
+        self,
+        config: Config,
+    ) -> VecCollection<'scope, T, (K, (V, Core)), R> {
         let render = |key: &K, change| {
-            let key = key.clone();
-            as_updates(change).map(move |(core, diff)| ((key.clone(), core), diff))
+            let with_key = |(core, sign)| ((key.clone(), core), sign);
+            let [old, new] = as_updates(change);
+            [old.map(with_key), new.map(with_key)]
         };
-        maintain(self, config, |(key, _)| key.hashed(), |record| record, render).0
+        maintain::<Keyed<K, V>, _, _, _, _>(self.into_collection(), config, false, render).0
     }
 
     fn keyed_core_changes_with(
         self,
         config: Config,
-    ) -> VecCollection<'scope, T, (K, CoreChange<V>)> {
-        let render = |key: &K, change| [((key.clone(), change), 1)];
-        maintain(self, config, |(key, _)| key.hashed(), |record| record, render).0
+    ) -> VecCollection<'scope, T, (K, CoreChange<V>), R> {
+        let render = |key: &K, change| [Some(((key.clone(), change), 1))];
+        maintain::<Keyed<K, V>, _, _, _, _>(self.into_collection(), config, false, render).0
     }
 }

@@ -5,16 +5,19 @@ use std::hash::Hash;
 use differential_dataflow::ExchangeData;
 
 mod alarm;
+mod budget;
+mod chunks;
 mod cores;
+mod diff;
 pub mod distributed;
-mod graphs;
 mod keyed;
-mod names;
 mod operator;
+mod queue;
 pub mod subscribe;
 pub mod views;
 
 pub use cores::CoreNumbers;
+pub use diff::{Diff, IntoCollection};
 pub use keyed::KeyedCoreNumbers;
 
 /// A type that can name vertices: any exchangeable, hashable type, such as `u64` or `String`.

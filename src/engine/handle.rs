@@ -122,9 +122,12 @@ impl Engine {
         self.state().degeneracy_order()
     }
 
+    pub(crate) fn try_state(&self) -> Result<&State, EngineError> {
+        if self.runner.is_busy() { Err(EngineError::Interrupted) } else { Ok(&self.state) }
+    }
+
     pub(crate) fn state(&self) -> &State {
-        assert!(!self.runner.is_busy(), "{}", EngineError::Interrupted);
-        &self.state
+        self.try_state().unwrap_or_else(|error| panic!("{error}"))
     }
 
     /// What the last epoch did, and the size of the graph after it.

@@ -163,7 +163,7 @@ fn dropping_a_dataflow_in_an_epoch_frees_the_graph_and_the_pool() {
             large_epoch(worker, Config::new().pool(pool), move |v| Counted(v, Arc::clone(&token)));
         (0..50).for_each(|_| _ = worker.step());
         worker.drop_dataflow(dataflow);
-        assert!(!is_done() && Arc::strong_count(&copies) > 40_000, "the epoch is on the pool");
+        assert!(!is_done() && Arc::strong_count(&copies) > 10_000, "the epoch is on the pool");
         open();
         end.recv().unwrap();
         assert_eq!(Arc::strong_count(&copies), 1);

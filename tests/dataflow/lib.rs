@@ -7,9 +7,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod diffs;
 mod distributed;
 mod faults;
 mod history;
+mod messages;
+mod named;
 mod operator;
 mod subscribe;
 mod views;

@@ -8,7 +8,7 @@ use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::timely::dataflow::operators::{Input as _, Probe};
 use differential_kcore::timely::dataflow::{InputHandle, ProbeHandle};
 use differential_kcore::timely::{self, container::CapacityContainerBuilder};
-use differential_kcore::{Config, CoreChange, CoreNumbers, KeyedCoreNumbers, Vertex};
+use differential_kcore::{Config, CoreChange, CoreNumbers, KeyedCoreNumbers, Vertex, rayon};
 use fastrand::Rng;
 
 use crate::common::{Model, changes};
@@ -103,12 +103,49 @@ fn large_epochs_travel_to_the_pool_and_back() {
     for (workers, stride) in [(1, 1), (3, 100)] {
         assert_eq!(cores(&updates, workers, stride), expected(&updates));
     }
+    let texts = rename(&updates, |v| format!("author {v}"));
+    assert_eq!(cores(&texts, 1, 1), expected(&texts));
+}
+
+#[test]
+fn strings_that_are_named_while_their_epoch_is_open_keep_their_ids() {
+    // Each epoch replaces a cycle by one of new vertices, so that ids are due to be used again.
+    let cycle = |time: u64, diff| {
+        let name = move |v| format!("{} of {}", v % 20_000, time);
+        (0..20_000).map(move |v| ((name(v), name(v + 1)), time + u64::from(diff < 0), diff))
+    };
+    let mut updates = Vec::from_iter((0..3).flat_map(|time| cycle(time, 1).chain(cycle(time, -1))));
+    updates.sort_by_key(|update| (update.1, -update.2));
+    let expected = expected(&updates);
+
+    let (sink, output) = std::sync::mpsc::channel();
+    // A worker on a thread of its own pool runs each job at once, so the lots are the same every time.
+    let pool = Arc::new(rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap());
+    let config = Config::new().pool(Arc::clone(&pool));
+    let logic = move |worker: &mut timely::worker::Worker| {
+        let (mut input, probe) = worker.dataflow(|scope| {
+            let (input, edges) = scope.new_collection();
+            let cores = edges.core_numbers_with(config);
+            (input, cores.inspect(move |update| sink.send(update.clone()).unwrap()).probe().0)
+        });
+        for lot in updates.chunks(10_000) {
+            input.advance_to(lot[0].1);
+            lot.iter().for_each(|(edge, _, diff)| input.update(edge.clone(), *diff));
+            input.flush();
+            worker.step_or_park_while(None, || probe.less_than(input.time()));
+            (0..20).for_each(|_| _ = worker.step());
+        }
+    };
+    pool.install(|| timely::execute_directly(logic));
+    let mut output = Vec::from_iter(output);
+    output.sort();
+    assert!(output == expected);
 }
 
 #[test]
 fn vertices_of_other_types() {
     let updates = churn(3, 300, 2_000, 30);
-    let texts = rename(&updates, |v| format!("author {v}"));
+    let texts = rename(&updates, |v| "a".repeat(v as usize % 40) + &"b".repeat(v as usize / 40));
     assert_eq!(cores(&texts, 2, 3), expected(&texts));
     // Some are small at once, some become small as the graph grows, and some never are.
     let wide = rename(&updates, |v| u64::from(v).pow(v % 4 * 2 + 1) + u64::from(v) * 7);
@@ -127,6 +164,10 @@ fn ever_new_vertices_take_over_old_ids() {
         updates.extend([(edge, time, diff), (edge, time + 40, -diff)]);
     }
     assert_eq!(cores(&updates, 1, 10), expected(&updates));
+    // An id passes from a short name to a long one, and back.
+    let text = |v: u64| format!("{v:>width$}", width = 28 + v as usize % 7);
+    let texts = Vec::from_iter(updates.iter().map(|&((u, v), t, d)| ((text(u), text(v)), t, d)));
+    assert_eq!(cores(&texts, 1, 10), expected(&texts));
 }
 
 #[test]

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use differential_kcore::CoreNumbers;
 use differential_kcore::differential_dataflow::consolidation::consolidate_updates;
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::differential_dataflow::{Data, VecCollection};
 use differential_kcore::timely::{self, Config};
-use differential_kcore::views::{CoreViews, SimpleEdges, SlidingWindow};
+use differential_kcore::views::*;
+use differential_kcore::{CoreNumbers, KeyedCoreNumbers};
 
 use crate::common::Model;
 use crate::history::{self, Edge, Edges};
@@ -115,6 +115,56 @@ fn degeneracy() {
         |cores, _, _| cores.degeneracy(),
         |graph, _| graph.cores().into_values().max().into_iter().collect(),
     );
+}
+
+#[test]
+fn each_key_has_the_views_of_its_own_graph() {
+    /// Every view as `(which, a, b)`. The same calls must compile for both forms.
+    macro_rules! all {
+        ($cores:ident, $edges:ident, $tag:ident) => {
+            $tag!(0, $cores.clone().k_core_vertices(2), |v| (v, 0)).concatenate([
+                $tag!(1, $cores.clone().k_core_edges($edges.clone(), 2), |edge| edge),
+                $tag!(2, $cores.clone().k_core_components($edges.clone(), 1), |pair| pair),
+                $tag!(3, $edges.clone().induced_edges($cores.clone().k_shell_vertices(1)), |e| e),
+                $tag!(4, $cores.clone().k_crust_vertices(1), |v| (v, 0)),
+                $tag!(5, $cores.clone().k_corona_vertices($edges.clone(), 2), |v| (v, 0)),
+                $tag!(6, $cores.clone().shell_sizes(), |(k, size)| (k, size as u32)),
+                $tag!(7, $cores.degeneracy(), |k| (k, 0)),
+                $tag!(8, $edges.simple_edges(), |edge| edge),
+            ])
+        };
+    }
+    macro_rules! plain {
+        ($which:literal, $view:expr, |$x:pat_param| $pair:expr) => {
+            $view.map(|$x| ($which, $pair))
+        };
+    }
+    macro_rules! keyed {
+        ($which:literal, $view:expr, |$x:pat_param| $pair:expr) => {
+            $view.map(|(key, $x)| (key, ($which, $pair)))
+        };
+    }
+    let key_of = |(u, v): Edge| (u + v) % 3 == 0;
+    let history = history::random(1, 14, 80);
+    let mut actual = history::run(Config::process(2), &history, move |edges| {
+        let edges = edges.map(move |edge| (key_of(edge), edge));
+        let cores = edges.clone().keyed_core_numbers();
+        all!(cores, edges, keyed)
+    });
+    // The plain views are checked against their definitions above.
+    let mut expected = Vec::new();
+    for key in [false, true] {
+        let own = Vec::from_iter(history.iter().copied().filter(|update| key_of(update.0) == key));
+        let views = history::run(Config::thread(), &own, |edges| {
+            let cores = edges.clone().core_numbers();
+            all!(cores, edges, plain)
+        });
+        expected.extend(views.into_iter().map(|(view, time, diff)| ((key, view), time, diff)));
+    }
+    consolidate_updates(&mut actual);
+    consolidate_updates(&mut expected);
+    assert!((0..9).all(|which| expected.iter().any(|update| update.0.1.0 == which)));
+    assert_eq!(actual, expected);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use super::neighbors::{Id, Neighbors};
 use crate::Vertex;
 
 /// A change to the multiplicity of an edge, which has its smaller vertex first.
-pub type Update<V> = ((V, V), isize);
+pub type Update<V> = ((V, V), i64);
 
 /// What an update did to the simple graph.
 pub enum Effect {
@@ -93,7 +93,7 @@ impl<V: Vertex> Graph<V> {
         let ids = (self.id(&edge.0), self.id(&edge.1));
         let linked = ids.0.zip(ids.1).filter(|&(u, v)| self.neighbors[u as usize].contains(v));
         let unusual = if self.unusual.is_empty() { None } else { self.unusual.remove(&edge) };
-        let sum = unusual.unwrap_or(linked.is_some().into()) + diff as i128;
+        let sum = unusual.unwrap_or(linked.is_some().into()) + i128::from(diff);
 
         let effect = match linked {
             None if sum > 0 => {

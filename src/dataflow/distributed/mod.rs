@@ -20,13 +20,13 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::operator::as_updates;
-use crate::{Core, CoreChange, Vertex};
+use crate::{Core, CoreChange, Diff, IntoCollection, Vertex};
 
 /// Extension trait for the core numbers of a graph that is spread over all workers.
 ///
 /// The edges may enter on any worker. A vertex's output appears on the worker that owns it, which
 /// is the one to which differential's arrangements would send it.
-pub trait DistributedCoreNumbers<'scope, T: Timestamp, V> {
+pub trait DistributedCoreNumbers<'scope, T: Timestamp, V, R = isize> {
     /// `(vertex, core)` for each vertex with an edge.
     ///
     /// # Examples
@@ -49,7 +49,7 @@ pub trait DistributedCoreNumbers<'scope, T: Timestamp, V> {
     /// })
     /// .unwrap();
     /// ```
-    fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core)>;
+    fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core), R>;
 
     /// The net changes of each epoch, each inserted once at that epoch and never taken back.
     ///
@@ -66,19 +66,23 @@ pub trait DistributedCoreNumbers<'scope, T: Timestamp, V> {
     ///     edges.distributed_core_changes().assert_eq(scope.new_collection_from(arrivals).1);
     /// });
     /// ```
-    fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>>;
+    fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>, R>;
 }
 
-impl<'scope, T, V> DistributedCoreNumbers<'scope, T, V> for VecCollection<'scope, T, (V, V)>
+impl<'scope, C, T, V, R> DistributedCoreNumbers<'scope, T, V, R> for C
 where
+    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
     T: Timestamp + TotalOrder,
     V: Vertex,
+    R: Diff,
 {
-    fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core)> {
-        self.distributed_core_changes().explode(as_updates)
+    fn distributed_core_numbers(self) -> VecCollection<'scope, T, (V, Core), R> {
+        self.distributed_core_changes().explode(|change| {
+            as_updates(change).into_iter().flatten().map(|(core, sign)| (core, R::from(sign)))
+        })
     }
 
-    fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>> {
-        operator::maintain(operator::route(self.inner)).as_collection()
+    fn distributed_core_changes(self) -> VecCollection<'scope, T, CoreChange<V>, R> {
+        operator::maintain(operator::route(self.into_collection().inner)).as_collection()
     }
 }

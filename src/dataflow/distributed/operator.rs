@@ -1,14 +1,12 @@
 //! The two timely operators of the distributed form.
 //!
-//! [`route`] sends each update to the owners of its ends. Every worker gets a parcel for every time
-//! that has an update, if only an empty one, so that when the frontier passes a time all workers
+//! [`route`] sends each update to the owners of its ends. Every worker gets an update for every time
+//! that has one, if only a loop, so that when the frontier passes a time all workers
 //! know whether it is an epoch. Times without updates cost nothing.
 //!
 //! [`maintain`] runs the epochs one by one, and its reports return to it on a feedback edge. They
 //! are counted rather than tracked, and confer no capability: the operator holds its own until the
 //! epoch is done. So timely sees no cycle, and timestamps need no loop counter.
-
-use std::collections::BTreeMap;
 
 use timely::dataflow::StreamVec;
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
@@ -22,74 +20,80 @@ use timely::progress::operate::FrontierInterest;
 use super::graph::Update;
 use super::protocol::Report;
 use super::shard::{Pause, Shard, owner};
-use crate::dataflow::alarm;
-use crate::{CoreChange, Vertex};
+use crate::dataflow::alarm::Alarm;
+use crate::dataflow::queue::Queue;
+use crate::{CoreChange, Diff, Vertex};
 
 /// The steps after which the worker's other operators get a turn: a few milliseconds' worth.
 const FUEL: usize = 1 << 17;
 
-/// Updates at one time, with the worker that they are for.
-type Parcel<T, V> = (usize, T, Vec<Update<V>>);
+/// An update and its time, with the worker that it is for.
+type Routed<T, V> = (u32, Update<V>, T);
 
-pub fn route<T: Timestamp, V: Vertex>(
-    updates: StreamVec<'_, T, ((V, V), T, isize)>,
-) -> StreamVec<'_, T, Parcel<T, V>> {
+pub fn route<T: Timestamp, V: Vertex, R: Diff>(
+    updates: StreamVec<'_, T, ((V, V), T, R)>,
+) -> StreamVec<'_, T, Routed<T, V>> {
     let peers = updates.scope().peers();
     updates.unary(Pipeline, "RouteEdges", move |_, _| {
+        // All workers have been told of this time.
+        let mut told = None;
         move |input, output| {
             input.for_each_stamp(|capability, batches| {
-                let mut times = BTreeMap::new();
-                let updates = batches.flat_map(|batch| batch.drain(..));
-                for ((u, v), time, diff) in updates.filter(|((u, v), ..)| u != v) {
-                    let parcels = times.entry(time).or_insert_with(|| vec![Vec::new(); peers]);
-                    let owners = (owner(&u, peers), owner(&v, peers));
-                    let update = (if u < v { (u, v) } else { (v, u) }, diff);
-                    if owners.0 != owners.1 {
-                        parcels[owners.0].push(update.clone());
-                    }
-                    parcels[owners.1].push(update);
+                // With no stamp an update might come after its time, and to some workers only.
+                if capability.stamp().is_empty() {
+                    return;
                 }
                 let mut session = output.session(&capability);
-                for (time, parcels) in times {
-                    for (to, updates) in parcels.into_iter().enumerate() {
-                        session.give((to, time.clone(), updates));
+                let updates = batches.flat_map(|batch| batch.drain(..));
+                for ((u, v), time, diff) in updates.filter(|((u, v), ..)| u != v) {
+                    let owners = (owner(&u, peers), owner(&v, peers));
+                    if told.as_ref() != Some(&time) {
+                        for to in (0..peers).filter(|&to| to != owners.0 && to != owners.1) {
+                            session.give((to as u32, ((u.clone(), u.clone()), 0), time.clone()));
+                        }
+                        told = Some(time.clone());
                     }
+                    let update = (if u < v { (u, v) } else { (v, u) }, diff.widen());
+                    if owners.0 != owners.1 {
+                        session.give((owners.0 as u32, update.clone(), time.clone()));
+                    }
+                    session.give((owners.1 as u32, update, time));
                 }
             });
         }
     })
 }
 
-pub fn maintain<T: Timestamp + TotalOrder, V: Vertex>(
-    parcels: StreamVec<'_, T, Parcel<T, V>>,
-) -> StreamVec<'_, T, (CoreChange<V>, T, isize)> {
-    let scope = parcels.scope();
+pub fn maintain<T: Timestamp + TotalOrder, V: Vertex, R: Diff>(
+    updates: StreamVec<'_, T, Routed<T, V>>,
+) -> StreamVec<'_, T, (CoreChange<V>, T, R)> {
+    let scope = updates.scope();
     let (feedback, received) = scope.feedback::<Vec<(usize, Report<V>)>>(Default::default());
 
     let mut builder = OperatorBuilder::new("DistributedCores".to_owned(), scope);
     let activator = scope.activator_for(builder.operator_info().address);
+    let mut alarm = Alarm::new(scope.worker(), builder.operator_info().address);
     let (changes_out, changes) = builder.new_output();
     let (reports_out, sent) = builder.new_output();
     let mut changes_out = OutputBuilder::from(changes_out);
     let mut reports_out = OutputBuilder::from(reports_out);
-    let by_worker = Exchange::new(|(to, ..): &Parcel<T, V>| *to as u64);
-    let mut parcels_in = builder.new_input(parcels, by_worker);
+    let by_worker = Exchange::new(|(to, ..): &Routed<T, V>| u64::from(*to));
+    let mut updates_in = builder.new_input(updates, by_worker);
     let by_worker = Exchange::new(|(to, _): &(usize, Report<V>)| *to as u64);
     let mut reports_in = builder.new_input_connection(received, by_worker, []);
     builder.set_notify_for(1, FrontierInterest::Never);
 
     let mut shard = Shard::new(scope.index(), scope.peers());
-    let mut waiting = BTreeMap::<T, Vec<Update<V>>>::new();
-    let mut running = None;
+    let mut waiting = Queue::new();
+    let mut running = None::<T>;
     // For each output, covers the epoch that is running and those that are waiting.
     let mut held = [CapabilitySet::new(), CapabilitySet::new()];
 
     builder.build(move |_| {
         move |frontiers| {
-            parcels_in.for_each(|capability, parcels| {
-                for (_, time, mut updates) in parcels.drain(..) {
-                    waiting.entry(time).or_default().append(&mut updates);
-                }
+            alarm.check();
+            updates_in.for_each(|capability, updates| {
+                waiting.push(updates.drain(..).map(|(_, update, time)| (update, time)));
                 for (port, held) in held.iter_mut().enumerate() {
                     capability.retain_least(port).into_iter().for_each(|least| held.insert(least));
                 }
@@ -100,35 +104,40 @@ pub fn maintain<T: Timestamp + TotalOrder, V: Vertex>(
 
             let (mut changes_out, mut reports_out) =
                 (changes_out.activate(), reports_out.activate());
+            // One session for all the epochs, since each message has a buffer of its own.
+            let mut session = changes_out.session(&held[0]);
             let mut fuel = FUEL;
             loop {
                 if running.is_none()
-                    && let Some(first) = waiting.first_entry()
-                    && !frontiers[0].less_equal(first.key())
+                    && let Some(first) = waiting.earliest()
+                    && !frontiers[0].less_equal(first)
                 {
-                    let (time, updates) = first.remove_entry();
-                    shard.begin(updates);
-                    running = Some(time);
+                    let time = running.insert(first.clone());
+                    while waiting.earliest() == Some(time) {
+                        waiting.pop(shard.updates(), |_| ());
+                    }
+                    shard.begin();
                 }
-                held.iter_mut().for_each(|held| {
-                    held.downgrade(running.as_ref().or(waiting.keys().next()));
-                });
                 let Some(time) = &running else { break };
                 match shard.run(&mut fuel) {
                     Pause::Send(mut reports) => {
                         reports_out.session(&held[1]).give_container(&mut reports)
                     }
                     Pause::Done(changes) => {
-                        let updates = changes.into_iter().map(|change| (change, time.clone(), 1));
-                        changes_out.session(&held[0]).give_iterator(updates);
+                        for change in changes {
+                            session.give((change, time.clone(), R::from(1)));
+                        }
                         running = None;
                     }
                     Pause::OutOfFuel => break activator.activate(),
                     Pause::Waiting => break,
                 }
             }
+            drop(session);
+            held.iter_mut()
+                .for_each(|held| held.downgrade(running.as_ref().or(waiting.earliest())));
         }
     });
     sent.connect_loop(feedback);
-    alarm::guard(changes)
+    changes
 }

@@ -12,6 +12,7 @@ use super::graph::{Effect, Graph, Update};
 use super::labels::{Label, Labels};
 use super::neighbors::Id;
 use super::protocol::{Inbox, Next, Phase, Report, Status};
+use crate::dataflow::chunks::Chunks;
 use crate::{Core, CoreChange, Vertex};
 
 /// The steps of repair that a new edge is expected to cause. By this measure a large epoch has
@@ -65,7 +66,7 @@ pub struct Shard<V> {
     /// Whether the last superstep left news unsent, which this one sends in place of making more.
     catching_up: bool,
     work: usize,
-    unapplied: Vec<Update<V>>,
+    unapplied: Chunks<Update<V>>,
     unlearned: Vec<(V, Label)>,
     unrestarted: Range<Id>,
     /// The vertices whose ghosts are out of date, each once however often it has moved.
@@ -87,7 +88,7 @@ impl<V: Vertex> Shard<V> {
             reported: false,
             catching_up: false,
             work: 0,
-            unapplied: Vec::new(),
+            unapplied: Chunks::default(),
             unlearned: Vec::new(),
             unrestarted: 0..0,
             unannounced: Vec::new(),
@@ -95,9 +96,14 @@ impl<V: Vertex> Shard<V> {
         }
     }
 
-    /// Begins an epoch, with all of its updates that touch this worker's vertices.
-    pub fn begin(&mut self, updates: Vec<Update<V>>) {
-        (self.unapplied, self.phase, self.work) = (updates, Phase::Update, 0);
+    /// Where the next epoch's updates go: all that touch this worker's vertices.
+    pub fn updates(&mut self) -> &mut Chunks<Update<V>> {
+        &mut self.unapplied
+    }
+
+    /// Begins an epoch.
+    pub fn begin(&mut self) {
+        (self.phase, self.work) = (Phase::Update, 0);
     }
 
     /// Accepts a report, which may belong to an epoch that has not begun here.
@@ -125,10 +131,6 @@ impl<V: Vertex> Shard<V> {
                 return Pause::Send(self.report());
             };
             *fuel = fuel.saturating_sub(steps);
-        }
-        // A first load is as large as the graph that it builds: give it back along the way.
-        if self.unapplied.len() < self.unapplied.capacity() / 4 * 3 {
-            self.unapplied.shrink_to_fit();
         }
         Pause::OutOfFuel
     }
@@ -160,10 +162,12 @@ impl<V: Vertex> Shard<V> {
         }
         Some(match self.phase {
             Phase::Update => {
-                let ahead = upcoming(&self.unapplied).iter().flat_map(|((u, v), _)| [u, v]);
+                let ahead = upcoming(self.unapplied.top()).iter().flat_map(|((u, v), _)| [u, v]);
                 self.graph.warm(ahead, |v| _ = black_box(self.labels.get(v)));
                 let update = self.unapplied.pop()?;
-                self.apply(update);
+                if update.0.0 != update.0.1 {
+                    self.apply(update);
+                }
                 2 * LOOKUP_COST
             }
             Phase::Rise => {

@@ -26,11 +26,12 @@ impl Cluster {
         let peers = self.shards.len();
         for (index, shard) in self.shards.iter_mut().enumerate() {
             let mut own: Vec<_> = (updates.iter().copied())
-                .filter(|((u, v), _)| u != v && [u, v].iter().any(|v| owner(*v, peers) == index))
+                .filter(|((u, v), _)| [u, v].iter().any(|v| owner(*v, peers) == index))
                 .map(|((u, v), diff)| ((u.min(v), u.max(v)), diff))
                 .collect();
             rng.shuffle(&mut own);
-            shard.begin(own);
+            shard.updates().append(own);
+            shard.begin();
         }
 
         let (mut running, mut in_flight) = (Vec::from_iter(0..peers), Vec::new());
@@ -53,7 +54,7 @@ impl Cluster {
             }
         }
 
-        updates.iter().for_each(|&((u, v), diff)| self.model.update(u, v, diff as i64));
+        updates.iter().for_each(|&((u, v), diff)| self.model.update(u, v, diff));
         let before = std::mem::replace(&mut self.cores, self.model.cores());
         changes.sort();
         assert_eq!(changes, crate::common::changes(&before, &self.cores));

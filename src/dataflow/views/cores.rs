@@ -12,14 +12,14 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::SimpleEdges;
-use crate::{Core, Vertex};
+use crate::{Core, Diff, IntoCollection, Vertex};
 
 /// Extension trait for the views of a collection of `(vertex, core)`.
 ///
 /// A view that takes `edges` expects the collection that the cores were computed from, and
 /// arranges it. For the edges of a shell, crust or corona, pass its vertices to
 /// [`induced_edges`](SimpleEdges::induced_edges).
-pub trait CoreViews<'scope, T: Timestamp, V> {
+pub trait CoreViews<'scope, T: Timestamp, V, R = isize> {
     /// The vertices of the k-core: those whose core is at least `k`.
     ///
     /// # Examples
@@ -33,7 +33,7 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// dense.assert_eq(scope.new_collection_from([1, 2, 3]).1);
     /// # });
     /// ```
-    fn k_core_vertices(self, k: Core) -> VecCollection<'scope, T, V>;
+    fn k_core_vertices(self, k: Core) -> VecCollection<'scope, T, V, R>;
 
     /// The edges of the k-core, each once, with the smaller vertex first.
     ///
@@ -50,9 +50,9 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// ```
     fn k_core_edges(
         self,
-        edges: VecCollection<'scope, T, (V, V)>,
+        edges: VecCollection<'scope, T, (V, V), R>,
         k: Core,
-    ) -> VecCollection<'scope, T, (V, V)>;
+    ) -> VecCollection<'scope, T, (V, V), R>;
 
     /// Each vertex of the k-core, with the least vertex of its connected component in the k-core.
     ///
@@ -72,9 +72,9 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// ```
     fn k_core_components(
         self,
-        edges: VecCollection<'scope, T, (V, V)>,
+        edges: VecCollection<'scope, T, (V, V), R>,
         k: Core,
-    ) -> VecCollection<'scope, T, (V, V)>
+    ) -> VecCollection<'scope, T, (V, V), R>
     where
         T: Hash;
 
@@ -91,7 +91,7 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// shell.assert_eq(scope.new_collection_from([4]).1);
     /// # });
     /// ```
-    fn k_shell_vertices(self, k: Core) -> VecCollection<'scope, T, V>;
+    fn k_shell_vertices(self, k: Core) -> VecCollection<'scope, T, V, R>;
 
     /// The vertices of the k-crust: those whose core is at most `k`.
     ///
@@ -106,7 +106,7 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// crust.assert_eq(scope.new_collection_from([1, 2, 3, 4]).1);
     /// # });
     /// ```
-    fn k_crust_vertices(self, k: Core) -> VecCollection<'scope, T, V>;
+    fn k_crust_vertices(self, k: Core) -> VecCollection<'scope, T, V, R>;
 
     /// The vertices of the k-corona: those of the k-core that have exactly `k` neighbors in it.
     ///
@@ -123,9 +123,9 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// ```
     fn k_corona_vertices(
         self,
-        edges: VecCollection<'scope, T, (V, V)>,
+        edges: VecCollection<'scope, T, (V, V), R>,
         k: Core,
-    ) -> VecCollection<'scope, T, V>;
+    ) -> VecCollection<'scope, T, V, R>;
 
     /// `(k, number of vertices whose core is k)`, for each shell that is not empty.
     ///
@@ -140,7 +140,7 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// sizes.assert_eq(scope.new_collection_from([(1, 1), (2, 3)]).1);
     /// # });
     /// ```
-    fn shell_sizes(self) -> VecCollection<'scope, T, (Core, usize)>;
+    fn shell_sizes(self) -> VecCollection<'scope, T, (Core, usize), R>;
 
     /// The largest core: one record, or none while the graph has no edge.
     ///
@@ -155,31 +155,33 @@ pub trait CoreViews<'scope, T: Timestamp, V> {
     /// largest.assert_eq(scope.new_collection_from([2]).1);
     /// # });
     /// ```
-    fn degeneracy(self) -> VecCollection<'scope, T, Core>;
+    fn degeneracy(self) -> VecCollection<'scope, T, Core, R>;
 }
 
-impl<'scope, T, V> CoreViews<'scope, T, V> for VecCollection<'scope, T, (V, Core)>
+impl<'scope, C, T, V, R> CoreViews<'scope, T, V, R> for C
 where
+    C: IntoCollection<'scope, Time = T, Data = (V, Core), Diff = R>,
     T: Timestamp + TotalOrder + Lattice,
     V: Vertex,
+    R: Diff,
 {
-    fn k_core_vertices(self, k: Core) -> VecCollection<'scope, T, V> {
-        vertices_where(self, move |core| core >= k)
+    fn k_core_vertices(self, k: Core) -> VecCollection<'scope, T, V, R> {
+        vertices_where(self.into_collection(), move |core| core >= k)
     }
 
     fn k_core_edges(
         self,
-        edges: VecCollection<'scope, T, (V, V)>,
+        edges: VecCollection<'scope, T, (V, V), R>,
         k: Core,
-    ) -> VecCollection<'scope, T, (V, V)> {
+    ) -> VecCollection<'scope, T, (V, V), R> {
         edges.induced_edges(self.k_core_vertices(k))
     }
 
     fn k_core_components(
         self,
-        edges: VecCollection<'scope, T, (V, V)>,
+        edges: VecCollection<'scope, T, (V, V), R>,
         k: Core,
-    ) -> VecCollection<'scope, T, (V, V)>
+    ) -> VecCollection<'scope, T, (V, V), R>
     where
         T: Hash,
     {
@@ -189,43 +191,55 @@ where
         propagate(arcs, vertices.map(|v| (v.clone(), v)))
     }
 
-    fn k_shell_vertices(self, k: Core) -> VecCollection<'scope, T, V> {
-        vertices_where(self, move |core| core == k)
+    fn k_shell_vertices(self, k: Core) -> VecCollection<'scope, T, V, R> {
+        vertices_where(self.into_collection(), move |core| core == k)
     }
 
-    fn k_crust_vertices(self, k: Core) -> VecCollection<'scope, T, V> {
-        vertices_where(self, move |core| core <= k)
+    fn k_crust_vertices(self, k: Core) -> VecCollection<'scope, T, V, R> {
+        vertices_where(self.into_collection(), move |core| core <= k)
     }
 
     fn k_corona_vertices(
         self,
-        edges: VecCollection<'scope, T, (V, V)>,
+        edges: VecCollection<'scope, T, (V, V), R>,
         k: Core,
-    ) -> VecCollection<'scope, T, V> {
+    ) -> VecCollection<'scope, T, V, R> {
         // A vertex with only k neighbors in the k-core lies in no deeper core.
-        let degrees = self.k_core_edges(edges, k).flat_map(|(u, v)| [u, v]).count_total();
-        degrees.flat_map(move |(v, degree)| (Core::try_from(degree) == Ok(k)).then_some(v))
+        let degrees = self.k_core_edges(edges, k).flat_map(|(u, v)| [u, v]).count_total_core();
+        degrees.flat_map(move |(v, degree)| (degree.widen() == i64::from(k)).then_some(v))
     }
 
-    fn shell_sizes(self) -> VecCollection<'scope, T, (Core, usize)> {
-        self.map(|(_, core)| core).count_total().map(|(core, size)| (core, size.unsigned_abs()))
+    fn shell_sizes(self) -> VecCollection<'scope, T, (Core, usize), R> {
+        let sizes = self.into_collection().map(|(_, core)| core).count_total_core();
+        sizes.map(|(core, size)| (core, size.widen().unsigned_abs() as usize))
     }
 
-    fn degeneracy(self) -> VecCollection<'scope, T, Core> {
-        self.map(|(_, core)| ((), core))
-            .reduce(|(), cores, largest| largest.extend(cores.last().map(|(core, _)| (**core, 1))))
-            .map(|((), core)| core)
+    fn degeneracy(self) -> VecCollection<'scope, T, Core, R> {
+        largest(self.into_collection().map(|(_, core)| ((), core))).map(|((), core)| core)
     }
 }
 
+/// The largest core under each key.
+pub(super) fn largest<'scope, T, K, R>(
+    cores: VecCollection<'scope, T, (K, Core), R>,
+) -> VecCollection<'scope, T, (K, Core), R>
+where
+    T: Timestamp + Lattice,
+    K: Vertex,
+    R: Diff,
+{
+    cores.reduce(|_, cores, top| top.extend(cores.last().map(|(core, _)| (**core, R::from(1)))))
+}
+
 /// The vertices whose core passes `test`. One that passes before and after a change yields nothing.
-fn vertices_where<'scope, T, V>(
-    cores: VecCollection<'scope, T, (V, Core)>,
+fn vertices_where<'scope, T, V, R>(
+    cores: VecCollection<'scope, T, (V, Core), R>,
     test: impl Fn(Core) -> bool + 'static,
-) -> VecCollection<'scope, T, V>
+) -> VecCollection<'scope, T, V, R>
 where
     T: Timestamp + Lattice,
     V: Vertex,
+    R: Diff,
 {
     cores.flat_map(move |(v, core)| test(core).then_some(v)).consolidate()
 }

@@ -10,10 +10,10 @@ use differential_dataflow::operators::ThresholdTotal;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use crate::Vertex;
+use crate::{Diff, IntoCollection, Vertex};
 
 /// Extension trait for the simple graph of a collection of edges, and its subgraphs.
-pub trait SimpleEdges<'scope, T: Timestamp, V> {
+pub trait SimpleEdges<'scope, T: Timestamp, V, R = isize> {
     /// Each edge that is present, once, with its smaller vertex first.
     ///
     /// # Examples
@@ -27,7 +27,7 @@ pub trait SimpleEdges<'scope, T: Timestamp, V> {
     ///     edges.simple_edges().assert_eq(scope.new_collection_from([(1, 2), (2, 3)]).1);
     /// });
     /// ```
-    fn simple_edges(self) -> VecCollection<'scope, T, (V, V)>;
+    fn simple_edges(self) -> VecCollection<'scope, T, (V, V), R>;
 
     /// The [simple edges](Self::simple_edges) that have both ends among `vertices`.
     ///
@@ -47,22 +47,28 @@ pub trait SimpleEdges<'scope, T: Timestamp, V> {
     /// ```
     fn induced_edges(
         self,
-        vertices: VecCollection<'scope, T, V>,
-    ) -> VecCollection<'scope, T, (V, V)>;
+        vertices: VecCollection<'scope, T, V, R>,
+    ) -> VecCollection<'scope, T, (V, V), R>;
 }
 
-impl<'scope, T, V> SimpleEdges<'scope, T, V> for VecCollection<'scope, T, (V, V)>
+impl<'scope, C, T, V, R> SimpleEdges<'scope, T, V, R> for C
 where
+    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
     T: Timestamp + TotalOrder + Lattice,
     V: Vertex,
+    R: Diff,
 {
-    fn simple_edges(self) -> Self {
-        self.filter(|(u, v)| u != v)
+    fn simple_edges(self) -> VecCollection<'scope, T, (V, V), R> {
+        self.into_collection()
+            .filter(|(u, v)| u != v)
             .map(|(u, v)| if u < v { (u, v) } else { (v, u) })
-            .threshold_total(|_edge, sum| isize::from(*sum > 0))
+            .threshold_total(|_edge, sum| R::from(i8::from(sum.widen() > 0)))
     }
 
-    fn induced_edges(self, vertices: VecCollection<'scope, T, V>) -> Self {
+    fn induced_edges(
+        self,
+        vertices: VecCollection<'scope, T, V, R>,
+    ) -> VecCollection<'scope, T, (V, V), R> {
         let vertices = vertices.arrange_by_self();
         self.simple_edges()
             .join_core(vertices.clone(), |u, v, ()| Some((v.clone(), u.clone())))

@@ -3,8 +3,9 @@
 //! An update passes through at once, and its negation waits here until the input frontier reaches
 //! the time of expiry. Sending the negation early would mean the same, but an arrangement looks
 //! over all of its future updates in every epoch, and each epoch would cost the whole window.
-
-use std::collections::BTreeMap;
+//!
+//! All that is due goes under one capability, a [`Budget`] at a time: a message has a buffer of some
+//! kilobytes, so one for each time would take far more memory than the records.
 
 use differential_dataflow::difference::Abelian;
 use differential_dataflow::{AsCollection, VecCollection};
@@ -13,7 +14,10 @@ use timely::dataflow::operators::{CapabilitySet, Operator};
 use timely::order::TotalOrder;
 use timely::progress::{PathSummary, Timestamp};
 
-use crate::dataflow::alarm;
+use crate::dataflow::alarm::Alarm;
+use crate::dataflow::budget::Budget;
+use crate::dataflow::chunks::Chunks;
+use crate::dataflow::queue::Queue;
 
 /// Extension trait for keeping only the recent part of a collection.
 ///
@@ -87,39 +91,52 @@ where
     R: Abelian + 'static,
 {
     fn expire_by(self, mut expiry: impl FnMut(&D, &T) -> Option<T> + 'static) -> Self {
-        let mut waiting = BTreeMap::<T, Vec<(D, R)>>::new();
+        let scope = self.inner.scope();
+        let (mut waiting, mut negations, mut due) = (Queue::new(), Vec::new(), Chunks::default());
         // Covers the earliest time in `waiting`.
         let mut held = CapabilitySet::new();
 
-        let stream = self.inner.unary_frontier(Pipeline, "Expire", move |_, _| {
+        let stream = self.inner.unary_frontier(Pipeline, "Expire", move |_, info| {
+            let mut alarm = Alarm::new(scope.worker(), info.address.clone());
+            let go_on = scope.activator_for(info.address);
             move |(input, frontier), output| {
+                alarm.check();
                 input.for_each(|capability, updates| {
+                    // Progress tracking counts neither an empty message nor one with no stamp.
+                    if updates.is_empty() || capability.stamp().is_empty() {
+                        return updates.clear();
+                    }
                     updates.retain(|(record, time, diff)| match expiry(record, time) {
                         Some(end) if end <= *time => false,
                         Some(end) => {
                             let mut negation = diff.clone();
                             negation.negate();
-                            waiting.entry(end).or_default().push((record.clone(), negation));
+                            negations.push(((record.clone(), negation), end));
                             true
                         }
                         None => true,
                     });
-                    if let Some(least) = capability.retain_least(0) {
-                        held.insert(least);
-                    }
+                    waiting.push(negations.drain(..));
+                    capability.retain_least(0).into_iter().for_each(|least| held.insert(least));
                     output.session(&capability).give_container(updates);
                 });
 
-                while let Some(due) = waiting.first_entry()
-                    && !frontier.less_than(due.key())
-                {
-                    let (end, negations) = due.remove_entry();
-                    let updates = negations.into_iter().map(|(d, diff)| (d, end.clone(), diff));
-                    output.session(&held.delayed(&end)).give_iterator(updates);
+                let (mut session, mut budget) = (output.session(&held), Budget::new());
+                while let Some(end) = waiting.earliest().filter(|end| !frontier.less_than(end)) {
+                    if !budget.remains() {
+                        go_on.activate();
+                        break;
+                    }
+                    let end = end.clone();
+                    budget.spend(waiting.pop(&mut due, |_| ()));
+                    while let Some((record, negation)) = due.pop() {
+                        session.give((record, end.clone(), negation));
+                    }
                 }
-                held.downgrade(waiting.keys().next());
+                drop(session);
+                held.downgrade(waiting.earliest());
             }
         });
-        alarm::guard(stream).as_collection()
+        stream.as_collection()
     }
 }

@@ -1,0 +1,154 @@
+//! The timely operator behind the plain and the keyed form.
+//!
+//! It queues updates by each record's own time, and runs the [`epochs`] in order as the frontier
+//! passes them. It holds one capability for each output, at the earliest unfinished epoch. Whatever
+//! may be long is either done a [`Budget`] at a time, or handed to the pool by the [`executor`].
+//!
+//! Every program compiles this file again for its own types, so it is kept thin.
+
+mod background;
+mod epochs;
+mod executor;
+mod graphs;
+
+use differential_dataflow::{AsCollection, Data, VecCollection};
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::Capability;
+use timely::dataflow::operators::generic::OutputBuilder;
+use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
+use timely::order::TotalOrder;
+use timely::progress::Timestamp;
+
+use super::Diff;
+use super::alarm::Alarm;
+use super::budget::Budget;
+use crate::engine::{Config, Core, CoreChange, EpochStats};
+use background::Background;
+use epochs::Epochs;
+use graphs::Graphs;
+pub use graphs::{Keyed, Single};
+
+/// The two outputs, of which the second exists only if it was asked for.
+type Outputs<'scope, T, O, R> =
+    (VecCollection<'scope, T, O, R>, Option<VecCollection<'scope, T, EpochStats, R>>);
+
+/// Builds the operator. `render` gives the output records of one change, each with its sign.
+pub fn maintain<'scope, G, T, R, O, const N: usize>(
+    edges: VecCollection<'scope, T, G::Edge, R>,
+    config: Config,
+    with_stats: bool,
+    render: impl Fn(&G::Key, CoreChange<G::Vertex>) -> [Option<(O, i8)>; N] + 'static,
+) -> Outputs<'scope, T, O, R>
+where
+    G: Graphs,
+    T: Timestamp + TotalOrder,
+    R: Diff,
+    O: Data,
+{
+    let scope = edges.inner.scope();
+    let mut builder = OperatorBuilder::new("CoreNumbers".to_owned(), scope);
+    let address = builder.operator_info().address;
+    let mut input = builder.new_input(edges.inner, Exchange::new(route::<G, T, R>));
+    let (output, results) = builder.new_output();
+    let mut output = OutputBuilder::from(output);
+    let (mut stats_output, stats) = with_stats.then(|| builder.new_output()).unzip();
+
+    let background = Background::new(&config, scope.worker(), &address);
+    let mut epochs = Epochs::<T, G>::new(config, background);
+    let mut alarm = Alarm::new(scope.worker(), address.clone());
+    let go_on = scope.activator_for(address);
+    // The messages that were too many for one turn, and the least of their stamps.
+    let (mut backlog, mut backlog_time) = (Vec::new(), None::<T>);
+    let mut held = Vec::<Capability<T>>::new();
+
+    builder.build(|_| {
+        move |frontiers| {
+            alarm.check();
+            let mut budget = Budget::new();
+            // New messages wait in the channel meanwhile, or the backlog might never end.
+            while budget.remains()
+                && let Some(mut updates) = backlog.pop()
+            {
+                budget.spend(epochs.accept(&mut updates));
+            }
+            if backlog.is_empty() {
+                backlog_time = None;
+                input.for_each(|capability, updates| {
+                    // Progress tracking counts neither an empty message nor one with no stamp.
+                    let Some(time) = capability.least().filter(|_| !updates.is_empty()) else {
+                        return updates.clear();
+                    };
+                    if held.first().is_none_or(|held| time < held.time()) {
+                        held.clear();
+                        for port in 0..=usize::from(with_stats) {
+                            held.push(capability.delayed(time, port));
+                        }
+                    }
+                    if budget.remains() {
+                        budget.spend(epochs.accept(updates));
+                    } else {
+                        backlog.push(std::mem::take(updates));
+                        backlog_time = earlier(backlog_time.as_ref(), Some(time)).cloned();
+                    }
+                });
+            }
+            let Some(capability) = held.first() else { return };
+
+            let (mut output, mut counters) = (output.activate(), Vec::new());
+            let mut session = output.session(capability);
+            let frontier = frontiers[0].frontier();
+            let open = earlier(frontier.first(), backlog_time.as_ref());
+            let mut budget = Budget::new();
+            epochs.run(open, &mut budget, &mut |time, key, names, changes, stats| {
+                for &CoreChange { vertex, old, new } in changes {
+                    let mut records =
+                        render(key, CoreChange { vertex: names.vertex(vertex), old, new });
+                    for record in &mut records {
+                        if let Some((data, sign)) = record.take() {
+                            session.give((data, time.clone(), R::from(sign)));
+                        }
+                    }
+                }
+                if with_stats && let Some(stats) = stats {
+                    counters.push((*stats, time.clone(), R::from(1)));
+                }
+            });
+            drop(session);
+            if let Some(output) = &mut stats_output {
+                output.activate().give(&held[1], &mut counters);
+            }
+
+            if !budget.remains() || !backlog.is_empty() {
+                go_on.activate();
+            }
+            match earlier(epochs.earliest(), backlog_time.as_ref()) {
+                Some(time) => held.iter_mut().for_each(|held| held.downgrade(time)),
+                None => held.clear(),
+            }
+        }
+    });
+    (results.as_collection(), stats.map(AsCollection::as_collection))
+}
+
+fn route<G: Graphs, T, R>((edge, _, _): &(G::Edge, T, R)) -> u64 {
+    G::route(edge)
+}
+
+/// The earlier of two times, where `None` is never.
+fn earlier<'a, T: Ord>(a: Option<&'a T>, b: Option<&'a T>) -> Option<&'a T> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(a.min(b)),
+        _ => a.or(b),
+    }
+}
+
+/// A change as updates to a collection of `(vertex, core)`, in which core 0 is absence.
+pub fn as_updates<V: Clone>(change: CoreChange<V>) -> [Option<((V, Core), i8)>; 2] {
+    match change {
+        CoreChange { vertex, old: 0, new } => [None, Some(((vertex, new), 1))],
+        CoreChange { vertex, old, new: 0 } => [Some(((vertex, old), -1)), None],
+        CoreChange { vertex, old, new } => {
+            [Some(((vertex.clone(), old), -1)), Some(((vertex, new), 1))]
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Naming: from a user's vertices to the engine's dense ids, and back. Nothing here knows of timely.
+//!
+//! A [`directory`] holds the names. [`NamedEngine`] is one beside an engine, and the operator keeps
+//! [`Names`], which do without one for as long as they can.
+
+mod directory;
+mod engine;
+mod kinds;
+mod names;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use engine::{NamedEngine, NamedError};
+pub(crate) use names::{Names, Pace};
+
+/// An edge, and what is added to its multiplicity.
+pub(crate) type Update<V> = ((V, V), i64);

@@ -1,0 +1,110 @@
+//! The names of a graph whose vertices may well be dense integers, and then need no directory.
+
+use std::hash::Hash;
+
+use super::Update;
+use super::directory::{Directory, MANY};
+use super::kinds::{ByType, Kinds};
+use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID, State};
+
+pub enum Names<V> {
+    /// All vertices so far are dense integers, and each is its own id.
+    Identity,
+    Directory(Box<Directory<V, ByType>>),
+}
+
+/// Whether naming may take a pass over all the names of a large graph.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    Quick,
+    Patient,
+}
+
+impl<V: Hash + Eq + Clone + 'static> Names<V> {
+    #[inline]
+    pub fn vertex(&self, id: Id) -> V {
+        match self {
+            Self::Identity => ByType::vertex(id),
+            Self::Directory(directory) => directory.vertex(id).clone(),
+        }
+    }
+
+    /// A hint that `edge` will soon be translated.
+    #[inline]
+    pub fn prefetch(&self, (u, v): &(V, V)) {
+        if let Self::Directory(directory) = self {
+            directory.prefetch(u);
+            directory.prefetch(v);
+        }
+    }
+
+    /// A hint that the vertices of `changes` will soon be asked for.
+    #[inline]
+    pub fn prefetch_changed(&self, changes: &[CoreChange<Id>]) {
+        if let Self::Directory(directory) = self {
+            directory.prefetch_changed(changes);
+        }
+    }
+
+    /// Appends edges in terms of ids to `updates`, which are those of this epoch so far, and may
+    /// pass `spent` each chunk that it is done with. An epoch of integers must come in one call.
+    ///
+    /// Gives `false`, with nothing changed, if that cannot be done at this pace.
+    pub fn translate(
+        &mut self,
+        state: &State,
+        chunks: &mut [Vec<Update<V>>],
+        updates: &mut Vec<EdgeUpdate>,
+        pace: Pace,
+        spent: &mut dyn FnMut(&mut Vec<Update<V>>),
+    ) -> Result<bool, EngineError> {
+        let edges = chunks.iter().map(Vec::len).sum();
+        updates.reserve(edges);
+        let directory = match self {
+            Self::Directory(directory) => directory,
+            Self::Identity => {
+                let dense = (2 * state.vertices() as usize + edges + 16).max(state.ids());
+                if copy_below(dense.min(MAX_ID as usize), chunks, updates) {
+                    return Ok(true);
+                }
+                updates.clear();
+                if pace == Pace::Quick && state.ids() > MANY {
+                    return Ok(false);
+                }
+                *self = Self::Directory(Box::new(Directory::new(state.ids())));
+                return self.translate(state, chunks, updates, pace, spent);
+            }
+        };
+        if pace == Pace::Quick && directory.is_slow_to_begin(state, edges) {
+            return Ok(false);
+        }
+        // A sweep would take the vertices of an earlier lot for idle.
+        if updates.is_empty() {
+            directory.begin(state, edges);
+        }
+        for chunk in chunks {
+            directory.add(chunk, updates)?;
+            spent(chunk);
+        }
+        directory.end(updates).map(|()| true)
+    }
+}
+
+/// Takes each vertex for its own id, if all are integers below `bound`.
+fn copy_below<V: Clone + 'static>(
+    bound: usize,
+    chunks: &[Vec<Update<V>>],
+    updates: &mut Vec<EdgeUpdate>,
+) -> bool {
+    for chunk in chunks {
+        for ((u, v), diff) in chunk {
+            match (ByType::value(u), ByType::value(v)) {
+                (Some(u), Some(v)) if u.max(v) < bound => {
+                    updates.push(EdgeUpdate { u: u as Id, v: v as Id, diff: *diff });
+                }
+                _ => return false,
+            }
+        }
+    }
+    true
+}

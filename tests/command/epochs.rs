@@ -112,6 +112,25 @@ fn epochs_longer_than_a_step_of_the_worker_stay_whole() {
 }
 
 #[test]
+fn a_late_row_drains_a_long_window_epoch_by_epoch() {
+    const ROWS: u32 = 20_000;
+    let pairs = (0..ROWS).map(|time| format!("{} {} {time}\n", 2 * time, 2 * time + 1));
+    let file = pairs.collect::<String>() + "0 1 1000000\n";
+    let row =
+        |time, edges: u32| format!("{time},{},{edges},{},{},2", 2 * edges, edges.min(1), 2 * edges);
+    let filling = (0..ROWS).map(|time| row(time, time + 1));
+    let draining = (0..ROWS).map(|time| row(50_000 + time, ROWS - time - 1));
+    let expected = Vec::from_iter(filling.chain(draining).chain([row(1_000_000, 1)]));
+    assert!(rows("summary - --window 50000", &file) == expected.join(" "));
+}
+
+#[test]
+fn a_later_row_may_leave_a_window_of_months_sooner() {
+    let file = "1 2 2023-01-30T23:00:00Z\n3 4 2023-01-31T01:00:00Z\n5 6 2023-02-28T12:00:00Z\n";
+    assert_eq!(rows("cores - --window 1mo", file), "1,1 2,1 3,0 4,0 5,1 6,1");
+}
+
+#[test]
 fn following_a_file_in_order_gives_the_same_answer() {
     let mut file = random_rows(4, 200);
     file.sort_by_key(|row| row.time);

@@ -61,7 +61,12 @@ fn events_of<'scope>(
     rows: VecCollection<'scope, Time, (Edge, Option<Time>)>,
     args: &Args,
 ) -> VecCollection<'scope, Time, Event> {
-    let arrivals = (args.verb == Verb::Summary).then(|| epochs(rows.clone()));
+    let is_summary = args.verb == Verb::Summary;
+    // An epoch whose rows all leave at once reaches no operator, and yet has its row.
+    let arrivals = (is_summary && args.time.window.is_some()).then(|| {
+        let rows = rows.clone().inner;
+        epochs(rows.filter(|((_, expiry), time, _)| *expiry == Some(*time)).as_collection())
+    });
     let rows = match args.time.window {
         Some(_) => rows.expire_by(|&(_, expiry), _| expiry),
         None => rows,
@@ -69,21 +74,21 @@ fn events_of<'scope>(
     let edges = rows.map(|(edge, _)| edge);
     let config = args.scale.threads.map_or_else(Config::new, |n| Config::new().threads(n));
 
-    let Some(arrivals) = arrivals else {
-        return match args.scale.distributed {
-            true => edges.distributed_core_changes().map(Event::Change),
-            false => edges.core_changes_with(config).map(Event::Change),
-        };
+    let (changes, sizes) = match (args.scale.distributed, is_summary) {
+        (true, false) => return edges.distributed_core_changes().map(Event::Change),
+        (false, false) => return edges.core_changes_with(config).map(Event::Change),
+        (true, true) => {
+            let growth = edges.clone().simple_edges().map(|_| ()).consolidate().inner;
+            let growth = growth.map(|((), time, more)| (Event::MoreEdges(more as i64), time, 1));
+            let sizes = growth.as_collection().concat(epochs(edges.clone()));
+            (edges.distributed_core_changes(), sizes)
+        }
+        (false, true) => {
+            let (changes, stats) = edges.core_changes_and_stats(config);
+            (changes, stats.map(|stats| Event::Edges(stats.edges)))
+        }
     };
-    let (changes, sizes) = if args.scale.distributed {
-        let growth = edges.clone().simple_edges().map(|_| ()).consolidate().inner;
-        let growth = growth.map(|((), time, more)| (Event::MoreEdges(more as i64), time, 1));
-        (edges.clone().distributed_core_changes(), growth.as_collection())
-    } else {
-        let (changes, stats) = edges.clone().core_changes_and_stats(config);
-        (changes, stats.map(|stats| Event::Edges(stats.edges)))
-    };
-    changes.map(Event::Change).concatenate([sizes, arrivals, epochs(edges)])
+    changes.map(Event::Change).concatenate(arrivals.into_iter().chain([sizes]))
 }
 
 /// At least one [`Event::Rows`] for each epoch in which `updates` has any.

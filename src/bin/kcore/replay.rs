@@ -1,6 +1,7 @@
 //! What worker 0 does: it reads the file, feeds the dataflow, and reports each epoch that closes.
 
-use std::{fs, mem};
+use std::sync::mpsc;
+use std::{fs, mem, thread};
 
 use differential_kcore::differential_dataflow::input::InputSession;
 use differential_kcore::input::{History, Time};
@@ -8,14 +9,20 @@ use differential_kcore::timely::worker::Worker;
 
 use crate::args::Args;
 use crate::console;
-use crate::dataflow::Dataflow;
+use crate::dataflow::{Dataflow, Event};
 use crate::failure::Failure;
 use crate::results::{self, Results};
-use crate::schedule::Schedule;
+use crate::schedule::{Placement, Schedule};
 
 /// The worker runs after so many rows: few enough to stay in cache, and enough that small epochs
 /// share the cost of tracking progress.
 const STRIDE: usize = 8192;
+
+/// So many lots of events may wait to be printed, before the worker waits for the printer.
+const UNPRINTED: usize = 4;
+
+/// Takes all the events of some closed epochs.
+type Report<'a> = dyn FnMut(Vec<(Time, Event)>) -> Result<(), Failure> + 'a;
 
 pub struct Replay<'a> {
     worker: &'a mut Worker,
@@ -43,8 +50,20 @@ impl<'a> Replay<'a> {
         console::computing(history.len() as u64);
         let mut schedule = Schedule::new(&history, self.args)?;
         let mut results = Results::new(&history, self.args);
-        self.feed(&history, &mut schedule, &mut results)?;
-        self.finish(&history, &schedule, results)
+        // Small epochs leave the other cores idle, so one of them prints.
+        thread::scope(|scope| {
+            let (sender, lots) = mpsc::sync_channel(UNPRINTED);
+            let print = |events| results.epochs(events, history.names());
+            let printer = scope.spawn(|| lots.into_iter().try_for_each(print));
+            // Sending fails only if the printer has, which then has the cause.
+            let mut report =
+                move |events| sender.send(events).or(Err(Failure::Other(String::new())));
+            let fed = self.feed(&history, &mut schedule, &mut report);
+            let fed = fed.and_then(|()| self.close(&schedule, &mut report));
+            drop(report);
+            printer.join().expect("a panic ends the process").and(fed)
+        })?;
+        results.finish(history.names())
     }
 
     fn follow(&mut self) -> Result<(), Failure> {
@@ -56,7 +75,8 @@ impl<'a> Replay<'a> {
         let mut schedule = Schedule::new(feed.history(), self.args)?;
         let mut results = Results::new(feed.history(), self.args);
         while more {
-            self.feed(feed.history(), &mut schedule, &mut results)?;
+            let mut report = |events| results.epochs(events, feed.history().names());
+            self.feed(feed.history(), &mut schedule, &mut report)?;
             results.flush()?;
             more = feed.advance()?;
         }
@@ -65,7 +85,9 @@ impl<'a> Replay<'a> {
         if schedule.late() > 0 {
             console::say(format!("late rows in all: {}", schedule.late()));
         }
-        self.finish(feed.history(), &schedule, results)
+        let names = feed.history().names();
+        self.close(&schedule, &mut |events| results.epochs(events, names))?;
+        results.finish(names)
     }
 
     fn describe(&self, history: &History, suffix: &str) {
@@ -86,49 +108,59 @@ impl<'a> Replay<'a> {
         &mut self,
         history: &History,
         schedule: &mut Schedule,
-        results: &mut Results,
+        report: &mut Report,
     ) -> Result<(), Failure> {
         for (count, row) in (1_usize..).zip(history.rows()) {
-            let placement = schedule.place(row.time)?;
-            self.dataflow.input.update_at((row.edge, placement.expiry), placement.epoch, row.diff);
-            if count.is_multiple_of(STRIDE) || count == history.len() {
-                self.catch_up(schedule.frontier().unwrap_or(placement.epoch), history, results)?;
+            if let Some(Placement { epoch, expiry }) = schedule.place(row.time)? {
+                self.dataflow.input.update_at((row.edge, expiry), epoch, row.diff);
+            }
+            if (count.is_multiple_of(STRIDE) || count == history.len())
+                && let Some(frontier) = schedule.frontier()
+            {
+                self.dataflow.input.advance_to(frontier);
+                self.dataflow.input.flush();
+                self.worker.step();
+                self.report_before(Some(frontier), schedule, report)?;
                 console::advance((count as u64 - 1) % STRIDE as u64 + 1);
             }
         }
         Ok(())
     }
 
-    /// Closes the epochs before `frontier`, waits for them, and reports them.
-    fn catch_up(
+    /// Waits for the epochs before `end`, or for all. Each is reported as it closes, since a window
+    /// may have any number fall due at once.
+    fn report_before(
         &mut self,
-        frontier: Time,
-        history: &History,
-        results: &mut Results,
+        end: Option<Time>,
+        schedule: &Schedule,
+        report: &mut Report,
     ) -> Result<(), Failure> {
-        let Dataflow { input, probe, events } = &mut self.dataflow;
-        input.advance_to(frontier);
-        input.flush();
-        self.worker.step();
-        self.worker.step_or_park_while(None, || probe.less_than(&frontier));
-        let closed = events.borrow_mut().extract_if(.., |(time, _)| *time < frontier).collect();
-        results.epochs(closed, history.names())
+        let Dataflow { probe, events, .. } = &self.dataflow;
+        let mut reported = None;
+        loop {
+            let frontier = probe.with_frontier(|frontier| frontier.first().copied());
+            if reported.replace(frontier) != Some(frontier) {
+                let is_closed =
+                    |(time, _): &mut (Time, _)| frontier.is_none_or(|open| *time < open);
+                let mut closed = Vec::from_iter(events.borrow_mut().extract_if(.., is_closed));
+                // The run ends with the epoch of the last row, though a followed window drains after.
+                closed.retain(|(time, _)| Some(*time) <= schedule.open());
+                if !closed.is_empty() {
+                    report(closed)?;
+                }
+            }
+            if frontier.is_none_or(|frontier| end.is_some_and(|end| end <= frontier)) {
+                return Ok(());
+            }
+            self.worker.step_or_park(None);
+        }
     }
 
-    fn finish(
-        &mut self,
-        history: &History,
-        schedule: &Schedule,
-        mut results: Results,
-    ) -> Result<(), Failure> {
-        let Dataflow { input, probe, events } = &mut self.dataflow;
-        mem::replace(input, InputSession::new()).close();
-        self.worker.step_or_park_while(None, || !probe.done());
-        // The run ends with the epoch of the last row, though a followed window drains after it.
-        let mut rest = events.take();
-        rest.retain(|(time, _)| Some(*time) <= schedule.open());
+    /// Closes the input, and reports the remaining epochs.
+    fn close(&mut self, schedule: &Schedule, report: &mut Report) -> Result<(), Failure> {
+        mem::replace(&mut self.dataflow.input, InputSession::new()).close();
+        self.report_before(None, schedule, report)?;
         console::finish();
-        results.epochs(rest, history.names())?;
-        results.finish(history.names())
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! What each of the three commands makes of the events of an epoch.
 
 use std::collections::BTreeSet;
+use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
@@ -18,6 +19,10 @@ pub struct Results<'a> {
     args: &'a Args,
     axis: Axis,
     output: Output,
+    /// The time of the epoch in hand.
+    time: Spelled,
+    /// For `changes`: those of the epoch in hand.
+    changes: Vec<CoreChange<u32>>,
     /// For `cores`: the core of each vertex.
     cores: Vec<Core>,
     /// For `summary`: the sizes of the graph, and whether they changed since they were drawn.
@@ -48,6 +53,8 @@ impl<'a> Results<'a> {
             args,
             axis,
             output,
+            time: Spelled::default(),
+            changes: Vec::new(),
             cores: Vec::new(),
             shells: Shells::new(),
             edges: 0,
@@ -81,13 +88,13 @@ impl<'a> Results<'a> {
         selection: &Selection,
         names: &Names,
     ) -> Result<(), Failure> {
-        let mut changes: Vec<_> =
-            changes(events).filter(|change| selection.has_change(change)).collect();
-        names.sort(&mut changes, |change| change.vertex);
-        let time = self.spell(time);
-        for CoreChange { vertex, old, new } in changes {
+        self.changes.clear();
+        self.changes.extend(changes(events).filter(|change| selection.has_change(change)));
+        names.sort(&mut self.changes, |change| change.vertex);
+        let time = self.time.spell(time, self.axis);
+        for &CoreChange { vertex, old, new } in &self.changes {
             let (old, new) = (Cell::Count(old.into()), Cell::Count(new.into()));
-            self.output.row(&[time.cell(), Cell::Name(names.get(vertex)), old, new])?;
+            self.output.row(&[time, Cell::Name(names.get(vertex)), old, new])?;
         }
         Ok(())
     }
@@ -114,12 +121,12 @@ impl<'a> Results<'a> {
             self.shells.record(time);
             self.undrawn = true;
         }
-        let (time, largest) = (self.spell(time), self.shells.largest_core());
+        let (time, largest) = (self.time.spell(time, self.axis), self.shells.largest_core());
         let size = |k| Cell::Count(self.shells.core_size(k) as u64);
-        let mut row =
-            vec![time.cell(), size(1), Cell::Count(self.edges), Cell::Count(largest.into())];
-        row.extend([size(largest), Cell::Count(changed)].into_iter().chain(selection.k.map(size)));
-        Ok(self.output.row(&row)?)
+        let [edges, max_core, changed] = [self.edges, largest.into(), changed].map(Cell::Count);
+        let k_core_size = selection.k.map_or(Cell::Count(0), size);
+        let row = [time, size(1), edges, max_core, size(largest), changed, k_core_size];
+        Ok(self.output.row(&row[..row.len() - usize::from(selection.k.is_none())])?)
     }
 
     /// Brings the output and the plot up to date.
@@ -155,27 +162,24 @@ impl<'a> Results<'a> {
         }
         self.flush()
     }
-
-    fn spell(&self, time: Time) -> Spelled {
-        match time.to_date().filter(|_| self.axis == Axis::Dates) {
-            Some(date) => Spelled::Date(date.to_string()),
-            None => Spelled::Number(time.to_string()),
-        }
-    }
 }
 
-/// The time of an epoch, as its rows print it.
-enum Spelled {
-    Date(String),
-    Number(String),
-}
+/// The text of an epoch's time, kept from one epoch to the next for its memory.
+#[derive(Default)]
+struct Spelled(String);
 
 impl Spelled {
-    fn cell(&self) -> Cell<'_> {
-        match self {
-            Self::Date(date) => Cell::Date(date),
-            Self::Number(number) => Cell::Number(number),
+    fn spell(&mut self, time: Time, axis: Axis) -> Cell<'_> {
+        self.0.clear();
+        // Writing to a string cannot fail.
+        if axis == Axis::Dates
+            && let Some(date) = time.to_date()
+        {
+            _ = write!(self.0, "{date}");
+            return Cell::Date(&self.0);
         }
+        _ = write!(self.0, "{time}");
+        Cell::Number(&self.0)
     }
 }
 

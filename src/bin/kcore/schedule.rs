@@ -2,7 +2,7 @@
 
 use differential_kcore::input::{History, Span, Time};
 
-use crate::args::Args;
+use crate::args::{Args, Verb};
 use crate::console;
 use crate::failure::Failure;
 
@@ -30,6 +30,8 @@ pub struct Schedule {
     window: Option<Span>,
     /// The epoch of the file's last row, if that is known. Nothing expires after it.
     last: Option<Time>,
+    /// Whether only the state after `last` is wanted, which the rows that are live then decide.
+    skips_to_last: bool,
     /// The epoch of the latest row.
     open: Option<Time>,
     rows: u64,
@@ -78,6 +80,7 @@ impl Schedule {
             epochs,
             window: time.window,
             last: None,
+            skips_to_last: args.verb == Verb::Cores && !time.follow,
             open: None,
             rows: 0,
             late: 0,
@@ -90,15 +93,21 @@ impl Schedule {
         Ok(schedule)
     }
 
-    /// Places the next row. One that is too late for its own epoch joins the open one.
+    /// Places the next row. One that is too late for its own epoch joins the open one, and one that
+    /// cannot matter has no place.
     #[inline]
-    pub fn place(&mut self, time: Time) -> Result<Placement, Failure> {
+    pub fn place(&mut self, time: Time) -> Result<Option<Placement>, Failure> {
         let starts_batch = self.batch_size().is_some_and(|size| self.rows.is_multiple_of(size));
         let Placement { mut epoch, expiry } = match self.memo {
             Some((known, placement)) if known == time && !starts_batch => placement,
             _ => self.memo.insert((time, self.look_up(time)?)).1,
         };
         self.rows += 1;
+        if self.skips_to_last {
+            self.open = self.last;
+            let live = self.last.filter(|_| expiry.is_none());
+            return Ok(live.map(|epoch| Placement { epoch, expiry }));
+        }
         match self.open {
             Some(open) if epoch < open => {
                 self.count_late();
@@ -106,12 +115,13 @@ impl Schedule {
             }
             _ => self.open = Some(epoch),
         }
-        Ok(Placement { epoch, expiry: expiry.map(|expiry| expiry.max(epoch)) })
+        Ok(Some(Placement { epoch, expiry: expiry.map(|expiry| expiry.max(epoch)) }))
     }
 
     /// The first epoch that may still get rows.
     pub fn frontier(&self) -> Option<Time> {
-        self.batch_size().map(|size| batch(self.rows / size)).or(self.open)
+        let size = self.batch_size().filter(|_| !self.skips_to_last);
+        size.map(|size| batch(self.rows / size)).or(self.open)
     }
 
     /// The epoch of the latest row.

@@ -2,9 +2,13 @@
 //!
 //! ```text
 //! cargo bench --bench distributed -- [--graph FILE] [--batch N] [--singles N] [--processes P]...
+//! cargo bench --bench distributed -- --new-core EDGES [--processes P]...
 //! ```
 //!
-//! FILE has `u v` lines. Each process has one worker. Memory is the peak resident set of a whole
+//! FILE has `u v` lines. `--new-core` takes a uniform graph with so many edges, in which a new top
+//! core is about to be born. With neither, a skewed graph runs, and then that one at 1,670,000.
+//!
+//! Each process has one worker. Memory is the peak resident set of a whole
 //! process, which only Linux reports. Every epoch is checked against the shared-memory operator.
 
 #[path = "distributed/workload.rs"]
@@ -40,21 +44,35 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!("{}", serde_json::to_string(&work(job)?)?);
         return Ok(());
     }
+    let new_core = args.opt_value_from_str("--new-core")?;
     let workload = Workload::from_args(&mut args, 1_000_000)?;
     let sizes: Vec<usize> = args.values_from_str("--processes")?;
+    let sizes = if sizes.is_empty() { vec![1, 2, 4] } else { sizes };
+    if new_core.is_none() {
+        compare(&workload, &sizes)?;
+    }
+    if new_core.is_some() || !workload.is_a_file() {
+        compare(&Workload::near_a_new_core(new_core.unwrap_or(1_670_000)), &sizes)?;
+    }
+    Ok(())
+}
 
+fn compare(workload: &Workload, sizes: &[usize]) -> Result<(), Box<dyn Error>> {
     let same = workload.clone();
     let expected = timely::execute_directly(move |w| same.run(w, |edges| edges.core_numbers()));
 
     let columns = COLUMNS.map(|column| format!("{column:>13}")).concat();
-    println!("{workload}\n\ntimes in milliseconds\nprocesses{columns}  MB/process  bytes/edge");
-    for processes in if sizes.is_empty() { vec![1, 2, 4] } else { sizes } {
-        let outcomes = cluster(&workload, processes)?;
+    println!("\n{workload}\n\ntimes in milliseconds\nprocesses{columns}  MB/process  bytes/edge");
+    let times =
+        |epochs: &[Epoch]| workload::summary(epochs).map(|ms| format!("{ms:>13.4}")).concat();
+    println!("   engine{}\n operator{}", times(&workload.run_bare()), times(&expected));
+    for &processes in sizes {
+        let outcomes = cluster(workload, processes)?;
         for (index, epoch) in expected.iter().enumerate() {
             let digests = outcomes.iter().map(|outcome| outcome.epochs[index].digest);
             assert_eq!(digests.fold(0, u64::wrapping_add), epoch.digest, "epoch {index} is wrong");
         }
-        let times = workload::summary(&outcomes[0].epochs).map(|ms| format!("{ms:>13.3}")).concat();
+        let times = times(&outcomes[0].epochs);
         let peaks = outcomes.iter().map(|outcome| outcome.peak_bytes.unwrap_or(f64::NAN));
         let largest = peaks.clone().fold(f64::NAN, f64::max) / 1e6;
         let per_edge = peaks.sum::<f64>() / workload.edges as f64;

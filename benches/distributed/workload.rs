@@ -10,11 +10,11 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use differential_kcore::Core;
 use differential_kcore::differential_dataflow::input::{Input, InputSession};
 use differential_kcore::differential_dataflow::{Hashable, VecCollection};
 use differential_kcore::timely::dataflow::ProbeHandle;
 use differential_kcore::timely::worker::Worker;
+use differential_kcore::{Core, EdgeUpdate, Engine};
 use serde::{Deserialize, Serialize};
 
 pub type Edge = (u32, u32);
@@ -22,15 +22,25 @@ pub type Edges<'scope> = VecCollection<'scope, u64, Edge>;
 pub type Cores<'scope> = VecCollection<'scope, u64, (u32, Core)>;
 pub type Form = for<'scope> fn(Edges<'scope>) -> Cores<'scope>;
 
-/// A load of all edges but the last `batch`. Then those are inserted as one epoch and removed as
-/// another, and the first `singles` of them are inserted one by one and removed one by one.
+/// A load of all edges but the last `batch`. The first `singles` of those are inserted one by one
+/// and removed one by one, and then all are inserted as one epoch and removed as another. In the
+/// other order the batch would leave the singles nothing to repair.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Workload {
-    /// A file of `u v` lines, or `None` for a seeded graph with skewed degrees.
-    graph: Option<PathBuf>,
+    graph: Graph,
     pub edges: usize,
     pub batch: usize,
     pub singles: usize,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Graph {
+    /// A file of `u v` lines.
+    File(PathBuf),
+    /// Seeded, with skewed degrees.
+    Skewed,
+    /// Seeded and uniform, on so many vertices.
+    Uniform(u32),
 }
 
 /// How long an epoch took, and a digest of the cores that one worker has been sent by its end.
@@ -58,15 +68,31 @@ impl Workload {
                 format!("need 1 <= singles <= batch <= {edges}, the number of edges").into()
             );
         }
-        Ok(Self { graph, edges, batch, singles })
+        Ok(Self { graph: graph.map_or(Graph::Skewed, Graph::File), edges, batch, singles })
+    }
+
+    /// A uniform graph of 500,000 vertices, whose single edges come after `loaded` others. It gets a
+    /// 5-core at about 1,700,000, and the closer it is to that, the further one edge reaches.
+    pub fn near_a_new_core(loaded: usize) -> Self {
+        let batch = 10_000;
+        Self { graph: Graph::Uniform(500_000), edges: loaded + batch, batch, singles: 2_000 }
+    }
+
+    pub fn is_a_file(&self) -> bool {
+        matches!(self.graph, Graph::File(_))
     }
 
     /// The edges in order, streamed so that they do not count as the memory of a form.
     pub fn edges(&self) -> Box<dyn Iterator<Item = Edge>> {
-        let Some(path) = &self.graph else {
-            let (mut rng, vertices) = (fastrand::Rng::with_seed(1), self.edges as f64 / 8.0);
-            let mut vertex = move || (rng.f64().powi(2) * vertices) as u32;
-            return Box::new((0..self.edges).map(move |_| (vertex(), vertex())));
+        let seeded = |vertices: f64, skew| {
+            let mut rng = fastrand::Rng::with_seed(1);
+            let mut vertex = move || (rng.f64().powi(skew) * vertices) as u32;
+            Box::new((0..self.edges).map(move |_| (vertex(), vertex())))
+        };
+        let path = match &self.graph {
+            Graph::File(path) => path,
+            Graph::Skewed => return seeded(self.edges as f64 / 8.0, 2),
+            Graph::Uniform(vertices) => return seeded(f64::from(*vertices), 1),
         };
         Box::new(BufReader::new(File::open(path).expect("a graph file")).lines().map(|line| {
             let line = line.expect("a line of text");
@@ -83,18 +109,36 @@ impl Workload {
         let mut pipeline = Pipeline::new(worker, form);
         let mut epochs = vec![pipeline.epoch(edges.by_ref().take(self.edges - self.batch), 1)];
         let batch: Vec<_> = edges.collect();
-        epochs.extend([1, -1].map(|diff| pipeline.epoch(batch.iter().copied(), diff)));
         for diff in [1, -1] {
             epochs.extend(batch[..self.singles].iter().map(|edge| pipeline.epoch([*edge], diff)));
         }
+        epochs.extend([1, -1].map(|diff| pipeline.epoch(batch.iter().copied(), diff)));
         epochs
+    }
+
+    /// The same epochs in an engine with no dataflow, and with no digests.
+    pub fn run_bare(&self) -> Vec<Epoch> {
+        let (mut engine, edges) = (Engine::new(), Vec::from_iter(self.edges()));
+        let (load, batch) = edges.split_at(self.edges - self.batch);
+        let singles = |diff| batch[..self.singles].chunks(1).map(move |edge| (edge, diff));
+        let epochs = [(load, 1)].into_iter().chain(singles(1)).chain(singles(-1));
+        let timed = epochs.chain([(batch, 1), (batch, -1)]).map(|(edges, diff)| {
+            let updates = Vec::from_iter(edges.iter().map(|&(u, v)| EdgeUpdate { u, v, diff }));
+            let start = Instant::now();
+            engine.apply(&updates).expect("the ids are dense");
+            Epoch { time: start.elapsed(), digest: 0 }
+        });
+        timed.collect()
     }
 }
 
 impl std::fmt::Display for Workload {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let name =
-            self.graph.as_ref().map_or("a seeded graph".into(), |path| path.to_string_lossy());
+        let name = match &self.graph {
+            Graph::File(path) => path.display().to_string(),
+            Graph::Skewed => "a seeded graph".to_owned(),
+            Graph::Uniform(vertices) => format!("a uniform graph of {vertices} vertices"),
+        };
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let Self { edges, batch, singles, .. } = self;
         write!(
@@ -110,15 +154,17 @@ pub fn digest(record: &(u32, Core), diff: isize) -> u64 {
     record.hashed().wrapping_mul(diff as u64)
 }
 
-pub const COLUMNS: [&str; 5] = ["load", "insert", "remove", "one: median", "one: 99th"];
+pub const COLUMNS: [&str; 6] =
+    ["load", "insert", "remove", "one: median", "one: 99th", "one: mean"];
 
 /// The milliseconds of a run, in the order of [`COLUMNS`].
-pub fn summary(epochs: &[Epoch]) -> [f64; 5] {
+pub fn summary(epochs: &[Epoch]) -> [f64; 6] {
     let mut times: Vec<_> = epochs.iter().map(|epoch| epoch.time.as_secs_f64() * 1e3).collect();
-    let (large, singles) = times.split_at_mut(3);
+    let [load, singles @ .., insert, remove] = &mut times[..] else { panic!("too few epochs") };
     singles.sort_by(f64::total_cmp);
     let percentile = |p: usize| singles[(singles.len() * p).div_ceil(100) - 1];
-    [large[0], large[1], large[2], percentile(50), percentile(99)]
+    let mean = singles.iter().sum::<f64>() / singles.len() as f64;
+    [*load, *insert, *remove, percentile(50), percentile(99), mean]
 }
 
 struct Pipeline<'a> {

@@ -11,7 +11,7 @@
 //!
 //! So the claims are the cores once every vertex is supported and none is crowded, however they
 //! came about. A removed edge can leave its ends unsupported and a new edge can crowd one, and
-//! three moves mend that.
+//! four moves mend that.
 //!
 //! - An unsupported vertex [falls](Labels::fall) to the h-index h of its neighbors' claims, and
 //!   ranks last there. At most h neighbors claimed more, and while labels only fall no others can
@@ -21,6 +21,8 @@
 //!   keeps the search small even where most of the graph has one core. Then the unsupported fall.
 //!   Nobody falls below a claim that was supported before the round, and only a vertex that stayed
 //!   up can still be crowded, so rounds come to an end.
+//! - A vertex that has just risen in vain [settles](Labels::settle) back into its old core, at a later
+//!   rank than it had. It may then rise once more in that round: see [`search`](super::search).
 //! - A vertex that [restarts](Labels::restart) claims its degree, where it cannot be crowded.
 //!
 //! Ranks come from a Lamport clock, so that a new rank lies beyond all that its worker has seen.
@@ -30,6 +32,7 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::neighbors::Id;
+use super::search::{Search, Stop};
 use crate::Core;
 
 /// A place in the order. A new vertex starts at the default, and so does a new ghost.
@@ -38,6 +41,23 @@ pub struct Label {
     pub core: Core,
     rank: i64,
 }
+
+impl Label {
+    /// The least label after this one.
+    pub fn next(self) -> Self {
+        Self { rank: self.rank + 1, ..self }
+    }
+}
+
+/// What a vertex should do in the search.
+pub enum Move {
+    Rise,
+    Settle(Label),
+}
+
+/// The clock's step, which leaves room for vertices to settle between two ranks. At ten million
+/// moves a second, the clock lasts for a century.
+const TICK: i64 = 1 << 8;
 
 /// One vertex. The counts of a ghost cover only its neighbors here, and nothing acts on them.
 #[derive(Clone, Copy, Default)]
@@ -76,12 +96,13 @@ impl Node {
 /// The labels that one worker knows.
 ///
 /// Each of its own vertices that is unsupported is in `to_fall`, and each that is crowded is in
-/// `to_rise` or `to_rise_again`. A queue may also hold vertices that have since been mended.
+/// `to_rise`, `search` or `to_rise_again`. A queue may also hold vertices that have since been mended.
 #[derive(Default)]
 pub struct Labels {
     nodes: Vec<Node>,
     to_fall: VecDeque<Id>,
-    to_rise: VecDeque<Id>,
+    to_rise: Vec<Id>,
+    search: Search,
     to_rise_again: Vec<Id>,
     /// No rank here is larger in magnitude.
     clock: i64,
@@ -130,31 +151,48 @@ impl Labels {
         }
     }
 
-    /// The vertex that should rise next, if any is crowded and has not risen in this round.
-    pub fn crowded(&mut self) -> Option<Id> {
+    /// The next move of this round's search, if any is left.
+    pub fn next_move(&mut self) -> Option<(Id, Move)> {
         loop {
-            let v = *self.to_rise.front()?;
-            let node = &mut self.nodes[v as usize];
-            if !node.is_crowded() {
-                node.queued_to_rise = false;
-            } else if node.label.rank < -self.round_start {
-                self.to_rise_again.push(v);
-            } else {
-                return Some(v);
+            if let Some((v, label)) = self.search.next_to_settle() {
+                return Some((v, Move::Settle(label)));
             }
-            self.to_rise.pop_front();
+            while let Some(v) = self.to_rise.pop() {
+                self.search.push(self.get(v), Stop::Crowded(v));
+            }
+            match self.search.pop()? {
+                (label, Stop::Overtaken { vertex, by }) if self.get(vertex) == label => {
+                    self.search.pass(label, by);
+                }
+                (_, Stop::Overtaken { .. }) => {}
+                (_, Stop::Crowded(v)) => {
+                    let node = &mut self.nodes[v as usize];
+                    if node.is_crowded() && node.label.rank < -self.round_start {
+                        self.to_rise_again.push(v);
+                        continue;
+                    }
+                    node.queued_to_rise = false;
+                    if node.is_crowded() {
+                        return Some((v, Move::Rise));
+                    }
+                }
+            }
         }
     }
 
-    /// Whether any vertex is crowded, risen or not.
+    /// Whether any vertex is crowded, risen or not. No search may be under way.
     pub fn any_crowded(&mut self) -> bool {
-        self.crowded().is_some() || !self.to_rise_again.is_empty()
+        while let Some(v) = self.to_rise.pop_if(|v| !self.nodes[*v as usize].is_crowded()) {
+            self.nodes[v as usize].queued_to_rise = false;
+        }
+        !self.to_rise.is_empty() || !self.to_rise_again.is_empty()
     }
 
     /// Lets every vertex rise once more.
     pub fn end_round(&mut self) {
         self.round_start = self.clock;
-        self.to_rise.extend(self.to_rise_again.drain(..));
+        self.search.end_round();
+        self.to_rise.append(&mut self.to_rise_again);
     }
 
     /// Lowers `v` to the highest claim that its neighbors support.
@@ -171,8 +209,27 @@ impl Labels {
         if later_neighbors > core {
             core = core.max(self.h_index(neighbors, later_neighbors));
         }
+        if core == label.core + 1 && self.search.nominate(v, later_neighbors - core) {
+            for &u in neighbors {
+                let Node { label: at, owned, .. } = self.nodes[u as usize];
+                if owned && at.core == label.core && at >= label {
+                    self.search.push(at, Stop::Overtaken { vertex: u, by: v });
+                }
+            }
+        }
         let rank = -self.tick();
         self.set(v, neighbors, Label { core, rank });
+    }
+
+    /// Takes the rise of `v` back, but leaves it at `label`.
+    pub fn settle(&mut self, v: Id, neighbors: &[Id], label: Label) {
+        self.clock = self.clock.max(label.rank);
+        self.set(v, neighbors, label);
+        for &u in neighbors {
+            if self.get(u).core == label.core + 1 {
+                self.search.lose_neighbor(u);
+            }
+        }
     }
 
     /// Lets `v` claim its degree.
@@ -213,7 +270,7 @@ impl Labels {
         }
         if node.owned & node.is_crowded() & !node.queued_to_rise {
             node.queued_to_rise = true;
-            self.to_rise.push_back(v);
+            self.to_rise.push(v);
         }
     }
 
@@ -234,7 +291,7 @@ impl Labels {
     }
 
     fn tick(&mut self) -> i64 {
-        self.clock += 1;
+        self.clock += TICK;
         self.clock
     }
 }

@@ -5,12 +5,14 @@
 //! of the shared-memory operator, which is the faster choice while the graph fits in one machine.
 
 // From the outside in: `operator` speaks to timely, `protocol` agrees on what the workers do next,
-// `shard` does it, `labels` says why the result is right, and `graph` holds the edges.
+// `shard` does it, `labels` says why the result is right, `search` keeps a repair small, and
+// `graph` holds the edges.
 mod graph;
 mod labels;
 mod neighbors;
 mod operator;
 mod protocol;
+mod search;
 mod shard;
 #[cfg(test)]
 mod tests;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use differential_dataflow::Hashable;
 
 use super::graph::{Effect, Graph, Update};
-use super::labels::{Label, Labels};
+use super::labels::{Label, Labels, Move};
 use super::neighbors::Id;
 use super::protocol::{Inbox, Next, Phase, Report, Status};
 use crate::dataflow::chunks::Chunks;
@@ -170,10 +170,12 @@ impl<V: Vertex> Shard<V> {
                 }
                 2 * LOOKUP_COST
             }
-            Phase::Rise => {
-                let v = self.labels.crowded()?;
-                self.relabel(v, Labels::rise)
-            }
+            Phase::Rise => match self.labels.next_move()? {
+                (v, Move::Rise) => self.relabel(v, Labels::rise),
+                (v, Move::Settle(to)) => {
+                    self.relabel(v, |labels, v, all| labels.settle(v, all, to))
+                }
+            },
             Phase::Fall => {
                 let v = self.labels.unsupported()?;
                 self.relabel(v, Labels::fall)

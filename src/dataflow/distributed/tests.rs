@@ -116,3 +116,22 @@ fn a_large_clique_costs_no_round_for_each_core() {
     let steps = Cluster::new(2).epoch(&mut rng, &clique);
     assert!(steps < 50 * clique.len(), "{steps} steps");
 }
+
+#[test]
+fn edges_that_lead_up_to_a_new_top_core_do_not_each_search_its_shell() {
+    // A random graph gets a 5-core at 3.4 edges to a vertex.
+    let mut rng = Rng::with_seed(1);
+    let mut shard = Shard::new(0, 1);
+    let mut epoch = |len| {
+        let mut edge = || (rng.u32(..20_000), rng.u32(..20_000));
+        let edges = (0..len).map(|_| edge()).map(|(u, v)| ((u.min(v), u.max(v)), 1));
+        shard.updates().append(edges.collect());
+        shard.begin();
+        let mut fuel = usize::MAX;
+        while !matches!(shard.run(&mut fuel), Pause::Done(_)) {}
+        usize::MAX - fuel
+    };
+    let load = epoch(66_000);
+    let repairs: usize = (0..1_000).map(|_| epoch(1)).sum();
+    assert!(repairs < load / 2, "1,000 edges took {repairs} steps, and the first load {load}");
+}

@@ -1,0 +1,111 @@
+//! One worker's search for the vertices that should rise, in the order of their labels.
+//!
+//! A vertex that rises crowds some that it overtakes, which rise in turn. Where a new top core is
+//! about to be born, that wave would cover much of a shell, only for all of it to fall back. So, as
+//! in the shared-memory engine, a vertex that has risen by one is a *candidate*, and counts the
+//! neighbors that may yet support it. One is lost when the search passes it and it has not risen, or
+//! when it settles. A candidate that is left with too few *settles*: it goes back to its old core,
+//! just behind the search, and crowds nobody further on.
+//!
+//! A ghost may rise for reasons that only its owner knows, so it is never counted as lost. The
+//! search only chooses moves. That the result is right rests on the labels alone.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::labels::Label;
+use super::neighbors::Id;
+
+/// What the search finds at a label. Where labels tie, all rises come first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stop {
+    /// A vertex that was crowded when it was queued.
+    Crowded(Id),
+    Overtaken {
+        vertex: Id,
+        by: Id,
+    },
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Role {
+    #[default]
+    Bystander,
+    /// It can afford to lose so many more neighbors.
+    Candidate { spare: u32 },
+    /// It is not a candidate again in this round, so that a round has an end.
+    Former,
+}
+
+#[derive(Default)]
+pub struct Search {
+    stops: BinaryHeap<Reverse<(Label, Stop)>>,
+    /// The label of the last vertex that was passed or that settled.
+    front: Label,
+    roles: Vec<Role>,
+    /// The vertices that are not bystanders. From `first_candidate` on, they are of this search.
+    involved: Vec<Id>,
+    first_candidate: usize,
+    to_settle: VecDeque<Id>,
+}
+
+impl Search {
+    pub fn push(&mut self, label: Label, stop: Stop) {
+        self.stops.push(Reverse((label, stop)));
+    }
+
+    /// The next stop. If there is none the search is over, and its candidates stay where they are.
+    pub fn pop(&mut self) -> Option<(Label, Stop)> {
+        if self.stops.is_empty() {
+            for &v in &self.involved[self.first_candidate..] {
+                self.roles[v as usize] = Role::Former;
+            }
+            (self.first_candidate, self.front) = (self.involved.len(), Label::default());
+        }
+        self.stops.pop().map(|Reverse(stop)| stop)
+    }
+
+    /// Makes `v` a candidate, unless it has been one in this round.
+    pub fn nominate(&mut self, v: Id, spare: u32) -> bool {
+        self.roles.resize(self.roles.len().max(v as usize + 1), Role::Bystander);
+        let is_new = self.roles[v as usize] == Role::Bystander;
+        if is_new {
+            self.roles[v as usize] = Role::Candidate { spare };
+            self.involved.push(v);
+        }
+        is_new
+    }
+
+    /// Notes that the vertex with this label, which `candidate` has overtaken, does not rise.
+    pub fn pass(&mut self, label: Label, candidate: Id) {
+        if label.core != self.front.core || label > self.front {
+            self.front = label;
+        }
+        self.lose_neighbor(candidate);
+    }
+
+    /// Counts one neighbor of `v` as lost, if `v` is a candidate.
+    pub fn lose_neighbor(&mut self, v: Id) {
+        match self.roles.get_mut(v as usize) {
+            Some(role @ Role::Candidate { spare: 0 }) => {
+                *role = Role::Former;
+                self.to_settle.push_back(v);
+            }
+            Some(Role::Candidate { spare }) => *spare -= 1,
+            _ => {}
+        }
+    }
+
+    /// A vertex that should settle, and its label: behind all the neighbors that it has lost.
+    pub fn next_to_settle(&mut self) -> Option<(Id, Label)> {
+        let v = self.to_settle.pop_front()?;
+        self.front = self.front.next();
+        Some((v, self.front))
+    }
+
+    /// Lets every vertex be a candidate once more.
+    pub fn end_round(&mut self) {
+        self.involved.drain(..).for_each(|v| self.roles[v as usize] = Role::Bystander);
+        self.first_candidate = 0;
+    }
+}

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use differential_kcore::input::Reader;
+use differential_kcore::input::{Names, Reader};
 use differential_kcore::{EdgeUpdate, Engine};
 use support::{Edge, Flags, heading, time};
 
@@ -25,26 +25,33 @@ fn main() -> io::Result<()> {
     flags.finish();
 
     let (mut rng, window) = (fastrand::Rng::with_seed(1), rows / 4);
-    let edges = Vec::from_iter((0..rows).map(|_| (rng.u32(..vertices), rng.u32(..vertices))));
+    let mut vertex = || (rng.f64().powi(2) * f64::from(vertices)) as u32;
+    let edges = Vec::from_iter((0..rows).map(|_| (vertex(), vertex())));
     let file = tempfile::NamedTempFile::new()?;
     let kcore = |arguments: &str| run(&command, file.path(), arguments);
     write(file.path(), &edges, |row| row)?;
-    let read = time(|| Reader::new().read(file.path()).expect("the file is well formed"));
+    let mut history = None;
+    let read = time(|| history = Reader::new().read(file.path()).ok());
+    let history = history.expect("the file is well formed");
+    let numbered = Vec::from_iter(history.rows().map(|row| row.edge));
 
-    println!("{rows} random edges on {vertices} vertices. Times are in milliseconds.");
+    println!("{rows} edges on {vertices} vertices of skewed degree. Times are in milliseconds.");
     heading("command | read | engine | print | their sum | kcore | ratio | peak MB");
     for (verb, width) in [("changes", None), ("changes", Some(window)), ("summary", Some(window))] {
         let (mut lines, mut engine) = (Vec::new(), Engine::new());
         let epochs = time(|| {
-            for (row, &(u, v)) in edges.iter().enumerate() {
-                let old = width.and_then(|width| row.checked_sub(width)).map(|old| edges[old]);
+            for (row, &(u, v)) in numbered.iter().enumerate() {
+                let old = width.and_then(|width| row.checked_sub(width)).map(|old| numbered[old]);
                 let old = old.map(|(u, v)| EdgeUpdate::remove(u, v));
                 let epoch = [EdgeUpdate::insert(u, v), old.unwrap_or(EdgeUpdate::insert(u, v))];
                 let changes = engine.apply(&epoch[..1 + usize::from(old.is_some())]).unwrap();
-                lines.push(if verb == "summary" { 1 } else { changes.len() as u32 });
+                match verb {
+                    "summary" => lines.push((row as u32, None)),
+                    _ => lines.extend(changes.iter().map(|it| (row as u32, Some(it.vertex)))),
+                }
             }
         });
-        let print = time(|| print(&lines, &edges, if verb == "summary" { 6 } else { 4 }));
+        let print = time(|| print(&lines, history.names()));
         let arguments = width.map_or(verb.to_owned(), |width| format!("{verb} --window {width}"));
         let (sum, (whole, peak)) = (read + epochs + print, kcore(&arguments)?);
         println!(
@@ -73,15 +80,18 @@ fn write(path: &Path, edges: &[Edge], time: impl Fn(usize) -> usize) -> io::Resu
     file.flush()
 }
 
-/// Formats so many lines for each row: a time, a vertex, and small numbers.
-fn print(lines: &[u32], edges: &[Edge], columns: usize) -> io::Result<()> {
+/// Formats a line for each time and vertex: a change if there is a vertex, and else a summary.
+fn print(lines: &[(u32, Option<u32>)], names: &Names) -> io::Result<()> {
     let (mut output, mut digits) = (BufWriter::new(io::sink()), itoa::Buffer::new());
-    for (row, (&lines, &(vertex, _))) in lines.iter().zip(edges).enumerate() {
-        for line in 0..lines as usize {
-            for cell in &[row, vertex as usize, line % 8, line % 8, row, line][..columns] {
-                output.write_all(std::hint::black_box(digits.format(*cell)).as_bytes())?;
-                output.write_all(b",")?;
-            }
+    for &(time, vertex) in lines {
+        let mut cell = |text: &str| {
+            output.write_all(std::hint::black_box(text).as_bytes())?;
+            output.write_all(b",")
+        };
+        vertex.map(|vertex| cell(names.get(vertex))).transpose()?;
+        let numbers = [time, time % 8, time % 7, time / 2, time / 3, time / 4];
+        for &number in &numbers[..if vertex.is_some() { 3 } else { 6 }] {
+            cell(digits.format(number))?;
         }
     }
     output.flush()

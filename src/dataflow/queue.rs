@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
 use super::chunks::Chunks;
+use crate::engine::prefetch;
 
 /// So many records of small epochs are foreseen together, so that their cache misses overlap.
 const AHEAD: usize = 16;
@@ -64,6 +65,9 @@ impl<T: Ord, X> Queue<T, X> {
             into.open().extend(run.records.drain(first..));
             if len < AHEAD && first / AHEAD != (first + len) / AHEAD {
                 run.records[first.saturating_sub(AHEAD)..].iter().for_each(foresee);
+                // Between two epochs the engine has had the cache to itself.
+                run.records.iter().rev().skip(AHEAD).take(AHEAD).step_by(2).for_each(prefetch);
+                run.times.iter().rev().take(2 * AHEAD).step_by(2).for_each(prefetch);
             }
             // A few records that wait for long must not hold the memory of a whole message.
             if first < run.records.capacity() / 8 {

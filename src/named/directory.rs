@@ -7,20 +7,17 @@
 //! names can neither predict which of them collide, nor learn it from the output.
 
 use std::borrow::Borrow;
-use std::hash::{BuildHasher, Hash, Hasher};
-use std::marker::PhantomData;
+use std::hash::{BuildHasher, Hash};
 
 use foldhash::quality::RandomState;
 
 use super::Update;
+use super::by_hash::{ByHash, Tag};
+use super::by_id::ById;
+use super::by_value::ByValue;
 use super::kinds::Kinds;
-use super::table::{Table, Tag};
-use super::text::Text;
-use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID, State, prefetch};
+use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, State};
 
-const UNNAMED: Id = Id::MAX;
-/// Marks a stand-in for an id: the rest is the value of a new integer.
-const NEWCOMER: Id = MAX_ID + 1;
 /// So many edges are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
 /// A pass over more names than this is long: about a millisecond.
@@ -28,47 +25,23 @@ pub const MANY: usize = 1 << 15;
 
 #[derive(Clone)]
 pub struct Directory<V, K> {
-    /// The vertex that has each id.
-    vertices: Vec<Option<V>>,
-    /// If the vertices are strings, a copy of each that is short.
-    texts: Vec<Text>,
-    free: Vec<Id>,
-    /// The id of each small integer.
-    by_value: Vec<Id>,
-    /// In this epoch, integers below this are small.
-    small: usize,
-    /// The values of the small integers that are new in this epoch.
-    newcomers: Vec<Id>,
-    pub(super) by_hash: Table,
+    pub(super) by_id: ById<V, K>,
+    by_value: ByValue,
+    /// Holds no small integer.
+    pub(super) by_hash: ByHash,
     hasher: RandomState,
-    /// The ids given out since the last sweep.
-    admitted: usize,
-    /// The largest id to give out.
-    pub(super) max_id: Id,
-    kinds: PhantomData<K>,
 }
 
 impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
     /// A directory in which the first `ids` integers are their own ids.
     pub fn new(ids: usize) -> Self {
-        Self {
-            vertices: (0..ids as Id).map(|id| Some(K::vertex(id))).collect(),
-            texts: Vec::new(),
-            free: Vec::new(),
-            by_value: (0..ids as Id).collect(),
-            small: 0,
-            newcomers: Vec::new(),
-            by_hash: Table::default(),
-            hasher: RandomState::default(),
-            admitted: ids,
-            max_id: MAX_ID,
-            kinds: PhantomData,
-        }
+        let (by_hash, hasher) = Default::default();
+        Self { by_id: ById::new(ids), by_value: ByValue::new(ids), by_hash, hasher }
     }
 
     #[inline]
     pub fn vertex(&self, id: Id) -> &V {
-        self.vertices[id as usize].as_ref().expect("an id in use has a name")
+        self.by_id.get(id).expect("an id in use has a name")
     }
 
     /// The id of a vertex that is known by its hash.
@@ -82,42 +55,47 @@ impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
     /// Starts loading what a search for `vertex` reads first.
     #[inline]
     pub fn prefetch(&self, vertex: &V) {
-        match K::value(vertex).and_then(|value| self.by_value.get(value)) {
-            Some(id) => prefetch(id),
+        match self.small(vertex) {
+            Some(value) => self.by_value.prefetch(value),
             None => self.by_hash.prefetch(self.tag(vertex)),
         }
     }
 
     /// Starts loading the vertices of some changes.
     pub fn prefetch_changed(&self, changes: &[CoreChange<Id>]) {
-        for change in changes {
-            prefetch(&self.vertices[change.vertex as usize]);
-        }
-        for change in changes {
-            self.prefetch_contents(change.vertex);
-        }
+        changes.iter().for_each(|change| self.by_id.prefetch(change.vertex));
+        changes.iter().for_each(|change| self.by_id.prefetch_contents(change.vertex));
     }
 
     /// Whether an epoch of so many edges would [`begin`](Self::begin) with a long pass.
+    #[inline]
     pub fn is_slow_to_begin(&self, state: &State, edges: usize) -> bool {
-        self.vertices.len() > MANY
-            && (self.is_sweep_due(state, edges) || !self.by_hash.has_room(MANY))
+        self.by_id.len() > MANY
+            && (self.by_id.is_sweep_due(state.vertices() as usize, 2 * edges)
+                || ByValue::bound_for(self.by_id.len() + 2 * edges) > self.by_value.bound
+                || !self.by_hash.has_room(MANY))
     }
 
     /// Begins an epoch of about so many edges. They are then [added](Self::add) in one lot or
     /// several, and each lot [ended](Self::end).
+    #[inline]
     pub fn begin(&mut self, state: &State, edges: usize) {
-        if self.is_sweep_due(state, edges) {
-            self.sweep(state);
+        if self.by_id.is_sweep_due(state.vertices() as usize, 2 * edges) {
+            let in_use = in_use(state, self.by_id.len());
+            self.by_hash.retain(&|id| in_use[id as usize]);
+            self.by_id.sweep(&in_use, |value| self.by_value.remove(value));
         }
-        if self.vertices.len() > MANY {
+        let bound = ByValue::bound_for(self.by_id.len() + 2 * edges);
+        if bound > self.by_value.bound {
+            self.raise_bound(bound);
+        }
+        if self.by_id.len() > MANY {
             self.by_hash.reserve(MANY);
         }
-        // The table may cost a few words for each vertex that there can be after this epoch.
-        self.small = (8 * (self.vertices.len() + 2 * edges)).min(MAX_ID as usize);
     }
 
     /// Appends `edges` to `updates`, in terms of ids.
+    #[inline]
     pub fn add(
         &mut self,
         edges: &[Update<V>],
@@ -125,110 +103,98 @@ impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
     ) -> Result<(), EngineError> {
         let mut rest = edges;
         while let [((u, v), diff), others @ ..] = rest {
-            if let (Some(u), Some(v)) = (self.by_value(u), self.by_value(v)) {
+            if let (Some(u), Some(v)) = (self.small(u), self.small(v)) {
+                let (u, v) = (self.by_value.id(u), self.by_value.id(v));
                 updates.push(EdgeUpdate { u, v, diff: *diff });
                 rest = others;
             } else {
                 let group;
                 (group, rest) = rest.split_at(rest.len().min(GROUP));
-                self.add_group(group, updates)?;
+                self.add_group(group, updates).ok_or_else(|| self.out_of_ids())?;
             }
         }
         Ok(())
     }
 
-    /// Gives ids to the new small integers. Close ones are often close in the graph, so they get
-    /// theirs in ascending order.
+    /// Gives ids to the new small integers in `updates`.
+    #[inline]
     pub fn end(&mut self, updates: &mut [EdgeUpdate]) -> Result<(), EngineError> {
-        if self.newcomers.is_empty() {
-            return Ok(());
-        }
-        sort_descending(&mut self.newcomers);
-        while let Some(value) = self.newcomers.pop() {
-            self.by_value[value as usize] = self.admit(K::vertex(value))?;
-        }
-        self.newcomers.shrink_to(4);
-        replace_stand_ins(updates, &self.by_value);
-        Ok(())
+        let settled =
+            self.by_value.settle(updates, &mut |value| self.by_id.admit(K::vertex(value)));
+        settled.ok_or_else(|| self.out_of_ids())
     }
 
     /// A search by hash reads a slot, then the name of the id in it, and then what that name points
     /// to. Each pass here asks for one link of all these chains.
-    fn add_group(
-        &mut self,
-        edges: &[Update<V>],
-        updates: &mut Vec<EdgeUpdate>,
-    ) -> Result<(), EngineError> {
+    #[inline(never)]
+    fn add_group(&mut self, edges: &[Update<V>], updates: &mut Vec<EdgeUpdate>) -> Option<()> {
         let end = |index: usize| match &edges[index / 2].0 {
             (u, _) if index.is_multiple_of(2) => u,
             (_, v) => v,
         };
-        let (mut ids, mut searches, mut len) = ([UNNAMED; 2 * GROUP], [(0, 0); 2 * GROUP], 0);
+        let (mut ids, mut searches, mut len) = ([0; 2 * GROUP], [(0, 0); 2 * GROUP], 0);
         for (index, id) in ids[..2 * edges.len()].iter_mut().enumerate() {
-            match self.by_value(end(index)) {
-                Some(known) => *id = known,
-                None => {
-                    searches[len] = (index as u8, self.tag(end(index)));
-                    self.by_hash.prefetch(searches[len].1);
-                    len += 1;
-                }
+            if let Some(value) = self.small(end(index)) {
+                *id = self.by_value.id(value);
+            } else {
+                searches[len] = (index as u32, self.tag(end(index)));
+                self.by_hash.prefetch(searches[len].1);
+                len += 1;
             }
         }
-        let searches = searches[..len].iter().map(|&(index, tag)| (usize::from(index), tag));
-        for (index, tag) in searches.clone() {
-            ids[index] = self.by_hash.find(tag, |_| true).unwrap_or(UNNAMED);
-            match Self::short_text(end(index)) {
-                Some(_) => self.texts.get(ids[index] as usize).map(prefetch),
-                None => self.vertices.get(ids[index] as usize).map(prefetch),
-            };
+        let (searches, mut reads_on) = (&searches[..len], false);
+        for &(index, tag) in searches {
+            let id = self.by_hash.find(tag, |_| true).unwrap_or(Id::MAX);
+            reads_on |= self.by_id.prefetch_for(id, end(index as usize));
+            ids[index as usize] = id;
         }
-        for (index, _) in searches.clone() {
-            if Self::short_text(end(index)).is_none() {
-                self.prefetch_contents(ids[index]);
-            }
+        if reads_on {
+            searches.iter().for_each(|&(i, _)| self.by_id.prefetch_contents(ids[i as usize]));
         }
-        for (index, tag) in searches {
-            let vertex = end(index);
-            if self.is_small(vertex) || !self.is_id_of(ids[index], vertex) {
-                ids[index] = self.find_or_admit(vertex, tag)?;
+        for &(index, tag) in searches {
+            let (id, vertex) = (&mut ids[index as usize], end(index as usize));
+            if !self.by_id.is(*id, vertex) {
+                *id = self.find_or_admit(vertex, tag)?;
             }
         }
         for (index, &(_, diff)) in edges.iter().enumerate() {
             updates.push(EdgeUpdate { u: ids[2 * index], v: ids[2 * index + 1], diff });
         }
-        Ok(())
+        Some(())
     }
 
-    #[inline(always)]
-    fn prefetch_contents(&self, id: Id) {
-        if std::mem::needs_drop::<V>()
-            && let Some(Some(name)) = self.vertices.get(id as usize)
-        {
-            name.hash(&mut Prefetcher);
+    #[inline(never)]
+    fn find_or_admit(&mut self, vertex: &V, tag: Tag) -> Option<Id> {
+        if let Some(id) = self.by_hash.find(tag, |id| self.by_id.is(id, vertex)) {
+            return Some(id);
+        }
+        let id = self.by_id.admit(vertex.clone())?;
+        self.by_hash.insert(tag, id);
+        Some(id)
+    }
+
+    /// Makes the integers below `bound` small.
+    #[cold]
+    fn raise_bound(&mut self, bound: usize) {
+        let values = std::mem::replace(&mut self.by_value.bound, bound)..bound;
+        let mut moved = Vec::new();
+        for id in 0..self.by_id.len() {
+            if let Some(value) = self.by_id.get(id as Id).and_then(K::value)
+                && values.contains(&value)
+            {
+                self.by_value.insert(value, id as Id);
+                moved.resize(self.by_id.len(), false);
+                moved[id] = true;
+            }
+        }
+        if !moved.is_empty() {
+            self.by_hash.retain(&|id| !moved[id as usize]);
         }
     }
 
     #[inline(always)]
-    fn is_id_of(&self, id: Id, vertex: &V) -> bool {
-        match Self::short_text(vertex) {
-            Some(text) => self.texts.get(id as usize).is_some_and(|copy| copy.is(text)),
-            None => matches!(self.vertices.get(id as usize), Some(Some(name)) if name == vertex),
-        }
-    }
-
-    #[inline(always)]
-    fn short_text(vertex: &V) -> Option<&[u8]> {
-        K::text(vertex).filter(|text| Text::fits(text))
-    }
-
-    #[inline(always)]
-    fn by_value(&self, vertex: &V) -> Option<Id> {
-        self.by_value.get(K::value(vertex)?).copied().filter(|&id| id != UNNAMED)
-    }
-
-    #[inline(always)]
-    fn is_small(&self, vertex: &V) -> bool {
-        K::value(vertex).is_some_and(|value| value < self.small)
+    fn small(&self, vertex: &V) -> Option<usize> {
+        K::value(vertex).filter(|&value| value < self.by_value.bound)
     }
 
     #[inline(always)]
@@ -236,108 +202,14 @@ impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
         (self.hasher.hash_one(vertex) >> Tag::BITS) as Tag
     }
 
-    /// The id of a vertex, or a stand-in if it is a new small integer.
-    #[inline(never)]
-    fn find_or_admit(&mut self, vertex: &V, tag: Tag) -> Result<Id, EngineError> {
-        if let Some(id) = self.by_value(vertex) {
-            return Ok(id);
-        }
-        let known = self.by_hash.find(tag, |id| self.is_id_of(id, vertex));
-        if let Some(value) = K::value(vertex).filter(|_| self.is_small(vertex)) {
-            if value >= self.by_value.len() {
-                self.by_value.resize(value + 1, UNNAMED);
-            }
-            if known.is_none() {
-                self.newcomers.push(value as Id);
-            }
-            self.by_value[value] = known.unwrap_or(NEWCOMER + value as Id);
-            return Ok(self.by_value[value]);
-        }
-        if let Some(id) = known {
-            return Ok(id);
-        }
-        let id = self.admit(vertex.clone())?;
-        self.by_hash.insert(tag, id);
-        Ok(id)
-    }
-
-    fn admit(&mut self, vertex: V) -> Result<Id, EngineError> {
-        let id = self.free.pop().unwrap_or(self.vertices.len() as Id);
-        if id > self.max_id {
-            return Err(EngineError::OutOfIds(id));
-        }
-        self.admitted += 1;
-        if let Some(text) = K::text(&vertex) {
-            self.texts.resize(self.texts.len().max(id as usize + 1), Text::NONE);
-            self.texts[id as usize] = Text::new(text);
-        }
-        match self.vertices.get_mut(id as usize) {
-            Some(slot) => *slot = Some(vertex),
-            None => self.vertices.push(Some(vertex)),
-        }
-        Ok(id)
-    }
-
-    /// Whether an epoch of `edges` might need new ids while many are idle, and enough have been
-    /// given out to pay for a pass.
-    #[inline]
-    fn is_sweep_due(&self, state: &State, edges: usize) -> bool {
-        let (ids, free) = (self.vertices.len(), self.free.len());
-        let idle = ids - free - state.vertices() as usize;
-        free < 2 * edges && self.admitted > ids / 4 + 8 && idle > ids / 8
-    }
-
-    /// Frees the ids that have no edge and no negative multiplicity.
-    fn sweep(&mut self, state: &State) {
-        let in_use = in_use(state, self.vertices.len());
-        self.by_hash.retain(&|id| in_use[id as usize]);
-        self.free.clear();
-        for id in (0..in_use.len()).rev() {
-            if !in_use[id] {
-                let value = self.vertices[id].take().and_then(|vertex| K::value(&vertex));
-                if let Some(entry) = value.and_then(|value| self.by_value.get_mut(value)) {
-                    *entry = UNNAMED;
-                }
-                self.free.push(id as Id);
-            }
-        }
-        self.admitted = 0;
+    fn out_of_ids(&self) -> EngineError {
+        EngineError::OutOfIds(self.by_id.max_id + 1)
     }
 }
 
-// These need not be compiled again for each type of vertex.
-
+/// Whether each id has an edge or a negative multiplicity.
 fn in_use(state: &State, ids: usize) -> Vec<bool> {
     let mut in_use: Vec<bool> = (0..ids).map(|id| state.core(id as Id) > 0).collect();
     state.debts().flat_map(<[Id; 2]>::from).for_each(|id| in_use[id as usize] = true);
     in_use
-}
-
-fn sort_descending(values: &mut [Id]) {
-    values.sort_unstable_by(|a, b| b.cmp(a));
-}
-
-fn replace_stand_ins(updates: &mut [EdgeUpdate], by_value: &[Id]) {
-    for end in updates.iter_mut().flat_map(|update| [&mut update.u, &mut update.v]) {
-        if *end >= NEWCOMER {
-            *end = by_value[(*end - NEWCOMER) as usize];
-        }
-    }
-}
-
-/// Starts loading the bytes that it is given to hash. That finds the text of a name of any type.
-struct Prefetcher;
-
-impl Hasher for Prefetcher {
-    #[inline(always)]
-    fn write(&mut self, bytes: &[u8]) {
-        if let [first, .., last] = bytes {
-            prefetch(first);
-            prefetch(last);
-        }
-    }
-
-    fn finish(&self) -> u64 {
-        0
-    }
 }

@@ -3,14 +3,15 @@
 //! A [`directory`] holds the names. [`NamedEngine`] is one beside an engine, and the operator keeps
 //! [`Names`], which do without one for as long as they can.
 
+mod by_hash;
+mod by_id;
+mod by_value;
 mod directory;
 mod engine;
 mod kinds;
 mod names;
-mod table;
 #[cfg(test)]
 mod tests;
-mod text;
 
 pub use engine::{NamedEngine, NamedError};
 pub(crate) use names::{Names, Pace};

@@ -29,6 +29,11 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
         }
     }
 
+    /// Whether `edge` has a vertex that could never be its own id.
+    pub fn needs_hashing((u, v): &(V, V)) -> bool {
+        [u, v].into_iter().any(|end| ByType::value(end).is_none_or(|value| value > MAX_ID as usize))
+    }
+
     /// A hint that `edge` will soon be translated.
     #[inline]
     pub fn prefetch(&self, (u, v): &(V, V)) {
@@ -47,7 +52,8 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
     }
 
     /// Appends edges in terms of ids to `updates`, which are those of this epoch so far, and may
-    /// pass `spent` each chunk that it is done with. An epoch of integers must come in one call.
+    /// pass `spent` each chunk that it is done with. An epoch may come in several lots if the
+    /// first has an edge that [needs hashing](Self::needs_hashing).
     ///
     /// Gives `false`, with nothing changed, if that cannot be done at this pace.
     pub fn translate(

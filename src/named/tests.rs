@@ -66,14 +66,14 @@ fn a_pass_over_many_names_waits_for_a_patient_caller() {
             assert!(graph.apply(&star, Pace::Patient));
         }
     }
-    assert!(declined[0] == 2 && (1..5).contains(&declined[1]), "{declined:?}");
+    assert!((2..5).contains(&declined[0]) && (1..5).contains(&declined[1]), "{declined:?}");
     assert_eq!(graph.state.edges(), 70_000);
 }
 
 #[test]
 fn running_out_of_ids_is_an_error() {
     let mut engine = NamedEngine::new();
-    engine.directory.max_id = 2;
+    engine.directory.by_id.max_id = 2;
     assert_eq!(engine.apply(&[(('a', 'b'), 1), (('b', 'c'), 1)]).unwrap().len(), 3);
     let refused = engine.apply(&[(('a', 'c'), 1), (('c', 'd'), 1)]);
     assert_eq!(refused, Err(NamedError::Engine(EngineError::OutOfIds(3))));

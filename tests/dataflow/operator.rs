@@ -150,6 +150,8 @@ fn vertices_of_other_types() {
     // Some are small at once, some become small as the graph grows, and some never are.
     let wide = rename(&updates, |v| u64::from(v).pow(v % 4 * 2 + 1) + u64::from(v) * 7);
     assert_eq!(cores(&wide, 1, 1), expected(&wide));
+    let spread = rename(&churn(7, 3_000, 2_000, 400), |v| v * 3);
+    assert_eq!(cores(&spread, 1, 20), expected(&spread));
     let signed = rename(&updates, |v| v as i32 - 150);
     assert_eq!(cores(&signed, 1, 1), expected(&signed));
 }

@@ -3,8 +3,8 @@
 //! An epoch is taken in hand once no earlier one can come. Its updates are gathered as they arrive,
 //! and when it closes each graph that they touch has a turn: it runs, and its changes are sent.
 //!
-//! Strings take several times the memory of their ids. So they are named and freed while the epoch
-//! is still open, on the pool, beside whoever is making more of them.
+//! Names that need hashing are slow to look up, and strings take several times the memory of their
+//! ids. So they are named while the epoch is still open, on the pool, beside whoever feeds it.
 
 use super::background::Background;
 use super::executor::{Executor, Graph};
@@ -113,7 +113,9 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                 let (key, graph) = graphs.take(gathered, executor.config());
                 budget.spend(graph.edges.len());
                 *turn = Some(Turn { key, graph: executor.start(graph), sent: Some(0) });
-            } else if G::NAMES_AHEAD && gathered.len() >= NAME_AHEAD {
+            } else if gathered.top().last().is_some_and(|(edge, _)| G::names_ahead(edge))
+                && gathered.len() >= NAME_AHEAD
+            {
                 let (key, graph) = graphs.take(gathered, executor.config());
                 executor.name_ahead(graph);
                 *turn = Some(Turn { key, graph: None, sent: None });

@@ -32,9 +32,6 @@ struct Scratch {
 }
 
 impl<V: Vertex> Graph<V> {
-    /// Whether a vertex is more than its own bytes, as a string is.
-    pub const OWNS_MEMORY: bool = std::mem::needs_drop::<V>();
-
     pub fn new(config: &Config) -> Box<Self> {
         let (names, state) = (Names::Identity, State::new(config));
         Box::new(Self { names, state, edges: Chunks::default() })
@@ -46,7 +43,7 @@ impl<V: Vertex> Graph<V> {
         let pace = if returns.is_some() { Pace::Patient } else { Pace::Quick };
         // Freeing names takes as long as looking them up, and the worker has the time.
         let mut spent = |chunk: &mut Vec<_>| {
-            if let Some(returns) = returns.as_mut().filter(|_| Self::OWNS_MEMORY) {
+            if let Some(returns) = returns.as_mut().filter(|_| std::mem::needs_drop::<V>()) {
                 returns.free(chunk.len(), Box::new(std::mem::take(chunk)));
             }
         };

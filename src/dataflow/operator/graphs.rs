@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 
 use super::executor::Graph;
 use crate::dataflow::chunks::Chunks;
+use crate::named::Names;
 use crate::{Config, Vertex};
 
 pub trait Graphs: 'static {
@@ -13,9 +14,6 @@ pub trait Graphs: 'static {
     type Key;
     type Vertex: Vertex;
 
-    /// Whether the updates of an open epoch may be named. That takes a single graph.
-    const NAMES_AHEAD: bool = false;
-
     fn new() -> Self;
 
     /// Picks the worker.
@@ -23,6 +21,11 @@ pub trait Graphs: 'static {
 
     /// A hint that `edge` belongs to an epoch that will soon run.
     fn prefetch(&self, _edge: &Self::Edge) {}
+
+    /// Whether the updates of an open epoch may be named, if `edge` is among them.
+    fn names_ahead(_edge: &Self::Edge) -> bool {
+        false
+    }
 
     /// May hand some of an epoch's updates to their graphs, before the rest have been gathered.
     fn distribute(&mut self, gathered: &mut Chunks<(Self::Edge, i64)>, config: &Config);
@@ -47,8 +50,6 @@ impl<V: Vertex> Graphs for Single<V> {
     type Key = ();
     type Vertex = V;
 
-    const NAMES_AHEAD: bool = Graph::<V>::OWNS_MEMORY;
-
     fn new() -> Self {
         Self(None)
     }
@@ -62,6 +63,10 @@ impl<V: Vertex> Graphs for Single<V> {
         if let Some(graph) = &self.0 {
             graph.names.prefetch(edge);
         }
+    }
+
+    fn names_ahead(edge: &(V, V)) -> bool {
+        Names::needs_hashing(edge)
     }
 
     fn distribute(&mut self, _: &mut Chunks<((V, V), i64)>, _: &Config) {}

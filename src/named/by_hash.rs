@@ -18,12 +18,12 @@ const VACANT: Slot = Slot { tag: 0, id: Id::MAX };
 
 /// The slots are none, or a power of two of which at most five eighths are taken.
 #[derive(Clone, Default)]
-pub struct Table {
+pub struct ByHash {
     slots: Vec<Slot>,
     len: usize,
 }
 
-impl Table {
+impl ByHash {
     #[inline]
     pub fn prefetch(&self, tag: Tag) {
         self.slots.get(self.home(tag)).into_iter().for_each(prefetch);

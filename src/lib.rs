@@ -26,13 +26,14 @@
 //! | keep many graphs, one for each key | [`KeyedCoreNumbers`] |
 //! | keep a graph that fits in no one machine | [`distributed`] |
 //! | get k-cores, shells, components or a sliding window | [`views`] |
-//! | watch the changes from another thread or process | [`subscribe`] |
+//! | ask for cores or watch them change, from another thread or process | [`subscribe`] |
 //! | keep cores with no dataflow | [`NamedEngine`], or [`Engine`] for dense ids |
 //!
-//! With the features of the same names, `input` reads graph files and `plot` draws shells over time.
+//! The [`prelude`] has the traits. With the features of the same names, `input` reads graph files,
+//! `plot` draws shells over time, and `serve` answers over HTTP.
 //!
 //! The engine is the Parallel-Order algorithm of Guo and Sekerinski
-//! ([arXiv 2210.14290](https://arxiv.org/abs/2210.14290)). The manual is in the package's `docs/`.
+//! ([arXiv 2210.14290](https://arxiv.org/abs/2210.14290)). The [`manual`] has the rest.
 
 #[cfg(feature = "abomonation")]
 mod abomonation;
@@ -46,6 +47,9 @@ pub mod input;
 mod named;
 #[cfg(feature = "plot")]
 pub mod plot;
+pub mod prelude;
+#[cfg(feature = "serve")]
+pub mod serve;
 
 pub use dataflow::{
     CoreNumbers, Diff, IntoCollection, KeyedCoreNumbers, Vertex, distributed, subscribe, views,
@@ -56,12 +60,5 @@ pub use engine::{
 pub use named::{NamedEngine, NamedError};
 pub use {differential_dataflow, rayon, timely};
 
-/// The examples in the manual run as tests.
-#[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/embedding.md")]
-#[doc = include_str!("../docs/scale-out.md")]
-#[doc = include_str!("../docs/subscribing.md")]
-#[doc = include_str!("../docs/views.md")]
-#[cfg_attr(feature = "input", doc = include_str!("../docs/files.md"))]
-struct Manual;
+#[cfg(any(doc, doctest))]
+pub mod manual;

@@ -9,25 +9,7 @@ use std::rc::Rc;
 
 use timely::Bincode;
 use timely::communication::{Pull, Push};
-use timely::dataflow::Stream;
-use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::operators::Operator;
-use timely::progress::Timestamp;
 use timely::worker::Worker;
-
-/// Passes `stream` on. If any worker panics before the stream is complete, all the others panic too.
-pub(crate) fn guard<T: Timestamp, D: 'static>(
-    stream: Stream<'_, T, Vec<D>>,
-) -> Stream<'_, T, Vec<D>> {
-    let worker = stream.scope().worker();
-    stream.unary(Pipeline, "Alarm", |_, info| {
-        let mut alarm = Alarm::new(worker, info.address);
-        move |input, output| {
-            alarm.check();
-            input.for_each(|time, data| output.session(&time).give_container(data));
-        }
-    })
-}
 
 /// Goes off when it is dropped by a panic.
 pub(crate) struct Alarm {

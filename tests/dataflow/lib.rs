@@ -14,5 +14,6 @@ mod history;
 mod messages;
 mod named;
 mod operator;
+mod restart;
 mod subscribe;
 mod views;

@@ -2,64 +2,71 @@
 //!
 //! One lock covers the current cores and the list of subscribers. Publishing an epoch and joining
 //! both hold it throughout, so an epoch is either in a subscriber's snapshot or in its mailbox.
+//! Queries take a second lock, which is only ever held to copy or replace a pointer.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, Weak};
 
 use timely::progress::Timestamp;
 
-use super::mailbox::{self, Ending, Sender};
-use super::{Failure, Notice, Options, Subscription};
-use crate::{Core, CoreChange, Vertex};
+use super::mailbox::{self, Sender};
+use super::notice::Covered;
+use super::publisher::Attached;
+use super::{Cores, Ending, Failure, Notice, Options, Publisher, Subscription, lock};
+use crate::Vertex;
 
 /// Makes the two ends of a feed of core changes.
 ///
 /// Move the publisher into the closure that the workers run. If it is then dropped unused, as when
 /// a worker panics before it has built its dataflow, the subscribers are told.
 pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
-    let feed = Feed(Arc::new(Mutex::new(State {
+    let state = Mutex::new(State {
         attached: Attached::Nobody,
-        cores: BTreeMap::new(),
-        snapshot: None,
-        last_epoch: None,
-        frontier: None,
-        ending: None,
+        cores: Cores::empty(),
+        retired: None,
         subscribers: Vec::new(),
-    })));
+        observers: Vec::new(),
+    });
+    let feed = Feed(Arc::new(Shared { state, latest: Mutex::new(Cores::empty()) }));
     (Publisher(feed.clone()), feed)
 }
 
-/// The dataflow's end of a [`feed()`], for [`publish`](super::Publish::publish).
-pub struct Publisher<T, V>(pub(super) Feed<T, V>);
+/// The readers' end of a [`feed()`]. Any thread can hold a clone, to ask for the
+/// [cores](Self::cores) or to [subscribe](Self::subscribe) to their changes.
+pub struct Feed<T, V>(Arc<Shared<T, V>>);
 
-/// The subscribers' end of a [`feed()`]. Any thread can hold a clone.
-///
-/// It keeps a copy of the current cores, for the snapshots of those who join late.
-pub struct Feed<T, V>(Arc<Mutex<State<T, V>>>);
-
-/// The workers that have been given a feed's publisher.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Attached {
-    Nobody,
-    /// Some, but not worker 0.
-    Watching,
-    /// Worker 0.
-    Publishing,
+struct Shared<T, V> {
+    /// A panic in joining changes nothing here, and one in publishing leaves a failure.
+    state: Mutex<State<T, V>>,
+    latest: Mutex<Cores<T, V>>,
 }
 
 struct State<T, V> {
     attached: Attached,
-    cores: BTreeMap<V, Core>,
-    /// `cores` as changes from 0, shared by all who join before the next epoch.
-    snapshot: Option<Arc<[CoreChange<V>]>>,
-    last_epoch: Option<T>,
-    frontier: Option<T>,
-    ending: Option<Ending>,
+    cores: Cores<T, V>,
+    /// What `latest` was before. It stays a turn, so that no passing query is left to free it.
+    retired: Option<Cores<T, V>>,
     subscribers: Vec<Sender<T, V>>,
+    observers: Vec<Weak<dyn Observer<T, V>>>,
+}
+
+/// Follows a feed on the publishing thread, and so must be quick.
+pub(crate) trait Observer<T, V>: Send + Sync {
+    /// An epoch has made the cores what they are.
+    fn epoch(&self, cores: &Cores<T, V>);
+    /// Some notices have been published together, and have left the cores as they are.
+    fn published(&self, notices: &[Notice<T, V>], cores: &Cores<T, V>);
+    fn ended(&self, ending: &Ending);
 }
 
 impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
+    /// The cores after the last complete epoch. This copies no vertex and waits for no epoch.
+    ///
+    /// They are at least as new as any notice that a subscriber has received.
+    pub fn cores(&self) -> Cores<T, V> {
+        lock(&self.0.latest).clone()
+    }
+
     /// Subscribes to every change.
     ///
     /// If an epoch has been published already, the first notice is a snapshot. That holds after the
@@ -89,105 +96,94 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
     /// Subscribes with filters and limits.
     pub fn subscribe_with(&self, options: Options<V>) -> Subscription<T, V> {
         let (sender, mailbox) = mailbox::new(options);
-        let mut state = self.lock();
-        let snapshot = state.snapshot();
-        match &state.ending {
+        let mut state = lock(&self.0.state);
+        let cores = state.cores.clone();
+        match &cores.ending {
             Some(ending) => sender.close(ending.clone()),
             None => {
-                let frontier = state.frontier.clone();
-                sender.send(frontier.map(|frontier| Notice::Progress { frontier }).as_slice());
+                if let Some(frontier) = cores.frontier().cloned() {
+                    sender.send(&[Notice::Progress { frontier }]);
+                }
                 state.subscribers.retain(Sender::has_reader);
                 state.subscribers.push(sender);
             }
         }
-        // Filtering a snapshot takes a while, and need not hold up the dataflow.
+        // Making a snapshot takes a while, and need not hold up the dataflow.
         drop(state);
-        mailbox.put(snapshot.as_slice());
+        if let Some(time) = cores.time().cloned().filter(|_| cores.failure().is_none()) {
+            mailbox.put(&[Notice::Snapshot { time, changes: mailbox.options.snapshot(&cores) }]);
+        }
         Subscription::new(mailbox, None)
     }
 
-    /// Hands complete epochs, and the frontier that follows them, to every subscriber.
-    pub(super) fn send(&self, notices: &[Notice<T, V>]) {
-        let mut state = self.lock();
-        if state.ending.is_some() {
+    /// Tells `observer` of the present cores, and from then on of all that happens.
+    #[cfg(feature = "serve")]
+    pub(crate) fn observe(&self, observer: &Arc<impl Observer<T, V> + 'static>) {
+        let mut state = lock(&self.0.state);
+        let cores = self.cores();
+        observer.epoch(&cores);
+        observer.published(&[], &cores);
+        cores.ending.iter().for_each(|ending| observer.ended(ending));
+        state.observers.retain(|observer| observer.strong_count() > 0);
+        state.observers.push(Arc::downgrade(observer) as _);
+    }
+
+    /// Publishes complete epochs and the frontier that follows them, or else the end.
+    pub(super) fn send(&self, mut notices: Vec<Notice<T, V>>, frontier: Option<T>) {
+        let ends = frontier.is_none();
+        notices.extend(frontier.map(|frontier| Notice::Progress { frontier }));
+        let mut guard = lock(&self.0.state);
+        let State { cores, retired, subscribers, observers, .. } = &mut *guard;
+        if cores.ending.is_some() {
             return;
         }
         // This stays if a vertex's own code panics below, so that nobody joins half an epoch.
-        state.ending = Some(Err(Failure::Interrupted));
-        state.subscribers.retain(Sender::has_reader);
-        state.subscribers.iter().for_each(|subscriber| subscriber.send(notices));
-        notices.iter().for_each(|notice| state.apply(notice));
-        state.ending = None;
+        cores.ending = Some(Err(Failure::Interrupted));
+        let observers = || observers.iter().filter_map(Weak::upgrade);
+        for notice in &notices {
+            cores.apply(notice);
+            observers().filter(|_| notice.time().is_some()).for_each(|it| it.epoch(cores));
+        }
+        let mut latest = cores.clone();
+        latest.ending = None;
+        let before = std::mem::replace(&mut *lock(&self.0.latest), latest.clone());
+        observers().for_each(|observer| observer.published(&notices, &latest));
+        subscribers.retain(Sender::has_reader);
+        subscribers.iter().for_each(|subscriber| subscriber.send(&notices));
+        (cores.ending, *retired) = (None, Some(before));
+        drop(guard);
+        if ends {
+            self.close(Ok(()));
+        }
     }
 }
 
 impl<T, V> Feed<T, V> {
-    /// Records that a worker has been given the publisher, and returns who had been before.
-    pub(super) fn attach(&self, worker: Attached) -> Attached {
-        let mut state = self.lock();
+    /// Records who has been given the publisher, and returns who had been before.
+    pub(super) fn attach(&self, source: Attached) -> Attached {
+        let mut state = lock(&self.0.state);
         let before = state.attached;
-        state.attached = before.max(worker);
+        state.attached = before.max(source);
         before
     }
 
-    /// Call this once it is too late for worker 0 to attach.
-    pub(super) fn fail_unless_published(&self) {
-        let attached = self.lock().attached;
-        match attached {
-            Attached::Nobody => self.close(Err(Failure::Unpublished)),
-            Attached::Watching => self.close(Err(Failure::Elsewhere)),
-            Attached::Publishing => {}
-        }
-    }
-
     pub(super) fn has_ended(&self) -> bool {
-        self.lock().ending.is_some()
+        lock(&self.0.state).cores.ending.is_some()
     }
 
     /// Ends the stream, unless it has ended.
     pub(super) fn close(&self, ending: Ending) {
-        let mut state = self.lock();
-        let ending = state.ending.get_or_insert(ending).clone();
+        let mut state = lock(&self.0.state);
+        let ending = state.cores.ending.get_or_insert(ending).clone();
+        let mut latest = lock(&self.0.latest);
+        latest.ending = Some(ending.clone());
+        if ending.is_ok() {
+            latest.covered = Covered::All;
+        }
+        drop(latest);
+        state.observers.drain(..).filter_map(|it| it.upgrade()).for_each(|it| it.ended(&ending));
         state.subscribers.drain(..).for_each(|subscriber| subscriber.close(ending.clone()));
-    }
-
-    fn lock(&self) -> MutexGuard<'_, State<T, V>> {
-        // A panic in joining changes nothing, and one in publishing leaves a failure in `ending`.
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl<T: Timestamp, V: Vertex> State<T, V> {
-    /// What brings a new subscriber up to the last epoch, if there was one and it can be trusted.
-    fn snapshot(&mut self) -> Option<Notice<T, V>> {
-        let time = self.last_epoch.clone().filter(|_| !matches!(self.ending, Some(Err(_))))?;
-        let changes = self.snapshot.get_or_insert_with(|| {
-            let cores = self.cores.iter();
-            cores.map(|(v, &new)| CoreChange { vertex: v.clone(), old: 0, new }).collect()
-        });
-        Some(Notice::Snapshot { time, changes: Arc::clone(changes) })
-    }
-
-    fn apply(&mut self, notice: &Notice<T, V>) {
-        match notice {
-            Notice::Progress { frontier } => self.frontier = Some(frontier.clone()),
-            _ => {
-                self.last_epoch = notice.time().cloned();
-                (self.snapshot, self.frontier) = (None, None);
-            }
-        }
-        for change in notice.changes() {
-            match change.new {
-                0 => self.cores.remove(&change.vertex),
-                core => self.cores.insert(change.vertex.clone(), core),
-            };
-        }
-    }
-}
-
-impl<T, V> Drop for Publisher<T, V> {
-    fn drop(&mut self) {
-        self.0.fail_unless_published();
+        state.retired = None;
     }
 }
 
@@ -200,11 +196,5 @@ impl<T, V> Clone for Feed<T, V> {
 impl<T, V> fmt::Debug for Feed<T, V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Feed").finish_non_exhaustive()
-    }
-}
-
-impl<T, V> fmt::Debug for Publisher<T, V> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Publisher").finish_non_exhaustive()
     }
 }

@@ -7,19 +7,26 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, LockResult, Mutex, MutexGuard, Weak};
+use std::task::Waker;
 use std::time::Instant;
 
 use timely::progress::Timestamp;
 
 use super::merge::Merge;
-use super::{Failure, Notice, Options, RecvError};
+use super::{Ending, Failure, Notice, Options, RecvError};
 use crate::Vertex;
 
-/// How a stream stopped.
-pub type Ending = Result<(), Failure>;
+/// What a reader does if no notice waits.
+#[derive(Clone, Copy)]
+pub enum Wait<'a> {
+    /// Blocks until the deadline, or for ever if there is none.
+    Until(Option<Instant>),
+    /// Returns, and is woken when it is worth asking again.
+    Wake(&'a Waker),
+}
 
 pub struct Mailbox<T, V> {
-    options: Options<V>,
+    pub options: Options<V>,
     contents: Mutex<Contents<T, V>>,
     arrival: Condvar,
 }
@@ -32,6 +39,7 @@ struct Contents<T, V> {
     merge: Option<Merge<T, V>>,
     frontier: Option<T>,
     ending: Option<Ending>,
+    waker: Option<Waker>,
 }
 
 pub struct Sender<T, V>(Weak<Mailbox<T, V>>);
@@ -44,14 +52,15 @@ pub fn new<T, V>(options: Options<V>) -> (Sender<T, V>, Arc<Mailbox<T, V>>) {
 
 impl<T, V> Sender<T, V> {
     pub fn has_reader(&self) -> bool {
-        self.0.strong_count() > 0
+        self.0.upgrade().is_some_and(|mailbox| !unpoison(mailbox.contents.lock()).is_closed())
     }
 
     /// Ends the stream, unless it has ended.
     pub fn close(&self, ending: Ending) {
         if let Some(mailbox) = self.0.upgrade() {
-            unpoison(mailbox.contents.lock()).ending.get_or_insert(ending);
-            mailbox.arrival.notify_one();
+            let mut contents = unpoison(mailbox.contents.lock());
+            contents.ending.get_or_insert(ending);
+            mailbox.ring(contents);
         }
     }
 }
@@ -70,17 +79,39 @@ impl<T, V> Drop for Sender<T, V> {
     }
 }
 
+impl<T, V> Mailbox<T, V> {
+    /// Throws away all that waits and all that is to come, unless the reader has had it all.
+    pub fn close(&self) {
+        let mut contents = unpoison(self.contents.lock());
+        let Contents { snapshot, queue, merge, frontier, ending, .. } = &*contents;
+        let unread = snapshot.is_some() || !queue.is_empty() || merge.is_some();
+        if unread || frontier.is_some() || ending.is_none() {
+            contents.reset(Failure::Closed);
+        }
+        self.ring(contents);
+    }
+
+    /// Wakes the reader, whichever way it waits.
+    fn ring(&self, mut contents: Guard<'_, T, V>) {
+        let waker = contents.waker.take();
+        drop(contents);
+        self.arrival.notify_one();
+        waker.into_iter().for_each(Waker::wake);
+    }
+}
+
 impl<T: Timestamp, V: Vertex> Mailbox<T, V> {
     /// Adds what passes the filters. A snapshot goes ahead of all that waits.
     pub fn put(&self, notices: &[Notice<T, V>]) {
         let mut contents = unpoison(self.contents.lock());
-        notices.iter().for_each(|notice| contents.put(notice, &self.options));
-        drop(contents);
-        self.arrival.notify_one();
+        if !contents.is_closed() {
+            notices.iter().for_each(|notice| contents.put(notice, &self.options));
+        }
+        self.ring(contents);
     }
 
-    /// Takes the next notice, and waits for one until `deadline`, or for ever if there is none.
-    pub fn take(&self, deadline: Option<Instant>) -> Result<Notice<T, V>, RecvError> {
+    /// Takes the next notice.
+    pub fn take(&self, wait: Wait) -> Result<Notice<T, V>, RecvError> {
         let mut contents = unpoison(self.contents.lock());
         loop {
             if let Some(notice) = contents.snapshot.take().or_else(|| contents.dequeue()) {
@@ -93,6 +124,13 @@ impl<T: Timestamp, V: Vertex> Mailbox<T, V> {
             } else if let Some(ending) = contents.ending.clone() {
                 return Err(ending.map_or_else(RecvError::Failed, |()| RecvError::Ended));
             }
+            let deadline = match wait {
+                Wait::Until(deadline) => deadline,
+                Wait::Wake(waker) => {
+                    contents.waker = Some(waker.clone());
+                    return Err(RecvError::Empty);
+                }
+            };
             contents = match deadline.map(|at| at.saturating_duration_since(Instant::now())) {
                 None => unpoison(self.arrival.wait(contents)),
                 Some(left) if left.is_zero() => return Err(RecvError::Empty),
@@ -113,14 +151,22 @@ fn unpoison<T, V>(locked: LockResult<Guard<'_, T, V>>) -> Guard<'_, T, V> {
 
 /// A vertex's `Hash`, `Ord` or `Clone` panicked halfway through an epoch: trust nothing that waits.
 fn abandon<T, V>(mut contents: Guard<'_, T, V>) -> Guard<'_, T, V> {
-    *contents = Contents::empty(Some(Err(Failure::Interrupted)));
+    contents.reset(Failure::Interrupted);
     contents
 }
 
 impl<T, V> Contents<T, V> {
     fn empty(ending: Option<Ending>) -> Self {
         let queue = VecDeque::new();
-        Self { snapshot: None, queue, queued: 0, merge: None, frontier: None, ending }
+        Self { snapshot: None, queue, queued: 0, merge: None, frontier: None, ending, waker: None }
+    }
+
+    fn reset(&mut self, failure: Failure) {
+        *self = Self { waker: self.waker.take(), ..Self::empty(Some(Err(failure))) };
+    }
+
+    fn is_closed(&self) -> bool {
+        matches!(self.ending, Some(Err(Failure::Closed)))
     }
 }
 

@@ -1,8 +1,9 @@
-//! Watching core changes from another thread or another process.
+//! Asking for cores and watching their changes, from another thread or another process.
 //!
 //! [`feed()`] makes a [`Publisher`], which a dataflow [publishes](Publish::publish) to, and a
-//! [`Feed`], which any thread can subscribe to or [serve over TCP](Feed::listen). Whenever and
-//! wherever a [`Subscription`] is made, these hold:
+//! [`Feed`], which any thread can [ask for the cores](Feed::cores), subscribe to, or
+//! [serve over TCP](Feed::listen). Whenever and wherever
+//! a [`Subscription`] is made, these hold:
 //!
 //! - Its [notices](Notice) come in time order, with no gap and no repeat. One that joins late
 //!   begins with a snapshot.
@@ -41,12 +42,30 @@ mod merge;
 mod notice;
 mod options;
 mod publish;
+mod publisher;
+mod query;
+mod stream;
 mod subscription;
 mod tcp;
 
-pub use feed::{Feed, Publisher, feed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+#[cfg(feature = "serve")]
+pub(crate) use feed::Observer;
+pub use feed::{Feed, feed};
 pub use notice::{Failure, Notice, RecvError};
 pub use options::Options;
-pub use publish::Publish;
-pub use subscription::Subscription;
+pub use publish::{KeyedPublish, Publish};
+pub use publisher::Publisher;
+pub use query::Cores;
+pub use stream::NoticeStream;
+pub use subscription::{Closer, Subscription};
 pub use tcp::Server;
+
+/// How a stream stopped.
+pub(crate) type Ending = Result<(), Failure>;
+
+/// Locks what no panic leaves half changed.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,5 +1,6 @@
 //! What a subscriber receives.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -72,6 +73,49 @@ impl<T, V> Notice<T, V> {
     }
 }
 
+impl<T: fmt::Debug, V: Ord> Notice<T, V> {
+    /// An epoch of `changes`, which come in any order.
+    pub(super) fn epoch(time: T, mut changes: Vec<CoreChange<V>>) -> Self {
+        changes.sort_unstable_by(|a, b| a.vertex.cmp(&b.vertex));
+        let distinct = changes.is_sorted_by(|a, b| a.vertex < b.vertex);
+        assert!(distinct, "a vertex was published with two changes at {time:?}");
+        Self::Epoch { time, changes: changes.into() }
+    }
+}
+
+/// The epochs that some notices have told all of.
+#[derive(Clone, Debug)]
+pub enum Covered<T> {
+    None,
+    Before(T),
+    Through(T),
+    All,
+}
+
+impl<T: Ord> Covered<T> {
+    /// What a stream has covered when it has come to `notice`.
+    pub fn by<V>(notice: &Notice<T, V>) -> Self
+    where
+        T: Clone,
+    {
+        match notice {
+            Notice::Progress { frontier } => Self::Before(frontier.clone()),
+            Notice::Snapshot { time, .. }
+            | Notice::Epoch { time, .. }
+            | Notice::Merged { time, .. } => Self::Through(time.clone()),
+        }
+    }
+
+    pub fn includes(&self, time: &T) -> bool {
+        match self {
+            Self::None => false,
+            Self::Before(frontier) => time < frontier,
+            Self::Through(last) => time <= last,
+            Self::All => true,
+        }
+    }
+}
+
 fn from_shared<S: Serializer, D: Serialize>(shared: &Arc<[D]>, to: S) -> Result<S::Ok, S::Error> {
     shared[..].serialize(to)
 }
@@ -120,4 +164,7 @@ pub enum Failure {
     /// [too much](super::Options::max_notice_bytes) at once.
     #[error("the server of the feed broke the protocol: {0}")]
     Malformed(String),
+    /// The subscription was closed with its [`Closer`](super::Closer).
+    #[error("the subscription was closed")]
+    Closed,
 }

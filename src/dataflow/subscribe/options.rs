@@ -1,9 +1,12 @@
 //! What a subscriber wants to hear, and how much it will put up with.
 
 use std::collections::BTreeSet;
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Cores;
 use crate::{Core, CoreChange};
 
 /// The filters and limits of a subscription. A change must pass every filter that is set.
@@ -29,6 +32,7 @@ use crate::{Core, CoreChange};
 #[must_use]
 pub struct Options<V> {
     vertices: Option<Arc<BTreeSet<V>>>,
+    keys: Option<Arc<dyn Keys<V>>>,
     crossing: Option<Core>,
     pub(super) backlog: usize,
     pub(super) patience: Duration,
@@ -40,6 +44,7 @@ impl<V> Default for Options<V> {
     fn default() -> Self {
         Self {
             vertices: None,
+            keys: None,
             crossing: None,
             backlog: 1 << 16,
             patience: Duration::from_secs(30),
@@ -101,13 +106,49 @@ impl<V: Ord + Clone> Options<V> {
     fn admits(&self, change: &CoreChange<V>) -> bool {
         self.notices(change.old, change.new)
             && self.vertices.as_ref().is_none_or(|set| set.contains(&change.vertex))
+            && self.keys.as_ref().is_none_or(|keys| keys.admit(&change.vertex))
+    }
+
+    /// The cores as changes from 0: all that pass the filters, and perhaps more.
+    pub(super) fn snapshot<T: Ord + Clone>(&self, cores: &Cores<T, V>) -> Arc<[CoreChange<V>]> {
+        let arrival = |(vertex, new): (&V, _)| CoreChange { vertex: vertex.clone(), old: 0, new };
+        match (&self.vertices, self.crossing) {
+            (Some(vertices), _) => vertices.iter().map(|v| arrival((v, cores.core(v)))).collect(),
+            (None, Some(k)) => cores.k_core(k).map(arrival).collect(),
+            (None, None) => cores.snapshot(),
+        }
     }
 
     /// The changes that pass the filters, still shared if there are no filters.
     pub(super) fn select(&self, changes: &Arc<[CoreChange<V>]>) -> Arc<[CoreChange<V>]> {
-        if self.vertices.is_none() && self.crossing.is_none() {
+        if self.vertices.is_none() && self.keys.is_none() && self.crossing.is_none() {
             return Arc::clone(changes);
         }
         changes.iter().filter(|change| self.admits(change)).cloned().collect()
+    }
+}
+
+impl<K: Ord + Send + Sync + RefUnwindSafe + 'static, V> Options<(K, V)> {
+    /// Only the changes in the graphs of these keys, on a feed of the
+    /// [keyed form](super::KeyedPublish).
+    pub fn keys(self, keys: impl IntoIterator<Item = K>) -> Self {
+        Self { keys: Some(Arc::new(BTreeSet::from_iter(keys))), ..self }
+    }
+}
+
+/// A set of keys, whose type `Options<V>` cannot name.
+trait Keys<V>: Send + Sync + RefUnwindSafe {
+    fn admit(&self, vertex: &V) -> bool;
+}
+
+impl<K: Ord + Send + Sync + RefUnwindSafe, V> Keys<(K, V)> for BTreeSet<K> {
+    fn admit(&self, (key, _): &(K, V)) -> bool {
+        self.contains(key)
+    }
+}
+
+impl<V> fmt::Debug for dyn Keys<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
     }
 }

@@ -13,10 +13,10 @@ use timely::dataflow::operators::{Capability, CapabilitySet, Probe};
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::feed::Attached;
+use super::publisher::Attached;
 use super::{Failure, Feed, Notice, Publisher};
-use crate::dataflow::alarm;
-use crate::{CoreChange, Vertex};
+use crate::dataflow::alarm::Alarm;
+use crate::{CoreChange, Diff, Vertex};
 
 /// Extension trait for publishing a collection of core changes.
 pub trait Publish<T: Timestamp, V> {
@@ -41,26 +41,83 @@ where
     V: Vertex + Sync,
 {
     fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T> {
-        let mut duty = Duty::new(publisher.0.clone(), self.scope().index());
-        let mut builder = OperatorBuilder::new("Publish".to_owned(), self.scope());
-        let mut input = builder.new_input(self.inner, Exchange::new(|_| 0));
-        let (_, published) = builder.new_output::<Vec<()>>();
+        operator(self, publisher)
+    }
+}
 
-        builder.build(|start| {
-            // Trails the input frontier, and so holds the probe back until the feed has been fed.
-            let mut held = CapabilitySet::from(start);
-            move |frontiers| {
-                input.for_each(|_, updates| {
-                    updates.drain(..).for_each(|update| duty.accept(update))
-                });
-                let frontier = frontiers[0].frontier();
-                if held.first().map(Capability::time) != frontier.first() {
-                    duty.advance(frontier.first());
-                    held.downgrade(frontier.iter());
-                }
+/// The other [diffs](Diff), by reference so that an open one is settled as `isize`.
+impl<T, V, R> Publish<T, V> for &VecCollection<'_, T, CoreChange<V>, R>
+where
+    T: Timestamp + TotalOrder,
+    V: Vertex + Sync,
+    R: Diff,
+{
+    fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T> {
+        operator(self.clone(), publisher)
+    }
+}
+
+fn operator<T: Timestamp + TotalOrder, V: Vertex + Sync, R: Diff>(
+    changes: VecCollection<'_, T, CoreChange<V>, R>,
+    publisher: &Publisher<T, V>,
+) -> ProbeHandle<T> {
+    let scope = changes.scope();
+    let mut duty = Duty::new(publisher.0.clone(), scope.index());
+    let mut builder = OperatorBuilder::new("Publish".to_owned(), scope);
+    let mut alarm = Alarm::new(scope.worker(), builder.operator_info().address);
+    let mut input = builder.new_input(changes.inner, Exchange::new(|_| 0));
+    let (_, published) = builder.new_output::<Vec<()>>();
+
+    builder.build(|start| {
+        // Trails the input frontier, and so holds the probe back until the feed has been fed.
+        let mut held = CapabilitySet::from(start);
+        move |frontiers| {
+            alarm.check();
+            input.for_each(|_, updates| updates.drain(..).for_each(|update| duty.accept(update)));
+            let frontier = frontiers[0].frontier();
+            if held.first().map(Capability::time) != frontier.first() {
+                duty.advance(frontier.first());
+                held.downgrade(frontier.iter());
             }
+        }
+    });
+    published.probe().0
+}
+
+/// Extension trait for publishing the changes of the [keyed form](crate::KeyedCoreNumbers).
+pub trait KeyedPublish<T: Timestamp, K, V> {
+    /// As [`Publish::publish`], to a feed whose vertices are `(key, vertex)`.
+    ///
+    /// ```
+    /// use differential_kcore::prelude::*;
+    /// use differential_kcore::subscribe::{self, Options};
+    ///
+    /// let (publisher, feed) = subscribe::feed();
+    /// let mut only_b = feed.subscribe_with(Options::new().keys(['b']));
+    /// differential_kcore::timely::example(move |scope| {
+    ///     let edges = scope.new_collection_from([('a', (1, 2)), ('b', (2, 3))]).1;
+    ///     edges.keyed_core_changes().publish(&publisher);
+    /// });
+    /// assert_eq!(feed.cores().core(&('a', 2)), 1);
+    /// assert_eq!(only_b.recv().unwrap().changes()[0].vertex, ('b', 2));
+    /// ```
+    fn publish(&self, publisher: &Publisher<T, (K, V)>) -> ProbeHandle<T>;
+}
+
+impl<T, K, V, R> KeyedPublish<T, K, V> for VecCollection<'_, T, (K, CoreChange<V>), R>
+where
+    T: Timestamp + TotalOrder,
+    K: Vertex + Sync,
+    V: Vertex + Sync,
+    R: Diff,
+{
+    fn publish(&self, publisher: &Publisher<T, (K, V)>) -> ProbeHandle<T> {
+        let changes = self.clone().map(|(key, CoreChange { vertex, old, new })| CoreChange {
+            vertex: (key, vertex),
+            old,
+            new,
         });
-        alarm::guard(published).probe().0
+        operator(changes, publisher)
     }
 }
 
@@ -75,24 +132,20 @@ struct Duty<T, V> {
 impl<T: Timestamp, V: Vertex + Sync> Duty<T, V> {
     fn new(feed: Feed<T, V>, worker: usize) -> Self {
         let role = if worker == 0 { Attached::Publishing } else { Attached::Watching };
-        let taken = feed.attach(role) == Attached::Publishing;
+        let taken = feed.attach(role) >= Attached::Sending;
         assert!(worker != 0 || !taken, "a feed has only one dataflow");
         Self { feed, role, waiting: BTreeMap::new(), done: false }
     }
 
-    fn accept(&mut self, (change, time, diff): (CoreChange<V>, T, isize)) {
-        assert_eq!(diff, 1, "a published change must be inserted once: {change:?}");
+    fn accept(&mut self, (change, time, diff): (CoreChange<V>, T, impl Diff)) {
+        assert_eq!(diff.widen(), 1, "a published change must be inserted once: {change:?}");
         self.waiting.entry(time).or_default().push(change);
     }
 
     fn advance(&mut self, frontier: Option<&T>) {
         if self.role == Attached::Publishing {
-            let mut notices = Vec::from_iter(std::iter::from_fn(|| self.next_epoch(frontier)));
-            notices.extend(frontier.cloned().map(|frontier| Notice::Progress { frontier }));
-            self.feed.send(&notices);
-            if frontier.is_none() {
-                self.feed.close(Ok(()));
-            }
+            let epochs = std::iter::from_fn(|| self.next_epoch(frontier)).collect();
+            self.feed.send(epochs, frontier.cloned());
         } else {
             // No frontier moves before worker 0 has built the dataflow.
             self.feed.fail_unless_published();
@@ -103,11 +156,8 @@ impl<T: Timestamp, V: Vertex + Sync> Duty<T, V> {
     fn next_epoch(&mut self, frontier: Option<&T>) -> Option<Notice<T, V>> {
         let first = self.waiting.first_entry();
         let complete = first.filter(|epoch| frontier.is_none_or(|open| epoch.key() < open))?;
-        let (time, mut changes) = complete.remove_entry();
-        changes.sort_unstable();
-        let distinct = changes.is_sorted_by(|a, b| a.vertex < b.vertex);
-        assert!(distinct, "a vertex was published with two changes at {time:?}");
-        Some(Notice::Epoch { time, changes: changes.into() })
+        let (time, changes) = complete.remove_entry();
+        Some(Notice::epoch(time, changes))
     }
 }
 

@@ -1,12 +1,13 @@
 //! The subscriber's end of a mailbox.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use timely::progress::Timestamp;
 
-use super::mailbox::Mailbox;
+use super::mailbox::{Mailbox, Wait};
+use super::notice::Covered;
 use super::tcp::Connection;
 use super::{Failure, Notice, RecvError};
 use crate::Vertex;
@@ -14,7 +15,7 @@ use crate::Vertex;
 /// A stream of [notices](Notice), from a [`Feed`](super::Feed) or [over TCP](Self::connect).
 ///
 /// Any thread can hold it, and dropping it unsubscribes. As an iterator it blocks, and stops after
-/// the last notice or after yielding a failure.
+/// the last notice or after yielding a failure. Async code takes it [as a stream](Self::into_stream).
 ///
 /// # Examples
 ///
@@ -46,24 +47,34 @@ use crate::Vertex;
 /// ```
 pub struct Subscription<T, V> {
     mailbox: Arc<Mailbox<T, V>>,
-    received: Received<T>,
+    received: Covered<T>,
     /// Whether the iterator has yielded its failure.
     exhausted: bool,
     _connection: Option<Connection>,
 }
 
-/// The epochs whose changes have all been handed out.
-#[derive(Debug)]
-enum Received<T> {
-    Before(T),
-    Through(T),
-    All,
-}
+/// Ends a [`Subscription`] from any thread. Dropping it does nothing.
+pub struct Closer<T, V>(Weak<Mailbox<T, V>>);
 
 impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     pub(super) fn new(mailbox: Arc<Mailbox<T, V>>, connection: Option<Connection>) -> Self {
-        let received = Received::Before(T::minimum());
-        Self { mailbox, received, exhausted: false, _connection: connection }
+        Self { mailbox, received: Covered::None, exhausted: false, _connection: connection }
+    }
+
+    /// A handle with which another thread can end this subscription, and wake it if it waits.
+    ///
+    /// ```
+    /// use differential_kcore::subscribe::{self, Failure};
+    ///
+    /// let (_publisher, feed) = subscribe::feed::<u64, u32>();
+    /// let mut subscription = feed.subscribe();
+    /// let closer = subscription.closer();
+    /// let reader = std::thread::spawn(move || subscription.recv());
+    /// closer.close();
+    /// assert_eq!(reader.join().unwrap(), Err(Failure::Closed.into()));
+    /// ```
+    pub fn closer(&self) -> Closer<T, V> {
+        Closer(Arc::downgrade(&self.mailbox))
     }
 
     /// Waits for the next notice.
@@ -74,7 +85,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     ///
     /// [`Ended`](RecvError::Ended) or [`Failed`](RecvError::Failed), from then on at every call.
     pub fn recv(&mut self) -> Result<Notice<T, V>, RecvError> {
-        self.recv_until(None)
+        self.receive(Wait::Until(None))
     }
 
     /// Waits for the next notice, for no longer than `timeout`.
@@ -83,7 +94,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     ///
     /// Those of [`recv`](Self::recv), and [`Empty`](RecvError::Empty) when the time is up.
     pub fn recv_timeout(&mut self, timeout: Duration) -> Result<Notice<T, V>, RecvError> {
-        self.recv_until(Instant::now().checked_add(timeout))
+        self.receive(Wait::Until(Instant::now().checked_add(timeout)))
     }
 
     /// Takes the next notice if one is waiting.
@@ -97,34 +108,25 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
 
     /// Whether the notices received so far cover the epoch at `time` and all before it.
     pub fn is_complete(&self, time: &T) -> bool {
-        match &self.received {
-            Received::Before(frontier) => time < frontier,
-            Received::Through(last) => time <= last,
-            Received::All => true,
-        }
+        self.received.includes(time)
     }
 
-    fn recv_until(&mut self, deadline: Option<Instant>) -> Result<Notice<T, V>, RecvError> {
-        let result = self.mailbox.take(deadline);
+    pub(super) fn receive(&mut self, wait: Wait) -> Result<Notice<T, V>, RecvError> {
+        let result = self.mailbox.take(wait);
         match &result {
-            Ok(Notice::Progress { frontier }) => self.received = Received::Before(frontier.clone()),
-            Ok(
-                Notice::Snapshot { time, .. }
-                | Notice::Epoch { time, .. }
-                | Notice::Merged { time, .. },
-            ) => self.received = Received::Through(time.clone()),
-            Err(RecvError::Ended) => self.received = Received::All,
+            Ok(notice) => self.received = Covered::by(notice),
+            Err(RecvError::Ended) => self.received = Covered::All,
             Err(RecvError::Empty | RecvError::Failed(_)) => {}
         }
         result
     }
-}
 
-impl<T: Timestamp, V: Vertex> Iterator for Subscription<T, V> {
-    type Item = Result<Notice<T, V>, Failure>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        match self.recv() {
+    /// What an iterator or a stream yields for `received`.
+    pub(super) fn item(
+        &mut self,
+        received: Result<Notice<T, V>, RecvError>,
+    ) -> Option<Result<Notice<T, V>, Failure>> {
+        match received {
             Ok(notice) => Some(Ok(notice)),
             Err(RecvError::Failed(failure)) if !self.exhausted => {
                 self.exhausted = true;
@@ -132,6 +134,38 @@ impl<T: Timestamp, V: Vertex> Iterator for Subscription<T, V> {
             }
             Err(_) => None,
         }
+    }
+}
+
+impl<T: Timestamp, V: Vertex> Iterator for Subscription<T, V> {
+    type Item = Result<Notice<T, V>, Failure>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let received = self.recv();
+        self.item(received)
+    }
+}
+
+impl<T, V> Closer<T, V> {
+    /// Discards the notices that wait, and makes the subscription fail with [`Failure::Closed`].
+    ///
+    /// One that has nothing left but its end or another failure keeps that.
+    pub fn close(&self) {
+        if let Some(mailbox) = self.0.upgrade() {
+            mailbox.close();
+        }
+    }
+}
+
+impl<T, V> Clone for Closer<T, V> {
+    fn clone(&self) -> Self {
+        Self(Weak::clone(&self.0))
+    }
+}
+
+impl<T, V> fmt::Debug for Closer<T, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Closer").finish_non_exhaustive()
     }
 }
 

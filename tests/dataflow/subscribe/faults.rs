@@ -3,8 +3,13 @@
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use differential_kcore::differential_dataflow::AsCollection;
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::subscribe::{self, Failure, Notice, Options, Publish, RecvError};
+use differential_kcore::timely::dataflow::operators::capture::{
+    Event, EventLink, EventPusher, Replay,
+};
+use differential_kcore::timely::progress::Stamp;
 use differential_kcore::timely::{self, Config};
 use differential_kcore::{CoreChange, CoreNumbers};
 use serde::{Deserialize, Serialize};
@@ -108,4 +113,23 @@ fn a_second_dataflow_is_refused() {
         changes.clone().publish(&publisher);
         changes.publish(&publisher);
     });
+}
+
+#[test]
+fn an_empty_container_with_an_empty_stamp_is_passed_over() {
+    let (publisher, feed) = subscribe::feed::<u64, u32>();
+    timely::example(move |scope| {
+        let change = CoreChange { vertex: 1, old: 0, new: 1 };
+        let events = [
+            Event::Messages(Stamp::new(), Vec::new()),
+            Event::Messages(Stamp::from_elem(0), Vec::new()),
+            Event::Messages(Stamp::from_elem(0), vec![(change, 3, 1isize)]),
+            Event::Progress(vec![(0, -1)]),
+        ];
+        let mut sender = std::rc::Rc::new(EventLink::new());
+        let receiver = sender.clone();
+        events.into_iter().for_each(|event| sender.push(event));
+        [receiver].replay_into(scope).as_collection().publish(&publisher);
+    });
+    assert_eq!((feed.cores().time(), feed.cores().failure()), (Some(&3), None));
 }

@@ -2,9 +2,12 @@
 
 mod faults;
 mod local;
+mod query;
 mod tcp;
+mod waking;
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use differential_kcore::differential_dataflow::input::{Input, InputSession};
 use differential_kcore::subscribe::{self, Feed, Notice, Publish, Publisher};
@@ -16,6 +19,9 @@ use differential_kcore::{CoreChange, CoreNumbers, Vertex};
 
 use crate::common;
 use crate::history::{self, Edge, Updates};
+
+/// Only a wait that would never end takes this long.
+const HUNG: Duration = Duration::from_secs(120);
 
 /// Publishes the changes of `history` from threads of its own.
 fn spawn(

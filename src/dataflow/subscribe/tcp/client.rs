@@ -9,7 +9,7 @@ use timely::progress::Timestamp;
 use super::Connection;
 use super::decode::Decoder;
 use crate::Vertex;
-use crate::subscribe::{Options, Subscription, mailbox};
+use crate::subscribe::{Failure, Options, Subscription, mailbox};
 
 impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V> {
     /// Subscribes to every change of the [`Server`](super::Server) at `address`.
@@ -37,6 +37,7 @@ impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V> {
             let mut decoder = Decoder::new(BufReader::new(socket), max_notice_bytes);
             sender.close(loop {
                 match decoder.notice() {
+                    Ok(_) if !sender.has_reader() => break Err(Failure::Closed),
                     Ok(Some(notice)) => sender.send(&[notice]),
                     Ok(None) => break Ok(()),
                     Err(failure) => break Err(failure),

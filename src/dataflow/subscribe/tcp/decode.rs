@@ -7,19 +7,13 @@
 use std::io::{self, ErrorKind, Read};
 
 use bincode::Options as _;
-use serde::Deserialize;
 use timely::progress::Timestamp;
 
+use super::{Frame, layout};
 use crate::subscribe::{Failure, Notice};
 use crate::{CoreChange, Vertex};
 
-/// Timely's `Event`, but with a stamp of exactly one time, where timely's would reserve room for
-/// as many as it is told.
-#[derive(Deserialize)]
-enum Frame<T, V> {
-    Progress(Vec<(T, i64)>),
-    Messages { stamp_len: u64, stamp: T, records: Vec<(CoreChange<V>, T, isize)> },
-}
+type Records<T, V> = Vec<(CoreChange<V>, T, isize)>;
 
 /// The messages of a notice whose closing `Progress` has yet to come.
 struct Partial<T, V> {
@@ -98,7 +92,10 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
     }
 
     /// Reads a frame, and takes its length from `allowance`.
-    fn frame<V: Vertex>(&mut self, allowance: &mut u64) -> Result<Frame<T, V>, Failure> {
+    fn frame<V: Vertex>(
+        &mut self,
+        allowance: &mut u64,
+    ) -> Result<Frame<T, Records<T, V>>, Failure> {
         let mut length = [0; 8];
         self.reader.read_exact(&mut length).map_err(lost)?;
         let length = u64::from_le_bytes(length);
@@ -110,8 +107,7 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
         if (read as u64) < length {
             return Err(lost(ErrorKind::UnexpectedEof.into()));
         }
-        // These options are those of `bincode::deserialize`, but reject trailing bytes.
-        bincode::options().with_fixint_encoding().deserialize(&self.frame).map_err(malformed)
+        layout().deserialize(&self.frame).map_err(malformed)
     }
 }
 
@@ -120,11 +116,7 @@ impl<T: Timestamp, V: Vertex> Partial<T, V> {
         Self { first: first.clone(), time: None, changes: Vec::new() }
     }
 
-    fn extend(
-        &mut self,
-        stamp: &T,
-        records: Vec<(CoreChange<V>, T, isize)>,
-    ) -> Result<(), Failure> {
+    fn extend(&mut self, stamp: &T, records: Records<T, V>) -> Result<(), Failure> {
         require(*stamp == self.first, "a notice has two stamps")?;
         for (change, time, diff) in records {
             let ordered = self.changes.last().is_none_or(|last| last.vertex < change.vertex);

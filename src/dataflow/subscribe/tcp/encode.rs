@@ -1,6 +1,6 @@
 //! Notices as a captured timely stream.
 //!
-//! A frame is a length, as a little-endian `u64`, and that many bytes of an [`Event`] in bincode.
+//! A frame is a length, as a little-endian `u64`, and that many bytes of a [`Frame`] in bincode.
 //! The records are `(CoreChange, time, 1)`, so the stream replays as a collection of changes. It
 //! holds one capability, which starts at the least time. Within that convention:
 //!
@@ -13,9 +13,10 @@
 
 use std::io::{self, Write};
 
-use timely::dataflow::operators::capture::Event;
-use timely::progress::{Stamp, Timestamp};
+use bincode::Options as _;
+use timely::progress::Timestamp;
 
+use super::{Frame, layout};
 use crate::subscribe::Notice;
 use crate::{CoreChange, Vertex};
 
@@ -48,7 +49,7 @@ impl<T: Timestamp, W: Write> Encoder<T, W> {
         for changes in frames {
             let records: Vec<(&CoreChange<V>, &T, isize)> =
                 changes.iter().map(|change| (change, time, 1)).collect();
-            self.write(&Event::Messages(Stamp::from_elem(first.clone()), records))?;
+            self.write(&Frame::Messages { stamp_len: 1, stamp: first, records })?;
         }
         self.advance(time)
     }
@@ -72,12 +73,11 @@ impl<T: Timestamp, W: Write> Encoder<T, W> {
 
     fn progress(&mut self, counts: Vec<(T, i64)>) -> io::Result<()> {
         self.opened = true;
-        self.write(&Event::<T, ()>::Progress(counts))
+        self.write(&Frame::<T, ()>::Progress(counts))
     }
 
-    /// Does what timely's `EventWriter` does, but returns errors where that panics.
-    fn write(&mut self, event: &impl serde::Serialize) -> io::Result<()> {
-        let bytes = bincode::serialize(event).map_err(io::Error::other)?;
+    fn write(&mut self, frame: &impl serde::Serialize) -> io::Result<()> {
+        let bytes = layout().serialize(frame).map_err(io::Error::other)?;
         self.writer.write_all(&(bytes.len() as u64).to_le_bytes())?;
         self.writer.write_all(&bytes)
     }

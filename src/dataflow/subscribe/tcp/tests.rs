@@ -61,6 +61,39 @@ fn notices_survive_the_wire() {
     }
 }
 
+/// The recording is what a server of release 0.1.0 sent, a frame to a line. Never record it again.
+#[test]
+fn the_bytes_are_those_of_version_1() {
+    let digits = include_str!("version-1.hex").replace(['\r', '\n'], "");
+    let byte = |at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap();
+    let recording = Vec::from_iter((0..digits.len()).step_by(2).map(byte));
+    let changes = |changes: &[(&str, _, _)]| {
+        changes.iter().map(|&(v, old, new)| CoreChange { vertex: v.to_owned(), old, new }).collect()
+    };
+    let fall = changes(&[("a", 2, 0), ("b", 2, 1), ("é", 2, 1)]);
+    let notices = vec![
+        Notice::Snapshot { time: 3, changes: changes(&[("a", 0, 1), ("b", 0, 1)]) },
+        Notice::Progress { frontier: 4 },
+        Notice::Epoch { time: 5, changes: changes(&[("a", 1, 2), ("b", 1, 2), ("é", 0, 2)]) },
+        Notice::Progress { frontier: 6 },
+        Notice::Progress { frontier: 10 },
+        Notice::Merged { first: 10, time: 12, changes: fall },
+        Notice::Progress { frontier: 13 },
+        Notice::Progress { frontier: 20 },
+        Notice::Merged { first: 20, time: 1 << 40, changes: changes(&[]) },
+        Notice::Progress { frontier: (1 << 40) + 1 },
+    ];
+    assert_eq!(decode(&recording, 1 << 20), (notices.clone(), Ok(())));
+
+    let mut bytes = Vec::new();
+    let mut encoder = Encoder::new(&mut bytes);
+    notices[..5].iter().for_each(|notice| encoder.notice(notice).unwrap());
+    encoder.heartbeat().unwrap();
+    notices[5..].iter().for_each(|notice| encoder.notice(notice).unwrap());
+    encoder.end().unwrap();
+    assert_eq!(bytes, recording);
+}
+
 #[test]
 fn a_stream_cut_anywhere_is_a_failure_after_whole_notices() {
     for seed in 0..50 {

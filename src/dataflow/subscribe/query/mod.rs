@@ -1,0 +1,172 @@
+//! The cores as of one epoch, for any thread to ask.
+
+mod tree;
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::sync::{Arc, Mutex, Weak};
+
+use tree::Tree;
+
+use super::notice::Covered;
+use super::{Ending, Failure, Notice, lock};
+use crate::{Core, CoreChange};
+
+/// The cores after one complete epoch, from [`Feed::cores`](super::Feed::cores).
+///
+/// It never changes, so all of its answers hold for its [`time`](Self::time), and keeping it holds
+/// up no epoch. It shares its memory with the feed, but for the parts that later epochs change.
+///
+/// # Examples
+///
+/// ```
+/// use differential_kcore::prelude::*;
+/// use differential_kcore::{subscribe, timely};
+///
+/// let (publisher, feed) = subscribe::feed();
+/// timely::example(move |scope| {
+///     let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
+///     edges.core_changes().publish(&publisher);
+/// });
+///
+/// let cores = feed.cores();
+/// assert_eq!((cores.time(), cores.core(&3), cores.core(&9)), (Some(&0), 2, 0));
+/// assert!(cores.k_core(2).eq([(&1, 2), (&2, 2), (&3, 2)]));
+/// assert!(cores.highest(1).eq([(&1, 2)]));
+/// assert_eq!(cores.shells(), [(1, 1), (2, 3)]);
+/// ```
+#[derive(Clone)]
+pub struct Cores<T, V> {
+    index: Arc<Index<V>>,
+    time: Option<T>,
+    pub(super) covered: Covered<T>,
+    pub(super) ending: Option<Ending>,
+}
+
+struct Index<V> {
+    tree: Tree<V>,
+    shells: Vec<(Core, usize)>,
+    /// The tree as changes from 0, for as long as a subscriber holds them.
+    snapshot: Mutex<Option<Weak<[CoreChange<V>]>>>,
+}
+
+impl<T: Ord, V: Ord + Clone> Cores<T, V> {
+    /// The last epoch that changed a core, or `None` if none has.
+    pub fn time(&self) -> Option<&T> {
+        self.time.as_ref()
+    }
+
+    /// Whether these cores take in the epoch at `time` and all before it.
+    pub fn is_complete(&self, time: &T) -> bool {
+        self.covered.includes(time)
+    }
+
+    /// Why no later epoch will come, if the feed has failed. These cores are right all the same.
+    pub fn failure(&self) -> Option<&Failure> {
+        self.ending.as_ref()?.as_ref().err()
+    }
+
+    /// The core of `vertex`, or 0 if it has no edge.
+    pub fn core<Q: Ord + ?Sized>(&self, vertex: &Q) -> Core
+    where
+        V: Borrow<Q>,
+    {
+        self.index.tree.core(vertex)
+    }
+
+    /// The vertices whose core is `k` or more, in vertex order, with their cores.
+    ///
+    /// The cost follows their number, and not the size of the graph.
+    pub fn k_core(&self, k: Core) -> impl Iterator<Item = (&V, Core)> {
+        self.k_core_after(k, None)
+    }
+
+    /// The `n` vertices of the highest cores: the highest first, and ties in vertex order.
+    pub fn highest(&self, n: usize) -> impl Iterator<Item = (&V, Core)> {
+        self.ranked_after(None).take(n)
+    }
+
+    /// Each core that some vertex has, in ascending order, with the number of those vertices.
+    pub fn shells(&self) -> &[(Core, usize)] {
+        &self.index.shells
+    }
+
+    /// The first time that is not complete, if that is known.
+    pub(crate) fn frontier(&self) -> Option<&T> {
+        if let Covered::Before(frontier) = &self.covered { Some(frontier) } else { None }
+    }
+
+    /// The rest of [`k_core`](Self::k_core), for a reader that goes on from where it paused.
+    pub(crate) fn k_core_after<'a>(
+        &'a self,
+        k: Core,
+        after: Option<&V>,
+    ) -> impl Iterator<Item = (&'a V, Core)> + use<'a, T, V> {
+        self.index.tree.walk(k, after)
+    }
+
+    /// The rest of [`highest`](Self::highest), likewise.
+    pub(crate) fn ranked_after<'a>(
+        &'a self,
+        last: Option<&'a (V, Core)>,
+    ) -> impl Iterator<Item = (&'a V, Core)> {
+        let shells = self.shells().iter().rev();
+        shells.filter(move |(k, _)| last.is_none_or(|last| *k <= last.1)).flat_map(
+            move |&(k, size)| {
+                let after = last.filter(|last| last.1 == k).map(|last| &last.0);
+                self.k_core_after(k, after).filter(move |member| member.1 == k).take(size)
+            },
+        )
+    }
+}
+
+impl<T, V> Cores<T, V> {
+    pub(crate) fn empty() -> Self {
+        let index = Index { tree: Tree::empty(), shells: Vec::new(), snapshot: Mutex::new(None) };
+        Self { index: Arc::new(index), time: None, covered: Covered::None, ending: None }
+    }
+}
+
+impl<T: Ord + Clone, V: Ord + Clone> Cores<T, V> {
+    /// Every core as a change from 0. Those who ask at one time share the answer.
+    pub(super) fn snapshot(&self) -> Arc<[CoreChange<V>]> {
+        let mut shared = lock(&self.index.snapshot);
+        shared.as_ref().and_then(Weak::upgrade).unwrap_or_else(|| {
+            let arrival = |(v, new): (&V, _)| CoreChange { vertex: v.clone(), old: 0, new };
+            let snapshot = self.k_core(1).map(arrival).collect();
+            *shared = Some(Arc::downgrade(&snapshot));
+            snapshot
+        })
+    }
+
+    /// Moves this copy on by one notice. Its clones stay as they are.
+    pub(super) fn apply(&mut self, notice: &Notice<T, V>) {
+        self.covered = Covered::by(notice);
+        let Some(time) = notice.time() else { return };
+        self.time = Some(time.clone());
+        let Index { tree, shells, snapshot } = Arc::make_mut(&mut self.index);
+        *snapshot = Mutex::new(None);
+        tree.apply(notice.changes(), &mut |old, new| {
+            for (core, more) in [(new, 1), (old, -1)].into_iter().filter(|(core, _)| *core > 0) {
+                match shells.binary_search_by_key(&core, |shell| shell.0) {
+                    Ok(index) => shells[index].1 = shells[index].1.wrapping_add_signed(more),
+                    Err(index) => shells.insert(index, (core, 1)),
+                }
+            }
+        });
+        shells.retain(|shell| shell.1 > 0);
+    }
+}
+
+impl<V: Clone> Clone for Index<V> {
+    fn clone(&self) -> Self {
+        Self { tree: self.tree.clone(), shells: self.shells.clone(), snapshot: Mutex::new(None) }
+    }
+}
+
+impl<T: fmt::Debug, V> fmt::Debug for Cores<T, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (time, shells) = (&self.time, &self.index.shells);
+        f.debug_struct("Cores").field("time", time).field("shells", shells).finish_non_exhaustive()
+    }
+}

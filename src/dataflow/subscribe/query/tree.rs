@@ -1,0 +1,241 @@
+//! An ordered map from vertex to core, whose clones share all that they have in common.
+//!
+//! It is a B-tree that copies a node before it changes one that is shared. A branch knows the
+//! highest core under each child, so a walk over the k-core enters no node without a member.
+
+use std::borrow::Borrow;
+use std::sync::Arc;
+
+use crate::{Core, CoreChange};
+
+/// The most entries of a node. One with less than a quarter of that joins a neighbor.
+const WIDTH: usize = if cfg!(test) { 8 } else { 32 };
+
+#[derive(Clone)]
+pub struct Tree<V>(Arc<Node<V>>);
+
+/// A leaf has vertices and their cores. A branch has each child's first vertex and highest core.
+#[derive(Clone)]
+struct Node<V> {
+    /// Shared apart from the rest, since most changes add and remove no vertex.
+    vertices: Arc<[V]>,
+    cores: Vec<Core>,
+    children: Vec<Tree<V>>,
+}
+
+impl<V> Tree<V> {
+    fn new(vertices: Arc<[V]>, cores: Vec<Core>, children: Vec<Self>) -> Self {
+        Self(Arc::new(Node { vertices, cores, children }))
+    }
+
+    pub fn empty() -> Self {
+        Self::new(Arc::new([]), Vec::new(), Vec::new())
+    }
+
+    /// The number of entries in the root.
+    fn width(&self) -> usize {
+        self.0.cores.len()
+    }
+
+    fn highest(&self) -> Core {
+        self.0.cores.iter().copied().max().unwrap_or(0)
+    }
+}
+
+impl<V: Ord + Clone> Tree<V> {
+    pub fn core<Q: Ord + ?Sized>(&self, vertex: &Q) -> Core
+    where
+        V: Borrow<Q>,
+    {
+        let mut node = &*self.0;
+        loop {
+            let Some(index) = node.up_to(vertex).checked_sub(1) else { return 0 };
+            match node.children.get(index) {
+                Some(child) => node = &child.0,
+                None if node.vertices[index].borrow() == vertex => return node.cores[index],
+                None => return 0,
+            }
+        }
+    }
+
+    /// The vertices with core `k` or more, in order, from the first that is beyond `after`.
+    pub fn walk<'a>(
+        &'a self,
+        k: Core,
+        after: Option<&V>,
+    ) -> impl Iterator<Item = (&'a V, Core)> + use<'a, V> {
+        // Each node on the way down, with the first of its entries that is still to come.
+        let (mut path, mut below) = (Vec::new(), Some(self));
+        while let Some(Self(node)) = below {
+            let passed = after.map_or(0, |after| node.up_to(after));
+            path.push((&**node, passed));
+            below = passed.checked_sub(1).and_then(|index| node.children.get(index));
+        }
+        std::iter::from_fn(move || {
+            loop {
+                let (node, next) = path.last_mut()?;
+                let node = *node;
+                let Some(index) = (*next..node.cores.len()).find(|&i| node.cores[i] >= k) else {
+                    path.pop();
+                    continue;
+                };
+                *next = index + 1;
+                match node.children.get(index) {
+                    Some(child) => path.push((&child.0, 0)),
+                    None => return Some((&node.vertices[index], node.cores[index])),
+                }
+            }
+        })
+    }
+
+    /// Sets the cores of `changes`, which are in vertex order, and tells `moved` the old and the
+    /// new core of each. The old is the tree's own, since a feed may get only some of the changes.
+    pub fn apply(&mut self, changes: &[CoreChange<V>], moved: &mut impl FnMut(Core, Core)) {
+        self.descend(changes, moved);
+        while self.width() > WIDTH {
+            *self = Self::over(vec![self.clone()]);
+        }
+        while let [only] = &self.0.children[..] {
+            *self = only.clone();
+        }
+    }
+
+    /// As `apply`, but leaves a root of any width for the caller to mend.
+    fn descend(&mut self, mut changes: &[CoreChange<V>], moved: &mut impl FnMut(Core, Core)) {
+        let node = Arc::make_mut(&mut self.0);
+        if node.children.is_empty() {
+            return node.edit_leaf(changes, moved);
+        }
+        let mut regular = true;
+        while let Some(first) = changes.first() {
+            let index = node.up_to(&first.vertex).saturating_sub(1);
+            let count = match node.vertices.get(index + 1) {
+                Some(next) => changes.partition_point(|change| change.vertex < *next),
+                None => changes.len(),
+            };
+            let (own, later) = changes.split_at(count.max(1));
+            let child = &mut node.children[index];
+            child.descend(own, moved);
+            node.cores[index] = child.highest();
+            regular &= (WIDTH / 4..=WIDTH).contains(&child.width())
+                && child.0.vertices[0] == node.vertices[index];
+            changes = later;
+        }
+        if !regular {
+            *self = Self::over(std::mem::take(&mut node.children));
+        }
+    }
+
+    /// A branch over `nodes`, of which the narrow are joined and the wide are split.
+    fn over(nodes: Vec<Self>) -> Self {
+        let mut children = Vec::<Self>::with_capacity(nodes.len());
+        for mut node in nodes.into_iter().filter(|node| node.width() > 0) {
+            if let Some(last) = children.pop_if(|last| last.width().min(node.width()) < WIDTH / 4) {
+                let (a, b) = (&*last.0, &*node.0);
+                node = Self::new(
+                    a.vertices.iter().chain(&*b.vertices).cloned().collect(),
+                    [&a.cores[..], &b.cores].concat(),
+                    [&a.children[..], &b.children].concat(),
+                );
+            }
+            let (width, parts) = (node.width(), node.width().div_ceil(WIDTH));
+            if parts == 1 {
+                children.push(node);
+                continue;
+            }
+            let start = |part: usize| part * (width / parts) + part.min(width % parts);
+            children.extend((0..parts).map(|part| start(part)..start(part + 1)).map(|range| {
+                Self::new(
+                    node.0.vertices[range.clone()].into(),
+                    node.0.cores[range.clone()].into(),
+                    node.0.children.get(range).unwrap_or_default().into(),
+                )
+            }));
+        }
+        let vertices = children.iter().map(|child| child.0.vertices[0].clone()).collect();
+        Self::new(vertices, children.iter().map(Self::highest).collect(), children)
+    }
+}
+
+impl<V: Ord + Clone> Node<V> {
+    /// The number of entries that start at `vertex` or before it.
+    fn up_to<Q: Ord + ?Sized>(&self, vertex: &Q) -> usize
+    where
+        V: Borrow<Q>,
+    {
+        self.vertices.partition_point(|first| first.borrow() <= vertex)
+    }
+
+    fn edit_leaf(&mut self, mut changes: &[CoreChange<V>], moved: &mut impl FnMut(Core, Core)) {
+        while let [change, later @ ..] = changes
+            && change.new > 0
+            && let Ok(index) = self.vertices.binary_search(&change.vertex)
+        {
+            moved(std::mem::replace(&mut self.cores[index], change.new), change.new);
+            changes = later;
+        }
+        if changes.is_empty() {
+            return;
+        }
+        let mut entries = Vec::with_capacity(self.cores.len() + changes.len());
+        let mut old = self.vertices.iter().zip(self.cores.iter().copied()).peekable();
+        for CoreChange { vertex, new, .. } in changes {
+            entries.extend(std::iter::from_fn(|| old.next_if(|entry| entry.0 < vertex)));
+            moved(old.next_if(|entry| entry.0 == vertex).map_or(0, |entry| entry.1), *new);
+            entries.extend((*new > 0).then_some((vertex, *new)));
+        }
+        entries.extend(old);
+        self.cores = entries.iter().map(|entry| entry.1).collect();
+        self.vertices = entries.iter().map(|entry| entry.0.clone()).collect();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    /// Checks the shape, and gives the depth.
+    fn depth(tree: &Tree<u32>) -> usize {
+        assert!(tree.width() <= WIDTH);
+        let depths = tree.0.children.iter().enumerate().map(|(index, child)| {
+            assert_eq!(tree.0.vertices[index], child.0.vertices[0]);
+            assert_eq!(tree.0.cores[index], child.highest());
+            depth(child)
+        });
+        depths.reduce(|a, b| if a == b { a } else { panic!("uneven") }).map_or(0, |depth| depth + 1)
+    }
+
+    #[test]
+    fn every_version_stays_what_a_plain_map_was() {
+        for seed in 0..40 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let (mut tree, mut map, mut versions) = (Tree::empty(), BTreeMap::new(), Vec::new());
+            for _ in 0..60 {
+                let (from, span) = (rng.u32(..1500), *rng.choice(&[1, 9, 200, 2000]).unwrap());
+                let (density, removals) = (rng.f32() * 2.0, rng.f32() * 1.5);
+                let (mut changes, mut expected, mut moves) = (Vec::new(), Vec::new(), Vec::new());
+                for vertex in from.saturating_sub(span)..from + span {
+                    if rng.f32() < density {
+                        let new = if rng.f32() < removals { 0 } else { rng.u32(1..9) };
+                        let old =
+                            if new > 0 { map.insert(vertex, new) } else { map.remove(&vertex) };
+                        changes.push(CoreChange { vertex, old: 99, new });
+                        expected.push((old.unwrap_or(0), new));
+                    }
+                }
+                tree.apply(&changes, &mut |old, new| moves.push((old, new)));
+                assert_eq!(moves, expected, "seed {seed}");
+                assert!(depth(&tree) <= map.len().max(1).ilog2() as usize + 1, "seed {seed}");
+                versions.extend(rng.bool().then(|| (tree.clone(), map.clone())));
+            }
+            for (tree, map) in versions {
+                let (k, after) = (rng.u32(..10), rng.bool().then(|| rng.u32(..2000)));
+                let members = map.iter().filter(|&(&v, &core)| core >= k && Some(v) > after);
+                assert!(tree.walk(k, after.as_ref()).eq(members.map(|(v, &core)| (v, core))));
+                assert!((0..2000).all(|v| tree.core(&v) == map.get(&v).copied().unwrap_or(0)));
+            }
+        }
+    }
+}

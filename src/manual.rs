@@ -1,0 +1,37 @@
+//! The manual, which is the package's `docs/`. Its examples run as tests.
+
+// The pages are written for any reader of Markdown, to whom brackets are only brackets.
+#![allow(rustdoc::broken_intra_doc_links)]
+
+macro_rules! pages {
+    ($($(#[$attribute:meta])* $module:ident: $file:literal,)*) => {$(
+        $(#[$attribute])*
+        #[doc = include_str!(concat!("../docs/", $file))]
+        // A page links to its neighbors by the names of their files, and here they are modules.
+        #[doc = r#"
+<script>
+for (const link of document.querySelectorAll(".docblock a")) {
+    const page = /^([a-z-]+)\.md(#.*)?$/.exec(link.getAttribute("href"));
+    if (page) link.href = `../${page[1].replaceAll("-", "_")}/index.html${page[2] ?? ""}`;
+}
+</script>"#]
+        pub mod $module {}
+    )*};
+}
+
+pages! {
+    algorithm: "algorithm.md",
+    command: "command.md",
+    embedding: "embedding.md",
+    #[cfg(feature = "input")]
+    files: "files.md",
+    performance: "performance.md",
+    scale_out: "scale-out.md",
+    serving: "serving.md",
+    subscribing: "subscribing.md",
+    views: "views.md",
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,0 +1,71 @@
+//! How a service presents its feed.
+
+use std::fmt;
+
+use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
+
+use crate::Core;
+
+/// The settings of a [`Service`](super::Service).
+#[must_use]
+pub struct Settings<T> {
+    pub(super) title: String,
+    pub(super) vertices: Vec<String>,
+    pub(super) k: Option<Core>,
+    pub(super) max_streams: usize,
+    spell: Option<Box<Spell<T>>>,
+}
+
+type Spell<T> = dyn Fn(&T) -> String + Send + Sync;
+
+impl<T> Default for Settings<T> {
+    fn default() -> Self {
+        let title = "a changing graph".to_owned();
+        Self { title, vertices: Vec::new(), k: None, max_streams: 2048, spell: None }
+    }
+}
+
+impl<T: Serialize> Settings<T> {
+    /// No filter, and the default limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What the page calls the graph.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// The `vertex` and `k` of a request for the changes or the summary that has none of its own.
+    pub fn filter(self, vertices: Vec<String>, k: Option<Core>) -> Self {
+        Self { vertices, k, ..self }
+    }
+
+    /// The most event streams at once. The default is 2,048.
+    pub fn max_streams(self, streams: usize) -> Self {
+        Self { max_streams: streams, ..self }
+    }
+
+    /// How to write a time, in place of its own JSON. What is not a number is sent as a string, and
+    /// the page takes one such as `1998-01-01T00:00:00Z` for a date.
+    pub fn times(self, spell: impl Fn(&T) -> String + Send + Sync + 'static) -> Self {
+        Self { spell: Some(Box::new(spell)), ..self }
+    }
+
+    /// The JSON of `time`, or `null`. It is raw, since no float holds every time.
+    pub(super) fn time(&self, time: Option<&T>) -> Box<RawValue> {
+        let json = match self.spell.as_ref().zip(time).map(|(spell, time)| spell(time)) {
+            Some(text) if text.parse::<serde_json::Number>().is_ok() => RawValue::from_string(text),
+            Some(text) => to_raw_value(&text),
+            None => to_raw_value(&time),
+        };
+        json.unwrap_or_default()
+    }
+}
+
+impl<T> fmt::Debug for Settings<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Settings").field("title", &self.title).finish_non_exhaustive()
+    }
+}

@@ -13,7 +13,7 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 const USAGE: &str = "\
 [FILE] [--window D] [--plot OUT.svg] [--scale S] [--seed N]
 
-  FILE        a KONECT archive as downloaded, or any graph file with times in Unix seconds
+  FILE        a KONECT archive as downloaded, or any graph file with dates or Unix times
   --window D  keep each edge for D only, such as 5y or 30d
   --plot OUT  where to write the picture
   --scale S   without a file, the size of the synthetic history: 1 is the real size [0.05]
@@ -98,7 +98,7 @@ impl Options {
         let (history, title) = match file {
             Some(file) => {
                 let title = format!("Cores of {}", file.file_name().unwrap_or_default().display());
-                (Reader::new().read(file)?, title)
+                (Reader::new().measured_by("1y".parse::<Span>()?).read(file)?, title)
             }
             None => {
                 eprintln!(
@@ -112,6 +112,12 @@ impl Options {
         eprintln!("{report}");
         report.notices().for_each(|notice| eprintln!("{notice}"));
 
+        let in_unit =
+            |window: Span| history.time_unit().map_or(Some(window), |unit| window.in_unit(unit));
+        let window = window.map(|it| in_unit(it).ok_or("give --window a unit")).transpose()?;
+        if window.is_some() && history.has_ends() {
+            return Err("the edges have ends of their own, so they take no --window".into());
+        }
         let period = history.rows().next().map(|row| row.time).zip(history.last_time());
         let period = period.filter(|(first, last)| first.to_date().and(last.to_date()).is_some());
         let period = period.ok_or("the file has no rows with times in Unix seconds")?;

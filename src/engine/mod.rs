@@ -40,6 +40,10 @@ pub use records::{Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochSta
 pub(crate) use state::State;
 pub(crate) use threads::Pool;
 
+// For the reader's table of names.
+#[allow(unused_imports)]
+pub(crate) use memory::reserve_large;
+
 /// A vertex, as an index into the engine's arrays.
 pub(crate) type Id = u32;
 

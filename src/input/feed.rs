@@ -1,72 +1,75 @@
-//! The loop that takes blocks of lines from the unpacking thread and gives them to a parser.
+//! Runs the stages: up to the rows on a thread of their own, and the rest on the caller's.
 
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{self, Receiver};
 use std::time::Instant;
-use std::{fmt, io, mem};
+use std::{fmt, mem, thread};
 
-use super::error::Cause;
-use super::head::Head;
-use super::history::Recorder;
-use super::unpack::{self, Input, Piece};
-use super::{Error, History, Reader, limit, lookalike, sniff, text};
+use super::container::{self, Source};
+use super::error::{Cause, Error, Fault};
+use super::format::{self, Format, Heading, Layout, Piece, Rows};
+use super::history::{self, History, Recorder};
+use super::roles::{self, Plan, Sample};
+use super::text::{Encoding, Text};
+use super::time::{self, Times};
 
-/// The rules of one format.
-pub(super) trait Parser: Send {
-    /// Reads one line, which has no line end.
-    fn line(&mut self, line: &[u8], out: &mut Recorder) -> Result<(), Cause>;
+/// The options of each stage.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub container: container::Options,
+    pub encoding: Option<Encoding>,
+    pub format: Option<Format>,
+    pub roles: roles::Options,
+    pub time: time::Options,
+    pub history: history::Options,
+}
 
-    /// Takes lines off the front of `block` for as long as there is a faster way to read them,
-    /// and counts them in `line`.
-    fn shortcut(
-        &mut self,
-        _block: &mut &[u8],
-        _line: &mut u64,
-        _out: &mut Recorder,
-    ) -> Result<(), Cause> {
-        Ok(())
-    }
+/// A piece, or the end of the file.
+type Message = Result<Option<Piece>, Fault>;
 
-    /// How many lines before the present one its row began.
-    fn lines_behind(&self) -> u64 {
-        0
-    }
-
-    /// Checks that the file may end here.
-    fn finish(&mut self, _out: &Recorder) -> Result<(), Cause> {
-        Ok(())
-    }
+/// Starts the thread. It ends with the file, or at its first piece after the receiver is dropped.
+fn spawn(file: String, source: Source, options: Options) -> Receiver<Message> {
+    let (sender, receiver) = mpsc::sync_channel(16);
+    thread::spawn(move || {
+        let Options { container, encoding, format, roles, .. } = options;
+        let heads = &|rows: &[format::Row], separator| roles.heads(rows, separator);
+        let options = format::Options { file: &file, format, heads, live: roles.live };
+        let unwanted = |_| Cause::Io("nobody takes the rows".to_owned()).into();
+        let send = &mut |piece| sender.send(Ok(Some(piece))).map_err(unwanted);
+        let read = &mut |content: container::Content| {
+            format::read(Text::new(content, encoding), &options, send)
+        };
+        _ = sender.send(container::open(source, container, roles.live, read).map(|()| None));
+    });
+    receiver
 }
 
 /// A file that is read as it arrives. [`Reader::follow`] makes one.
+///
+/// [`Reader::follow`]: super::Reader::follow
 pub struct Feed {
-    options: Reader,
-    pieces: Receiver<Piece>,
-    /// The lines that wait until there are enough to tell the layout by.
-    head: Head,
-    parser: Option<Box<dyn Parser>>,
-    out: Recorder,
-    /// The number of the last line that was begun.
-    line: u64,
-    /// The line of the first time that could mean two things.
-    doubtful_line: Option<u64>,
+    options: Options,
+    pieces: Receiver<Message>,
+    /// The layout with all the keys so far, and the rows that wait until there are enough to plan by.
+    layout: Layout,
+    sample: Sample,
+    plan: Option<Plan>,
+    recorder: Recorder,
     ended: bool,
     /// An error that waits until the rows before it have been taken.
-    failure: Option<Error>,
+    failure: Option<Fault>,
 }
 
 impl Feed {
-    pub(super) fn new(name: String, input: Input, options: Reader) -> Self {
-        let mut out = Recorder::new(&options);
-        out.history.report.file = name;
-        let (pieces, head) = (unpack::spawn(input, options.clone()), Head::default());
+    pub(super) fn new(name: String, source: Source, options: Options) -> Self {
+        let mut recorder = Recorder::new(options.history.clone());
+        recorder.history.report.file.clone_from(&name);
         Self {
+            pieces: spawn(name, source, options.clone()),
             options,
-            pieces,
-            head,
-            parser: None,
-            out,
-            line: 0,
-            doubtful_line: None,
+            layout: Layout::new("", Heading::InRows),
+            sample: Sample::default(),
+            plan: None,
+            recorder,
             ended: false,
             failure: None,
         }
@@ -77,138 +80,97 @@ impl Feed {
     /// It returns `false` at the end of the input, and from then on, as it does after an error. The
     /// rows before a bad one all come before its error.
     pub fn advance(&mut self) -> Result<bool, Error> {
-        self.out.history.clear_rows();
-        while self.out.history.is_empty() && !self.ended {
+        self.recorder.history.clear_rows();
+        while self.history().is_empty() && !self.ended {
             let (read, settled) = (self.step(), self.settle());
             if settled.is_err() {
-                self.out.history.clear_rows();
+                self.recorder.history.clear_rows();
             }
             self.failure = settled.and(read).err();
             self.ended |= self.failure.is_some();
         }
-        match self.out.history.is_empty() {
-            true => self.failure.take().map_or(Ok(false), Err),
+        match self.history().is_empty() {
+            true => self.failure.take().map_or(Ok(false), |fault| Err(self.error(fault))),
             false => Ok(true),
         }
     }
 
     /// The latest rows, in file order, with the names and the report of all rows so far.
     pub fn history(&self) -> &History {
-        &self.out.history
+        &self.recorder.history
     }
 
     pub(super) fn into_history(mut self) -> Result<History, Error> {
         while !self.ended {
-            self.step()?;
+            self.step().map_err(|fault| self.error(fault))?;
         }
-        let (mut history, start) = (self.out.history, Instant::now());
+        self.settle().map_err(|fault| self.error(fault))?;
+        let (mut history, start) = (self.recorder.history, Instant::now());
         history.sort();
         history.report.sorting = start.elapsed();
         Ok(history)
     }
 
-    fn step(&mut self) -> Result<(), Error> {
-        let lost = |_| Piece::Failed(Cause::Io(io::Error::other("the thread reading it panicked")));
-        let piece = self.pieces.recv().unwrap_or_else(lost);
-        let start = Instant::now();
+    fn step(&mut self) -> Result<(), Fault> {
+        let lost = |_| Err(Cause::Io("the thread reading it panicked".to_owned()).into());
+        let piece = self.pieces.recv().unwrap_or_else(lost)?;
+        let (start, report) = (Instant::now(), &mut self.recorder.history.report);
         match piece {
-            Piece::Origin(origin) => {
-                let report = &mut self.out.history.report;
+            Some(Piece::Origin(origin)) => {
                 report.layers = origin.layers;
                 if let Some(member) = origin.member {
                     report.file = format!("{}: {member}", report.file);
                 }
             }
-
-            Piece::Lines(block) => self.lines(&block)?,
-            Piece::End => self.end()?,
-            Piece::Failed(cause) => {
-                let line = matches!(cause, Cause::LongLine).then(|| self.lines_received() + 1);
-                return Err(self.error(line, cause));
+            Some(Piece::Layout(layout)) => self.layout = *layout,
+            Some(Piece::Notice(notice)) => report.notices.push(notice),
+            Some(Piece::Rows(rows)) => self.take(rows)?,
+            None => {
+                if self.plan.is_none() {
+                    self.begin(true)?;
+                }
+                self.ended = true;
             }
         }
-        self.out.history.report.parsing += start.elapsed();
+        self.recorder.history.report.parsing += start.elapsed();
         Ok(())
     }
 
-    fn lines(&mut self, block: &[u8]) -> Result<(), Error> {
-        if let Some(nul) = memchr::memchr(0, block) {
-            let before = memchr::memchr_iter(b'\n', &block[..nul]).count() as u64;
-            return Err(self.error(Some(self.lines_received() + before + 1), Cause::Binary));
+    fn take(&mut self, mut rows: Rows) -> Result<(), Fault> {
+        self.layout.names.append(&mut rows.new_keys);
+        if !self.options.roles.bipartite {
+            self.recorder.declare(&rows)?;
         }
-        if self.parser.is_some() {
-            return self.parse(block);
+        if let Some(plan) = &mut self.plan {
+            return self.recorder.record(&rows, plan, &self.layout.names);
         }
-        self.head.extend(block);
-        let full = self.head.text().len() > limit::LINE;
-        match self.head.rows() {
-            0 if full => Err(self.error(None, Cause::LongPreamble)),
-            1.. if full || self.options.live => self.begin(),
-            Head::ENOUGH.. => self.begin(),
-            _ => Ok(()),
-        }
+        self.sample.add(rows);
+        if self.sample.is_enough(self.options.roles.live) { self.begin(false) } else { Ok(()) }
     }
 
-    /// Finds the layout of the head, and parses it.
-    fn begin(&mut self) -> Result<(), Error> {
-        let head = mem::take(&mut self.head);
-        let layout = sniff::layout(&head, &self.options, &mut self.out)
-            .map_err(|(line, cause)| self.error(Some(line), cause))?;
-        self.parser = Some(layout.parser);
-        self.out.history.report.layout = layout.description;
-        let mut rows = head.text();
-        while self.line < layout.preamble && text::take_line(&mut rows).is_some() {
-            self.line += 1;
-        }
-        self.parse(rows)
+    /// Makes the plan, and records the rows that waited for it.
+    fn begin(&mut self, has_ended: bool) -> Result<(), Fault> {
+        let sample = mem::take(&mut self.sample);
+        let (layout, file) = (self.layout.clone(), &self.recorder.history.report.file);
+        let plan =
+            self.plan.insert(roles::plan(layout, file, &sample, has_ended, &self.options.roles)?);
+        self.recorder.times = Times::new(&self.options.time, plan);
+        sample
+            .batches
+            .iter()
+            .try_for_each(|rows| self.recorder.record(rows, plan, &self.layout.names))
     }
 
-    fn parse(&mut self, mut block: &[u8]) -> Result<(), Error> {
-        let Self { parser: Some(parser), out, line, doubtful_line, .. } = self else {
-            unreachable!("lines wait in the head until there is a parser");
-        };
-        let mut parse_all = || loop {
-            parser.shortcut(&mut block, line, out)?;
-            let Some(text) = text::take_line(&mut block) else { return Ok(()) };
-            *line += 1;
-            parser.line(text, out)?;
-            *doubtful_line = out.clock.doubt.as_ref().map(|_| doubtful_line.unwrap_or(*line));
-        };
-        parse_all().map_err(|cause| self.error_in_row(cause))
+    fn settle(&mut self) -> Result<(), Fault> {
+        let start = Instant::now();
+        let settled =
+            self.plan.as_mut().map_or(Ok(()), |plan| self.recorder.settle(plan, self.ended));
+        self.recorder.history.report.parsing += start.elapsed();
+        settled
     }
 
-    fn end(&mut self) -> Result<(), Error> {
-        self.ended = true;
-        if self.parser.is_none() {
-            self.begin()?;
-        }
-        if let Some(parser) = &mut self.parser {
-            parser.finish(&self.out).map_err(|cause| self.error_in_row(cause))?;
-        }
-        self.settle()?;
-        let history = &mut self.out.history;
-        history.report.notices.extend(lookalike::notices(history.names()));
-        if history.report.rows == 0 {
-            history.report.notices.push("the file holds no edges".to_owned());
-        }
-        Ok(())
-    }
-
-    fn settle(&mut self) -> Result<(), Error> {
-        self.out.settle().map_err(|cause| self.error(self.doubtful_line, cause))
-    }
-
-    fn lines_received(&self) -> u64 {
-        self.line + self.head.lines().count() as u64
-    }
-
-    fn error_in_row(&self, cause: Cause) -> Error {
-        let behind = self.parser.as_ref().map_or(0, |parser| parser.lines_behind());
-        self.error(Some(self.line - behind), cause)
-    }
-
-    fn error(&self, line: Option<u64>, cause: Cause) -> Error {
-        Error::new(&self.out.history.report.file, line, cause)
+    fn error(&self, fault: Fault) -> Error {
+        Error::new(&self.history().report().file, fault)
     }
 }
 

@@ -20,64 +20,32 @@
 //! mean two things is an [`Error`]. Its message names the flag of the `kcore` command that settles
 //! the matter, and [`Reader`] has a method of the same name. `docs/files.md` gives the rules.
 
-// One thread turns the file into blocks of whole lines (`unpack`, `archive`, `text`). The caller's
-// thread finds the layout in the `head` (`sniff`, then `shape` and `delimited` for a table), and
-// parses block after block (`feed`, with `table`, `json` or `metis`) into a `history`.
-mod archive;
-mod clock;
-mod columns;
+// Data goes one way, through a folder for each stage, and no stage imports a later one:
+//
+//   container  ->  text  ->  format  ->  roles  ->  time  ->  history
+//   bytes          lines     rows        updates    stamps    numbered and sorted
+//
+// `feed` runs the first three on a thread of their own, and the rest on the caller's. `value` and
+// `error` lie under all of them.
 mod container;
-mod date;
-mod delimited;
 mod error;
 mod feed;
-mod fields;
-mod head;
-mod header;
+mod format;
 mod history;
-mod json;
-mod lookalike;
-mod metis;
-mod names;
-mod plain;
 mod reader;
-mod report;
-mod shape;
-mod sniff;
-mod span;
+mod roles;
 mod synthetic;
-mod table;
 mod text;
 mod time;
-mod unpack;
+mod value;
 
-pub use clock::Dates;
-pub use columns::Columns;
 pub use error::{Error, ParseError};
 pub use feed::Feed;
-pub use history::{History, Row};
-pub use names::Names;
+pub use format::Format;
+pub use history::{History, Names, Report, Row};
 pub use reader::Reader;
-pub use report::Report;
-pub use span::Span;
+pub use roles::Columns;
 pub use synthetic::Synthetic;
-pub use time::Time;
-pub use {sniff::Format, text::Encoding};
-
-/// How much a file may hold. Past these it is refused; `docs/files.md` states them.
-mod limit {
-    /// Bytes in a line, or in a row whose quotes join several lines.
-    pub const LINE: usize = 64 << 20;
-    /// Lines that one pair of quotes may join.
-    pub const QUOTED_LINES: u64 = 10_000;
-    /// Fields in a row of a table.
-    pub const COLUMNS: usize = 100_000;
-    /// Archives and compressions, one inside another.
-    pub const NESTING: usize = 8;
-    /// Bytes of an archive that may wait in memory.
-    pub const SPOOL: u64 = 1 << 30;
-    /// Rows in a file.
-    pub const ROWS: u64 = 4_000_000_000;
-    /// Vertices in a file.
-    pub const VERTICES: usize = 2_000_000_000;
-}
+pub use text::Encoding;
+pub use time::{Dates, Span, TimeUnit};
+pub use value::Time;

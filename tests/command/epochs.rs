@@ -189,3 +189,19 @@ fn the_small_cases_that_other_libraries_get_wrong() {
         assert_eq!(rows(args, file), expected, "{file}");
     }
 }
+
+#[test]
+fn ends_make_epochs_whether_or_not_the_file_is_followed() {
+    let text = "source,target,start,end\na,b,1,9\nb,c,2,3\nc,d,5,\n";
+    let expected = "1,a,0,1 1,b,0,1 2,c,0,1 3,c,1,0 5,c,0,1 5,d,0,1 9,a,1,0 9,b,1,0";
+    assert_eq!(rows("changes -", text), expected);
+    assert_eq!(rows("changes - --follow", text), expected);
+    assert_eq!(rows("cores -", text), "a,0 b,0 c,1 d,1");
+}
+
+#[test]
+fn a_bare_span_stays_in_the_unit_of_the_file() {
+    let text = "a b 1700000000000\nb c 1700000001000\nc d 1700000002000\n";
+    assert_eq!(rows("cores - --time-unit ms --window 1500", text), "a,0 b,1 c,1 d,1");
+    assert_eq!(rows("cores - --epoch 1s --window 2000", text), "a,0 b,1 c,1 d,1");
+}

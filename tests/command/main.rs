@@ -9,6 +9,7 @@ mod epochs;
 mod follow;
 mod output;
 mod status;
+mod subgraph;
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};

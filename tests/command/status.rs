@@ -19,7 +19,7 @@ fn bad_input_is_status_1_and_prints_no_rows() {
     fails(1, "cores no-such-file", "", "no-such-file");
     fails(1, "changes -", "1 2 01/02/2024\n", "--dates");
     fails(1, "changes - --follow", "1 2 01/02/2024", "--dates");
-    fails(1, "changes - --epoch 1d", "1 2 5\n1 2 1700000000000\n", "milliseconds");
+    fails(1, "changes - --epoch 1d", "1 2 5\n1 2 1700000000000\n", "--time-unit");
     fails(1, "summary - --plot no-such-folder/a.svg", TRIANGLE, "no such folder");
 }
 

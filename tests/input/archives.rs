@@ -38,6 +38,23 @@ pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
+/// `EDGES`, as `xz` and `zstd` compress it.
+pub const XZ: &[u8] = b"\xfd\x37\x7a\x58\x5a\0\0\x01\x69\x22\xde\x36\x02\0\x21\x01\x16\0\
+    \0\0\x74\x2f\xe5\xa3\x01\0\x07\x31\x20\x32\x0a\x32\x20\x33\x0a\0\
+    \xf5\xf1\x2b\x96\0\x01\x1c\x08\x44\x60\x2a\xc8\x90\x42\x99\x0d\x01\0\
+    \0\0\0\x01\x59\x5a";
+pub const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd\x04\x58\x41\0\0\x31\x20\x32\x0a\x32\x20\x33\x0a\x8e\
+    \x3f\xc2\xf6";
+
+/// A short text in Deflate64 is the same as in Deflate, under another number.
+fn deflate64(text: &[u8]) -> Vec<u8> {
+    let mut bytes = zip(&[("g.txt", text)]);
+    let directory = bytes.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    assert_eq!((bytes[8], bytes[directory + 10]), (8, 8));
+    (bytes[8], bytes[directory + 10]) = (9, 9);
+    bytes
+}
+
 const EDGES: &[u8] = b"1 2\n2 3\n";
 
 #[test]
@@ -46,6 +63,11 @@ fn layers_are_known_by_their_bytes() {
     for bytes in [
         gzip(EDGES),
         bzip2(EDGES),
+        XZ.to_vec(),
+        [b"\x50\x2a\x4d\x18\x01\0\0\0x", ZSTD].concat(),
+        deflate64(EDGES),
+        [gzip("1 2\n"), vec![0; 700], gzip("2 3\n"), vec![0; 9]].concat(),
+        [bzip2(EDGES), vec![0; 9]].concat(),
         [gzip("1 2\n2"), gzip(" 3\n")].concat(),
         [bzip2("1 2\n"), bzip2("2 3\n")].concat(),
         gzip(tar(&[("a/README", b"words"), ("a/g.txt", EDGES)])),
@@ -81,7 +103,9 @@ fn the_graph_is_found_among_the_members() {
 fn a_file_that_broke_off_is_refused() {
     let text: String = (0..3000).map(|i| format!("{i} {}\n", i * 7)).collect();
     let members = [("out.g", text.as_bytes())];
-    for whole in [gzip(&text), bzip2(&text), gzip(tar(&members)), zip(&members)] {
+    for whole in
+        [gzip(&text), bzip2(&text), gzip(tar(&members)), zip(&members), XZ.to_vec(), ZSTD.to_vec()]
+    {
         for length in [whole.len() / 2, whole.len() - 1] {
             refused(&whole[..length], &["cut short"]);
         }
@@ -94,6 +118,11 @@ fn a_wrong_checksum_is_refused() {
     for mut bytes in [gzip(EDGES), gzip(tar(&[("out.g", EDGES)]))] {
         let checksum = bytes.len() - 8;
         bytes[checksum] ^= 1;
+        refused(bytes, &["damaged"]);
+    }
+    for packed in [XZ, ZSTD] {
+        let mut bytes = packed.to_vec();
+        bytes[packed.windows(3).position(|it| it == b"2 3").unwrap()] = b'9';
         refused(bytes, &["damaged"]);
     }
 }

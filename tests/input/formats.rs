@@ -75,6 +75,7 @@ fn the_size_line_of_a_matrix_is_checked_and_is_no_edge() {
 fn metis_lists_neighbors() {
     let metis = |text| rows_with(&Reader::new(), "a.GRAPH", text);
     assert_eq!(metis("% c\n4 2\n2 4\n1\n\n1\n"), "1-2 1-4 2-1 4-1");
+    assert_eq!(metis("2 1 10 0\n9 2\n9 1\n"), "1-2 2-1");
     assert_eq!(metis("2 1 011 2\n5 6 2 9\n7 8 1 9\n"), "1-2 2-1");
     assert_eq!(read(&Reader::new(), "a.metis", "3 0\n\n\n\n").unwrap().names().len(), 3);
     refused_as("a.graph", "3 2\n2\n1\n", &["promises 2 edges"]);
@@ -103,18 +104,32 @@ fn json_lines_has_the_names_of_csv() {
     refused(after(r#"{"src":1,"dst":null}"#), &["line 2", "target is missing"]);
     refused(after(r#"{"src":1,"dst":[2]}"#), &["line 2", "neither"]);
     refused(after(r#"{"src":1,"dst":2,"time":3}"#), &["line 2", "has a time"]);
-    refused(after(r#"{"src":1,"dst":2,"dst":3}"#), &["line 2", "could be the target"]);
+    refused(after(r#"{"src":1,"dst":2,"dst":3}"#), &["line 2", "`dst` occurs twice"]);
     refused(after(r#"{"src":1,"dst"#), &["line 2", "JSON"]);
 }
 
 #[test]
 fn formats_that_could_pass_for_a_table_are_refused_by_name() {
-    refused("[{\"source\":1,\"target\":2}]", &["JSON array"]);
-    refused("<?xml version=\"1.0\"?>\n<graphml>\n", &["XML"]);
-    refused("graph [\n  node [\n", &["GML"]);
-    refused("*Vertices 3\n1 \"a\"\n", &["Pajek"]);
+    for (name, text, word) in [
+        ("a", "[{\"source\":1,\"target\":2}]", "JSON array"),
+        ("a", "{\"nodes\":[],\"links\":[]}", "jq"),
+        ("a", "<?xml version=\"1.0\"?>\n<svg>\n", "XML"),
+        ("a", "digraph G {\n a -> b;\n}\n", "DOT"),
+        ("a", "(1, 2)\n(2, 3)\n", "tuples"),
+        ("a", "[[0 1]\n [1 2]]\n", "tuples"),
+        ("a", "| u | v |\n|---|---|\n| 1 | 2 |\n", "printed"),
+        ("a", "  u v\n0 1 2\n.. ... ...\n9 2 3\n", "printed"),
+        ("a", "nodedef>name\na\n", "GDF"),
+        ("a", "1 a\n2 b\n#\n1 2\n", "TGF"),
+        ("a", "# a\nb 1\n# b\nc 2\n", "LGL"),
+        ("a.sif", "1 pp 2\n", "SIF"),
+    ] {
+        refused_as(name, text, &[word]);
+    }
+    assert_eq!(rows("# 1998\n1 2\n# 1999\n2 3\n"), "1-2 2-3");
     refused("version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12\n", &["Git LFS"]);
-    refused(b"\xfd7zXZ\0\0", &["xz"]);
+    #[cfg(not(feature = "parquet"))]
+    refused(b"PAR1\x15\0", &["--features parquet"]);
     refused(b"1 2\n\x7fELF\0\0", &["line 2", "not text"]);
 }
 
@@ -133,4 +148,57 @@ fn the_report_says_how_the_file_was_read() {
         history.report().to_string(),
         "a.csv: CSV, source=`From` target=`To`, ignoring `Weight`; 2 rows, 1 loop skipped"
     );
+}
+
+#[test]
+fn what_is_passed_over_is_counted() {
+    let text = "# made by hand\nsource,target,time,note\na,b,1\nb,,2\nx,y,soon\n\"q,r,3\nb,c,4,n\n";
+    refused(text, &["line 4", "--skip-bad-rows"]);
+    let lenient = Reader::new().skip_bad_rows(true);
+    let history = read(&lenient, "a", text).unwrap();
+    let report = history.report().to_string();
+    assert!(
+        report.ends_with("`note`; 2 rows, 0 loops and 1 comment and 3 bad rows skipped"),
+        "{report}"
+    );
+    assert!(history.report().notices().any(|it| it.contains("the first at line 4")));
+    assert_eq!(history.names().len(), 3);
+    assert!(read(&lenient, "a", "source,target\na,\n").is_err());
+    assert!(notices("# Nodes: 3 Edges: 5\n1 2\n").contains("declares 5 edges and has 1"));
+    assert!(notices("% sym unweighted\n% 5 4 4\n1 2\n").contains("declares 5"));
+}
+
+#[test]
+fn adjacency_lists_are_read_in_each_spelling() {
+    for (name, text) in [
+        ("a.adjlist", "a b c\nb\nd\n"),
+        ("a", "a: b c\nd:\n"),
+        ("a", "a: [b, c]\nd: []\n"),
+        ("a", "#run.py\n# GMT Tue Jan 30 2024\n# \na b c\nd\n"),
+        ("a", "a 2\nb {}\nc {'weight': 1}\nd 0\n"),
+    ] {
+        assert_eq!(rows_with(&Reader::new(), name, text), "a-b a-c");
+        assert_eq!(read(&Reader::new(), name, text).unwrap().names().len(), 4);
+    }
+    assert_eq!(rows("1,2,{'weight': 3}\n2,3,{'weight': 4}\n"), "1-2 2-3");
+}
+
+#[test]
+fn dimacs_is_checked_against_its_counts() {
+    assert_eq!(rows("c roads\np sp 3 2\na 1 2 7\nn 1 s\na 2 3 9\n"), "1-2 2-3");
+    assert_eq!(rows("p tw 3 2\n1 2\n2 3\n"), "1-2 2-3");
+    assert_eq!(read(&Reader::new(), "a", "p edge 4 1\ne 1 2\n").unwrap().names().len(), 4);
+    refused("p edge 3 3\ne 1 2\n", &["promises 3 edges"]);
+    refused("p edge 3 1\ne 1 4\n", &["line 2", "`4`"]);
+}
+
+#[test]
+fn debezium_removes_what_was_before() {
+    let text = r#"{"payload":{"before":null,"after":{"src":1,"dst":2,"time":9},"op":"r","ts_ms":5}}
+        {"before":{"src":1,"dst":2},"after":{"src":1,"dst":3},"op":"u","ts_ms":6}
+        {"before":{"src":1,"dst":3},"after":null,"op":"d","ts_ms":7}
+        null"#;
+    assert_eq!(rows(text), "1-2@5 1-2@6*-1 1-3@6 1-3@7*-1");
+    let blind = r#"{"before":null,"after":{"src":1,"dst":2},"op":"u","ts_ms":8}"#;
+    refused(format!("{text}\n{blind}"), &["line 5", "REPLICA IDENTITY"]);
 }

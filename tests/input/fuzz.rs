@@ -2,13 +2,14 @@
 
 use std::io::{self, Cursor, Read};
 
-use differential_kcore::input::{Columns, Error, History, Reader};
+use differential_kcore::input::{Columns, Error, History, Reader, Span};
 use fastrand::Rng;
 
-use crate::archives::{bzip2, gzip, tar, zip};
+use crate::archives::{XZ, ZSTD, bzip2, gzip, tar, zip};
+use crate::documents::{GEXF, GML, GRAPHML, PAJEK};
 use crate::{read, rows, spell};
 
-const TEXTS: [(&str, &str); 12] = [
+const TEXTS: [(&str, &str); 23] = [
     ("a.txt", "# src dst\n1 2\n22 333\n4444 1234567890\n7 7\n10 2\n"),
     ("a.txt", "1 2 0.5\n2 3 1e3\n3 4 -7\n4 5 2024\n"),
     ("a.txt", "a b {'time': 3, 'diff': -1}\nb c {'time': 4}\n"),
@@ -22,6 +23,23 @@ const TEXTS: [(&str, &str); 12] = [
     ("out.a", "% bip dynamic\n% 2 2 2\n1 2  +1 -5\n1\t2 -1 6.5\n"),
     ("a.mtx", "%%MatrixMarket matrix coordinate real general\n3 3 3\n1 2 5\n2 3 6\n3 1 7\n"),
     ("a.graph", "3 2 011 1\n4 2 9\n5 1 9 3 9\n6 2 9\n"),
+    ("a.graphml", GRAPHML),
+    ("a.gexf", GEXF),
+    ("a.gml", GML),
+    ("a.net", PAJEK),
+    ("a.gr", "c x\np sp 3 2\na 1 2 7\na 2 3 9\n"),
+    ("a.adjlist", "a 2\nb {}\nc {'w': 1}\nb 0\n"),
+    ("a.txt", "1: 2 3\n2: 3\n3:\n"),
+    ("a.txt", "1385982020 + 1 2\n1385982040 + 2 3\n1385982060 - 1 2\n#a #b\n"),
+    (
+        "a.csv",
+        "op,user_a,user_b,start,end\nadd,1,2,2020-01-01,\ndelete,1,2,2020-01-02,2020-02-02\n",
+    ),
+    ("a.csv", "u,v,timeset,Date,Time\na,b,\"<[1, 2]; [4, Infinity]>\",2024-03-01,09:10\n"),
+    (
+        "a.json",
+        "{\"before\":{\"u\":1,\"v\":2},\"after\":{\"u\":1,\"v\":{\"x\":3}},\"op\":\"u\",\"ts_ms\":1700000000000}\n",
+    ),
     ("a.seq", "# 3 3\n1 1 2\n1 2 3\n0 1 2\n1 3 4\n"),
     (
         "a.jsonl",
@@ -29,50 +47,26 @@ const TEXTS: [(&str, &str); 12] = [
     ),
 ];
 
-const TOKENS: [&str; 26] = [
-    "\n",
-    "\r",
-    "\r\n",
-    " ",
-    "\t",
-    ",",
-    ";",
-    "\"",
-    "\\",
-    "#",
-    "%",
-    "{'",
-    "}",
-    "-",
-    ".",
-    ":",
-    "0",
-    "e99",
-    "18446744073709551615",
-    "9223372036854775807",
-    "9999",
-    "source",
-    "time",
-    "é",
-    "\u{feff}",
-    "٣",
-];
+/// With `|` between.
+const TOKENS: &str = "\n|\r|\r\n| |\t|,|;|\"|\\|#|%|{'|}|-|+|.|:|::|0|e99|18446744073709551615|\
+    9223372036854775807|9999|source|time|delete|é|\u{feff}|٣|[|]|<|>|&|</edge>|*Matrix\n";
 
-fn seeds() -> impl Iterator<Item = u64> {
-    0..std::env::var("KCORE_FUZZ_CASES").map_or(3_000, |cases| cases.parse().unwrap())
+pub fn seeds() -> impl Iterator<Item = u64> {
+    0..std::env::var("KCORE_FUZZ_CASES").map_or(4_000, |cases| cases.parse().unwrap())
 }
 
-fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
+pub fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
     for _ in 0..rng.usize(..5) {
         let start = rng.usize(..=bytes.len());
         let end = rng.usize(start..=bytes.len().min(start + 8));
+        let token = rng.choice(TOKENS.split('|').collect::<Vec<_>>()).unwrap();
         let (replaced, new) = match rng.u8(..8) {
             0 => (start..end, Vec::new()),
             1 => (start..bytes.len(), Vec::new()),
             2 => (start..end.min(start + 1), vec![rng.u8(..)]),
             3 => (start..start, bytes[rng.usize(..=start)..end].to_vec()),
-            4 => (start..end, rng.choice(TOKENS).unwrap().into()),
-            _ => (start..start, rng.choice(TOKENS).unwrap().into()),
+            4 => (start..end, token.into()),
+            _ => (start..start, token.into()),
         };
         bytes.splice(replaced, new);
     }
@@ -89,7 +83,7 @@ impl Read for Trickle {
 }
 
 /// Checks what holds of any history and of any error, and gives the rows.
-fn check(outcome: Result<History, Error>) -> Option<String> {
+pub fn check(outcome: Result<History, Error>) -> Option<String> {
     let history = outcome.inspect_err(|error| {
         let message = error.to_string();
         let is_tidy = message.len() < 4_000 && !message.contains(char::is_control);
@@ -116,7 +110,9 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             bytes.splice(..0, text.repeat(40).bytes());
         }
         if rng.u8(..4) == 0 {
-            bytes = match rng.u8(..5) {
+            bytes = match rng.u8(..7) {
+                5 => XZ.to_vec(),
+                6 => ZSTD.to_vec(),
                 0 => gzip(bytes),
                 1 => bzip2(bytes),
                 2 => tar(&[("README", b"words"), (name, &bytes)]),
@@ -125,10 +121,21 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             };
             mutate(&mut bytes, &mut rng);
         }
-        let columns = rng.choice(["time,source,target", "diff=3", "to,from", "time=none"]);
+        let columns = rng.choice([
+            "time,source,target",
+            "diff=3",
+            "to,from",
+            "time=none",
+            "op=9,end=1",
+            "source=7",
+        ]);
         let reader = Reader::new()
             .columns(columns.filter(|_| rng.u8(..8) == 0).map(|it| it.parse::<Columns>().unwrap()))
             .header((rng.u8(..8) == 0).then(|| rng.bool()))
+            .bipartite(rng.u8(..8) == 0)
+            .skip_bad_rows(rng.u8(..4) == 0)
+            .ignore_times(rng.u8(..4) == 0)
+            .measured_by(rng.bool().then(|| "1y".parse::<Span>().unwrap()))
             .fold_names(rng.u8(..8) == 0);
 
         let case = format!("seed {seed}: {}", bytes.escape_ascii());

@@ -53,3 +53,32 @@ fn diffs_that_could_overflow_are_refused() {
     let text = format!("source,target,diff\na,b,{}\nb,a,1\n", isize::MAX);
     refused(text, &["line 3", "overflow"]);
 }
+
+#[test]
+fn documents_nest_to_a_limit() {
+    refused(format!("<graphml>{}", "<a>".repeat(300)), &["256 levels"]);
+    refused(format!("graph [ {}", "a [ ".repeat(300)), &["256 levels"]);
+}
+
+#[test]
+fn an_endless_text_of_xml_is_refused() {
+    let endless = std::io::Cursor::new("<graphml>\n".repeat(70)).chain(repeat(b'x'));
+    assert!(Reader::new().read_from("graph", endless).unwrap_err().to_string().contains("64 MiB"));
+}
+
+#[test]
+fn declared_entities_are_never_expanded() {
+    let document = |edge| {
+        let entities = r#"<!ENTITY a "aaaa"><!ENTITY b "&a;&a;"><!ENTITY c SYSTEM "absent.xml">"#;
+        format!("<!DOCTYPE graphml [{entities}]>\n<graphml><graph>{edge}</graph></graphml>")
+    };
+    refused(document(r#"<edge source="&b;" target="x"/>"#), &["line 2", "entity"]);
+    assert_eq!(rows(document(r#"<desc>&b;&c;</desc><edge source="u" target="v"/>"#)), "u-v");
+}
+
+#[test]
+fn declared_vertices_are_not_made_beyond_reason() {
+    for text in ["p edge 4000000000 1\ne 1 2\n", "*Vertices 4000000000\n*Edges\n1 2\n"] {
+        assert_eq!(crate::read(&Reader::new(), "graph", text).unwrap().names().len(), 2);
+    }
+}

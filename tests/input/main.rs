@@ -3,9 +3,13 @@
 #![cfg(feature = "input")]
 
 mod archives;
+mod documents;
 mod formats;
 mod fuzz;
 mod limits;
+mod names;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod synthetic;
 mod tables;
 mod times;

@@ -74,7 +74,7 @@ fn a_column_that_counts_is_taken_for_row_numbers_only_as_pandas_and_r_write_it()
     assert_eq!(rows(" source target\n0 a b\n1 b c\n2 c d\n"), "a-b b-c c-d");
     assert_eq!(rows("from\tto\n1\ta\tb\n2\tb\tc\n3\tc\td\n"), "a-b b-c c-d");
     refused("source,target\n1,2,3\n2,3,4\n3,4,5\n", &["line 2", "found 3"]);
-    assert!(notices("0,7,8\n1,8,9\n2,9,7\n3,7,6\n").contains("--columns _,source,target"));
+    assert!(notices("0,1,8\n1,2,5\n2,0,7\n3,1,6\n").contains("--columns _,source,target"));
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_doubtful_or_broken_table_names_the_line_and_the_cause() {
     refused("a,b,c\n1,2,3\n", &["line 1", "--columns"]);
     refused("source,time\n1,2\n", &["line 1", "--columns"]);
     refused(
-        "source,target,date,time\n1,2,2024-01-31,10:00\n",
+        "source,target,date,time\n1,2,2024-01-31,7\n",
         &["`date` and `time`", "--columns time="],
     );
     refused("source,target\na,b\nSmith, J,c\n", &["line 3", "found 3"]);
@@ -167,6 +167,7 @@ fn columns_override_the_guess() {
 fn names_that_look_alike_are_noticed_and_can_be_folded() {
     assert!(notices("1 2.0\n2 3.0\n").contains("`2` and `2.0` are two vertices"));
     assert!(notices("Ann Bob\nBOB Ann\n").contains("`Bob` and `BOB`"));
+    assert!(notices("{\"u\":\"a \",\"v\":\"a\"}").contains("`a` and `a `"));
     assert!(notices("1 2\n2 NA\n3 4\n").contains("`NA`"));
     assert_eq!(notices("Ann Bob\nBob Cy\n"), "");
     assert_eq!(
@@ -179,4 +180,7 @@ fn names_that_look_alike_are_noticed_and_can_be_folded() {
 fn another_encoding_can_be_named() {
     let reader = Reader::new().encoding("cp1251".parse::<Encoding>().unwrap());
     assert_eq!(rows_with(&reader, "graph", b"\xdf \xf2\xfb\n"), "Я-ты");
+    let reader = Reader::new().encoding("shift_jis".parse::<Encoding>().unwrap());
+    assert_eq!(read(&reader, "graph", b"a b\na\xff b\n").unwrap_err().line(), Some(2));
+    assert_eq!(rows_with(&reader, "graph", b"from,to,note\na,b,\xff\n"), "a-b");
 }

@@ -1,6 +1,6 @@
 //! Numbers and dates, and spans of time.
 
-use differential_kcore::input::{Dates, Reader, Span, Time};
+use differential_kcore::input::{Dates, Reader, Span, Time, TimeUnit};
 
 use crate::{read, refused, rows, rows_with};
 
@@ -71,6 +71,13 @@ fn every_spelling_of_a_date_is_the_same_instant() {
         "2024-01-31 15:05:00 +0100",
         "1/31/2024 2:05 PM",
         "Wed, 31 Jan 2024 14:05:00 GMT",
+        "Wed, 31 Jan 2024 06:05:00 -0800 (PST)",
+        "31 Jan 2024 09:05 EST",
+        "Wed Jan 31 14:05:00 +0000 2024",
+        "Wed Jan 31 15:05:00 CET 2024",
+        "Wed Jan 31 2024 15:05:00 GMT+0100 (Central European Time)",
+        "[31/Jan/2024:07:05:00 -0700]",
+        "January 31, 2024 at 02:05PM",
     ] {
         assert_eq!(rows(table(&[instant])), "a-b@2024-01-31T14:05:00Z", "{instant}");
     }
@@ -125,4 +132,38 @@ fn spans_round_down_and_add() {
     for wrong in ["", "0", "-1", "d", "1.5mo", "1 fortnight", "1e30"] {
         assert!(wrong.parse::<Span>().is_err(), "{wrong}");
     }
+}
+
+#[test]
+fn a_span_with_a_unit_makes_dates_of_numbers_that_show_theirs() {
+    let by = |span: &str| Reader::new().measured_by(span.parse::<Span>().unwrap());
+    for number in [
+        "1704067200000",
+        "1704067200000000",
+        "1704067200000000000",
+        "20240101",
+        "20240101000000",
+        "202401",
+        "2024",
+    ] {
+        assert_eq!(
+            rows_with(&by("1y"), "graph", format!("a b {number}\n")),
+            "a-b@2024-01-01T00:00:00Z"
+        );
+        assert_eq!(
+            rows_with(&by("10"), "graph", format!("a b {number}\n")),
+            format!("a-b@{number}")
+        );
+    }
+    assert_eq!(rows_with(&by("1m"), "graph", "a b 1998\n"), "a-b@1998");
+    assert_eq!(
+        rows_with(&by("1d"), "graph", "a b 20240101\na b 20240199\n"),
+        "a-b@20240101 a-b@20240199"
+    );
+    for text in ["a b 1998\n", "a b 5\na b 1704067200000\n"] {
+        assert!(read(&by("7d"), "graph", text).unwrap_err().to_string().contains("--time-unit"));
+    }
+    let days = Reader::new().time_unit(TimeUnit::Days);
+    assert_eq!(rows_with(&days, "graph", "a b 1.5\n"), "a-b@1970-01-02T12:00:00Z");
+    assert!(read(&days, "graph", "a b 1704067200\n").is_err());
 }

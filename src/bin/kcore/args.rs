@@ -1,12 +1,17 @@
 //! The command line.
 
+use std::io::{self, Write};
 use std::num::NonZeroU64;
 use std::path::PathBuf;
+use std::process;
 
 use clap::builder::RangedU64ValueParser;
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
 use differential_kcore::Core;
-use differential_kcore::input::{Columns, Dates, Encoding, Format, Reader, Span};
+use differential_kcore::input::{Columns, Dates, Encoding, Format, Reader, Span, TimeUnit};
+
+use crate::failure::Failure;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,6 +19,7 @@ Examples:
   kcore changes CollegeMsg.txt.gz --epoch 1d --window 7d --k 5
   kcore summary download.tsv.dblp_coauthor.tar.bz2 --epoch 1y --plot dblp.svg
   kcore changes calls.csv --columns source=caller,target=callee,time=start
+  kcore edges ratings.csv --bipartite --k 5 --output core.csv
   producer | kcore changes - --follow --batch 1000 --format jsonl
 
 The status is 0 on success, 1 for bad input or a failed run, and 2 for a wrong call.";
@@ -43,6 +49,14 @@ enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Print the edges of the final K-core, or without --k of the largest
+    #[command(after_help = EXAMPLES)]
+    Edges(Options),
+    /// Print each vertex of that core with the least vertex of its component
+    #[command(after_help = EXAMPLES)]
+    Components(Options),
+    /// Print the script that completes kcore's commands and flags in a shell
+    Completions { shell: Shell },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +64,15 @@ pub enum Verb {
     Cores,
     Changes,
     Summary,
+    Edges,
+    Components,
+}
+
+impl Verb {
+    /// Whether only the state after the last epoch is printed.
+    pub fn is_final(self) -> bool {
+        matches!(self, Self::Cores | Self::Edges | Self::Components)
+    }
 }
 
 pub struct Args {
@@ -64,8 +87,8 @@ pub struct Args {
 
 #[derive(clap::Args)]
 struct Options {
-    /// An edge list, CSV, JSON Lines, KONECT, Matrix Market, METIS or .seq file, perhaps in gzip,
-    /// bzip2, tar or zip; - is standard input
+    /// An edge list, CSV, JSON Lines, Parquet, GraphML or other graph file, perhaps compressed or in
+    /// an archive; - is standard input
     file: PathBuf,
     #[command(flatten)]
     time: TimeArgs,
@@ -98,9 +121,12 @@ pub struct TimeArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
-    /// How to print the rows
-    #[arg(long, value_enum, default_value_t = OutputFormat::Csv)]
-    pub format: OutputFormat,
+    /// How to print the rows [default: as --output is named, or else csv]
+    #[arg(long, value_enum)]
+    pub format: Option<OutputFormat>,
+    /// Write to a .csv, .jsonl or .parquet file, which appears only if the run succeeds
+    #[arg(long = "output", short = 'o', value_name = "FILE")]
+    pub path: Option<PathBuf>,
     /// Only this vertex; repeat it, or list several with commas
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub vertex: Vec<String>,
@@ -116,13 +142,14 @@ pub struct OutputArgs {
 pub enum OutputFormat {
     Csv,
     Jsonl,
+    Parquet,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input (all of it is guessed by default)")]
 pub struct InputArgs {
     /// Which column is which: in order, as in source,target,_,time; or by position or name, as in
-    /// source=2,target=callee,time=none
+    /// source=2,target=callee,time=none. Further roles are clock, start, end, diff and op
     #[arg(long, value_name = "ROLES", allow_hyphen_values = true)]
     columns: Option<Columns>,
     /// The first row names the columns
@@ -131,10 +158,26 @@ pub struct InputArgs {
     /// The first row is an edge
     #[arg(long)]
     no_header: bool,
+    /// The two columns are different vertices, such as users and items; they get L and R in front
+    #[arg(long)]
+    bipartite: bool,
+    /// Pass over rows that cannot be used, and say how many
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// A line such as `#rust #go` is a comment
+    #[arg(long, conflicts_with = "no_comments")]
+    comments: bool,
+    /// A line such as `#rust #go` is an edge
+    #[arg(long)]
+    no_comments: bool,
+    /// What the numbers in the time column count since 1970: s, ms, us, ns or d; or y for years
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<TimeUnit>,
     /// How to read doubtful times: day-first, month-first, serial or numbers
     #[arg(long, value_name = "HOW")]
     dates: Option<Dates>,
-    /// The format, whatever the file's name and first line say: table, jsonl, metis or seq
+    /// The format, whatever the file's name and first line say: table, jsonl, metis, seq, adjlist
+    /// or dimacs
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<Format>,
     /// The encoding, if it is not UTF-8, UTF-16 or Windows-1252
@@ -175,6 +218,15 @@ fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
 }
 
+fn complete(shell: Shell) -> ! {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "kcore", &mut script);
+    match io::stdout().write_all(&script).and_then(|()| io::stdout().flush()) {
+        Ok(()) => process::exit(0),
+        Err(error) => Failure::Output(error).exit(),
+    }
+}
+
 impl Args {
     /// Parses the command line, or ends the process with status 2.
     pub fn from_command_line() -> Self {
@@ -182,6 +234,9 @@ impl Args {
             Command::Cores(options) => (Verb::Cores, None, options),
             Command::Changes(options) => (Verb::Changes, None, options),
             Command::Summary { plot, options } => (Verb::Summary, plot, options),
+            Command::Edges(options) => (Verb::Edges, None, options),
+            Command::Components(options) => (Verb::Components, None, options),
+            Command::Completions { shell } => complete(shell),
         };
         let Options { file, time, output, input, scale } = options;
         Self { verb, plot, file, time, output, input, scale }
@@ -189,7 +244,7 @@ impl Args {
 
     /// Whether the answer depends on the times. Without a window, the final state does not.
     pub fn needs_times(&self) -> bool {
-        self.verb != Verb::Cores || self.time.window.is_some()
+        !self.verb.is_final() || self.time.window.is_some()
     }
 
     pub fn reader(&self) -> Reader {
@@ -197,6 +252,12 @@ impl Args {
         Reader::new()
             .columns(input.columns.clone())
             .header((input.header || input.no_header).then_some(input.header))
+            .bipartite(input.bipartite)
+            .skip_bad_rows(input.skip_bad_rows)
+            .comments((input.comments || input.no_comments).then_some(input.comments))
+            .time_unit(input.time_unit)
+            .measured_by(self.time.epoch)
+            .measured_by(self.time.window)
             .dates(input.dates)
             .input_format(input.input_format)
             .encoding(input.encoding)

@@ -11,6 +11,7 @@ mod output;
 mod replay;
 mod results;
 mod schedule;
+mod subgraph;
 
 use args::Args;
 use failure::Failure;

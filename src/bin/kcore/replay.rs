@@ -7,12 +7,14 @@ use differential_kcore::differential_dataflow::input::InputSession;
 use differential_kcore::input::{History, Time};
 use differential_kcore::timely::worker::Worker;
 
-use crate::args::Args;
+use crate::args::{Args, Verb};
 use crate::console;
 use crate::dataflow::{Dataflow, Event};
 use crate::failure::Failure;
+use crate::output::Destination;
 use crate::results::{self, Results};
 use crate::schedule::{Placement, Schedule};
+use crate::subgraph::Kept;
 
 /// The worker runs after so many rows: few enough to stay in cache, and enough that small epochs
 /// share the cost of tracking progress.
@@ -28,19 +30,23 @@ pub struct Replay<'a> {
     worker: &'a mut Worker,
     dataflow: Dataflow,
     args: &'a Args,
+    /// The rows of a followed file, for a command that prints the core itself.
+    kept: Option<Kept>,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(worker: &'a mut Worker, dataflow: Dataflow, args: &'a Args) -> Self {
-        Self { worker, dataflow, args }
+        let keeps = args.time.follow && matches!(args.verb, Verb::Edges | Verb::Components);
+        Self { worker, dataflow, args, kept: keeps.then(Kept::default) }
     }
 
     pub fn run(&mut self) -> Result<(), Failure> {
         results::check_plot(self.args)?;
-        if self.args.time.follow { self.follow() } else { self.whole() }
+        let destination = Destination::open(self.args)?;
+        if self.args.time.follow { self.follow(destination) } else { self.whole(destination) }
     }
 
-    fn whole(&mut self) -> Result<(), Failure> {
+    fn whole(&mut self, destination: Destination) -> Result<(), Failure> {
         let file = fs::metadata(&self.args.file).ok().filter(fs::Metadata::is_file);
         console::reading(file.map(|file| file.len()));
         console::show_progress();
@@ -49,7 +55,7 @@ impl<'a> Replay<'a> {
 
         console::computing(history.len() as u64);
         let mut schedule = Schedule::new(&history, self.args)?;
-        let mut results = Results::new(&history, self.args);
+        let mut results = Results::new(&history, self.args, destination);
         // Small epochs leave the other cores idle, so one of them prints.
         thread::scope(|scope| {
             let (sender, lots) = mpsc::sync_channel(UNPRINTED);
@@ -63,17 +69,21 @@ impl<'a> Replay<'a> {
             drop(report);
             printer.join().expect("a panic ends the process").and(fed)
         })?;
-        results.finish(history.names())
+
+        // Each row has been placed once without fail. One that has a place is live at the end.
+        let mut schedule = Schedule::new(&history, self.args)?;
+        let live = history.rows().filter(|row| matches!(schedule.place(row.time), Ok(Some(_))));
+        results.finish(history.names(), live.map(|row| (row.edge, row.diff)))
     }
 
-    fn follow(&mut self) -> Result<(), Failure> {
+    fn follow(&mut self, destination: Destination) -> Result<(), Failure> {
         let mut feed = self.args.reader().follow(&self.args.file)?;
         let mut more = feed.advance()?;
         if more {
             self.describe(feed.history(), " so far");
         }
         let mut schedule = Schedule::new(feed.history(), self.args)?;
-        let mut results = Results::new(feed.history(), self.args);
+        let mut results = Results::new(feed.history(), self.args, destination);
         while more {
             let mut report = |events| results.epochs(events, feed.history().names());
             self.feed(feed.history(), &mut schedule, &mut report)?;
@@ -87,7 +97,7 @@ impl<'a> Replay<'a> {
         }
         let names = feed.history().names();
         self.close(&schedule, &mut |events| results.epochs(events, names))?;
-        results.finish(names)
+        results.finish(names, self.kept.take().unwrap_or_default().live(schedule.open()))
     }
 
     fn describe(&self, history: &History, suffix: &str) {
@@ -110,9 +120,16 @@ impl<'a> Replay<'a> {
         schedule: &mut Schedule,
         report: &mut Report,
     ) -> Result<(), Failure> {
+        if history.has_ends() && self.args.time.window.is_some() {
+            let advice = "leave out --window, or pass --columns end=none to use it in their place";
+            return Err(Failure::Usage(format!("the edges have ends of their own; {advice}")));
+        }
         for (count, row) in (1_usize..).zip(history.rows()) {
             if let Some(Placement { epoch, expiry }) = schedule.place(row.time)? {
                 self.dataflow.input.update_at((row.edge, expiry), epoch, row.diff);
+                if let Some(kept) = &mut self.kept {
+                    kept.add(row.edge, row.diff, epoch, expiry);
+                }
             }
             if (count.is_multiple_of(STRIDE) || count == history.len())
                 && let Some(frontier) = schedule.frontier()

@@ -1,4 +1,4 @@
-//! What each of the three commands makes of the events of an epoch.
+//! What each command makes of the events of an epoch.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -13,7 +13,8 @@ use crate::args::{Args, Verb};
 use crate::console;
 use crate::dataflow::Event;
 use crate::failure::Failure;
-use crate::output::{Cell, Output};
+use crate::output::{Cell, Destination, Output};
+use crate::subgraph::{Edge, Subgraph};
 
 pub struct Results<'a> {
     args: &'a Args,
@@ -23,7 +24,7 @@ pub struct Results<'a> {
     time: Spelled,
     /// For `changes`: those of the epoch in hand.
     changes: Vec<CoreChange<u32>>,
-    /// For `cores`: the core of each vertex.
+    /// For the commands that print the final state: the core of each vertex.
     cores: Vec<Core>,
     /// For `summary`: the sizes of the graph, and whether they changed since they were drawn.
     shells: Shells,
@@ -32,7 +33,7 @@ pub struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    pub fn new(history: &History, args: &'a Args) -> Self {
+    pub fn new(history: &History, args: &'a Args, destination: Destination) -> Self {
         let axis = match args.time.batch {
             Some(_) => Axis::Batches,
             None if history.has_dates() || args.time.epoch.is_some_and(Span::has_unit) => {
@@ -44,11 +45,13 @@ impl<'a> Results<'a> {
             &["time", "vertices", "edges", "max_core", "max_core_size", "changed", "k_core_size"];
         let columns: &[_] = match (args.verb, args.output.k) {
             (Verb::Cores, _) => &["vertex", "core"],
+            (Verb::Edges, _) => &["source", "target"],
+            (Verb::Components, _) => &["vertex", "component"],
             (Verb::Changes, _) => &["time", "vertex", "old", "new"],
             (Verb::Summary, None) => &SUMMARY[..SUMMARY.len() - 1],
             (Verb::Summary, Some(_)) => SUMMARY,
         };
-        let output = Output::new(columns, &args.output);
+        let output = Output::new(columns, axis == Axis::Dates, destination, args.output.verbatim);
         Self {
             args,
             axis,
@@ -69,7 +72,7 @@ impl<'a> Results<'a> {
         for epoch in events.chunk_by(|(one, _), (other, _)| one == other) {
             let (time, events) = (epoch[0].0, epoch.iter().map(|(_, event)| *event));
             match self.args.verb {
-                Verb::Cores => {
+                Verb::Cores | Verb::Edges | Verb::Components => {
                     self.cores.resize(names.len(), 0);
                     changes(events)
                         .for_each(|change| self.cores[change.vertex as usize] = change.new);
@@ -144,23 +147,48 @@ impl<'a> Results<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self, names: &Names) -> Result<(), Failure> {
+    /// Prints what is left. `live` gives the rows that count at the end, with their diffs.
+    pub fn finish(
+        mut self,
+        names: &Names,
+        live: impl Iterator<Item = (Edge, isize)>,
+    ) -> Result<(), Failure> {
         let selection = Selection::new(self.args, names);
         for name in &selection.unknown {
             console::say(format!("the file has no vertex {name:?}"));
         }
+        self.cores.resize(names.len(), 0);
         if self.args.verb == Verb::Cores {
-            self.cores.resize(names.len(), 0);
             let mut cores: Vec<_> = (0..).zip(self.cores.iter().copied()).collect();
             cores.retain(|&(vertex, core)| {
                 selection.has(vertex) && core >= selection.k.unwrap_or(0)
             });
             names.sort(&mut cores, |&(vertex, _)| vertex);
-            for (vertex, core) in cores {
-                self.output.row(&[Cell::Name(names.get(vertex)), Cell::Count(core.into())])?;
+            self.output.scattered(
+                cores.into_iter().map(|(vertex, core)| {
+                    [Cell::Name(names.get(vertex)), Cell::Count(core.into())]
+                }),
+            )?;
+        } else if self.args.verb.is_final() {
+            let largest = self.cores.iter().copied().max().unwrap_or(0);
+            let k = selection.k.unwrap_or(largest.max(1));
+            if selection.k.is_none_or(|k| k > largest) {
+                console::say(format!("the largest core is the {largest}-core"));
+            }
+            let core = Subgraph::new(names, |vertex| self.cores[vertex as usize] >= k, live);
+            let row = |(one, other)| [one, other].map(|vertex| Cell::Name(names.get(vertex)));
+            if self.args.verb == Verb::Edges {
+                self.output.scattered(
+                    core.edges().filter(|&(u, v)| selection.has(u) || selection.has(v)).map(row),
+                )?;
+            } else {
+                self.output.scattered(
+                    core.components().filter(|&(vertex, _)| selection.has(vertex)).map(row),
+                )?;
             }
         }
-        self.flush()
+        self.flush()?;
+        self.output.finish()
     }
 }
 
@@ -228,8 +256,7 @@ pub fn check_plot(args: &Args) -> Result<(), Failure> {
     let other_image = |end: &std::ffi::OsStr| {
         ["png", "pdf", "jpg", "jpeg", "eps"].iter().any(|it| end.eq_ignore_ascii_case(it))
     };
-    if plot.canonicalize().is_ok_and(|plot| args.file.canonicalize().is_ok_and(|file| file == plot))
-    {
+    if crate::output::is_same_file(plot, &args.file) {
         usage("that is the input file")
     } else if plot.extension().is_some_and(other_image) {
         usage("the plot is SVG, so name it .svg")

@@ -2,7 +2,7 @@
 
 use differential_kcore::input::{History, Span, Time};
 
-use crate::args::{Args, Verb};
+use crate::args::Args;
 use crate::console;
 use crate::failure::Failure;
 
@@ -49,7 +49,17 @@ impl Schedule {
             !window.has_unit()
                 && window.after(0.into()).is_some_and(|n| n.since(0.into()).fract() == 0.0)
         };
-        let epochs = match (time.epoch, time.batch.map(u64::from), time.window) {
+        // A bare number is in the file's own unit, also where its numbers have become dates.
+        let converted = |span: Option<Span>| match (span, history.time_unit()) {
+            (Some(span), Some(unit)) => span.in_unit(unit).map(Some).ok_or_else(|| {
+                Failure::Usage(
+                    "give --epoch and --window in whole years, or with a unit".to_owned(),
+                )
+            }),
+            _ => Ok(span),
+        };
+        let (epoch, window) = (converted(time.epoch)?, converted(time.window)?);
+        let epochs = match (epoch, time.batch.map(u64::from), window) {
             _ if history.is_empty() || !args.needs_times() => Epochs::Times,
             (Some(_), _, _) | (_, None, Some(_)) if !timed => {
                 return usage(
@@ -78,9 +88,9 @@ impl Schedule {
 
         let mut schedule = Self {
             epochs,
-            window: time.window,
+            window,
             last: None,
-            skips_to_last: args.verb == Verb::Cores && !time.follow,
+            skips_to_last: args.verb.is_final() && !time.follow,
             open: None,
             rows: 0,
             late: 0,
@@ -175,8 +185,7 @@ impl Schedule {
                 Ok(epoch)
             }
             _ if in_seconds => Err(Failure::Other(format!(
-                "the time {time} is beyond the calendar as Unix seconds; if it counts a finer \
-                 unit, give D as a bare number, such as 86400000 for a day of milliseconds"
+                "the time {time} is beyond the calendar as Unix seconds; pass --time-unit"
             ))),
             _ => Err(Failure::Other(format!("the epoch of the time {time} starts below -2^63"))),
         }

@@ -1,0 +1,205 @@
+//! Where the updates of a file are put as they are read.
+
+use std::collections::BTreeMap;
+
+use super::History;
+use super::names::{Naming, twins};
+use crate::input::error::{Cause, Fault, limit};
+use crate::input::format::{Cell, Row, Rows};
+use crate::input::roles::{Cast, Plan, Update, When};
+use crate::input::time::{Stamp, Times};
+use crate::input::value::{self, Time};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub fold_names: bool,
+    pub ignore_times: bool,
+    pub skip_bad_rows: bool,
+    /// Rows are taken as they come, so an end waits for a row that is no earlier.
+    pub live: bool,
+}
+
+/// The start of a row that has been there from the beginning, until that is known.
+pub(super) const BEGINNING: Time = Time::LEAST;
+
+pub struct Recorder {
+    pub history: History,
+    pub times: Times,
+    pub(super) options: Options,
+    pub(super) naming: Naming,
+    /// The stamp of the last run.
+    stamp: Option<Stamp>,
+    /// The runs that were recorded day first for want of proof, with their times month first.
+    pub(super) unsure: Vec<(usize, Time)>,
+    /// The rows that have an end, and the ends that wait for their time in order of arrival.
+    pub(super) ends: Vec<(usize, Stamp)>,
+    pub(super) waiting: BTreeMap<Time, Vec<([u32; 2], isize)>>,
+    /// Some row has no start, and some row has no end.
+    pub(super) has_beginnings: bool,
+    pub(super) outlasts: bool,
+    /// The sum of the sizes of the diffs. While it fits, no multiplicity can overflow.
+    volume: isize,
+    pub(super) first_bad: Option<Fault>,
+}
+
+impl Recorder {
+    pub fn new(options: Options) -> Self {
+        Self {
+            history: History::new(),
+            times: Times::default(),
+            options,
+            naming: Naming::new(),
+            stamp: None,
+            unsure: Vec::new(),
+            ends: Vec::new(),
+            waiting: BTreeMap::new(),
+            has_beginnings: false,
+            outlasts: false,
+            volume: 0,
+            first_bad: None,
+        }
+    }
+
+    /// Records the vertices that `rows` declare. Those of two sides are known only by their edges.
+    pub fn declare(&mut self, rows: &Rows) -> Result<(), Cause> {
+        for vertex in rows.vertices().filter(|vertex| vertex.len() > 0) {
+            check(vertex)?;
+            self.unusual_vertex(b"", vertex, None);
+            self.naming.keep_up(&mut self.history.names, &mut self.history.edges)?;
+        }
+        Ok(())
+    }
+
+    /// Records each row of `rows`. `keys` has the names of all columns, of which some may be new.
+    pub fn record(&mut self, rows: &Rows, plan: &mut Plan, keys: &[String]) -> Result<(), Fault> {
+        let sides: [&[u8]; 2] = if plan.is_bipartite() { [b"L", b"R"] } else { [b"", b""] };
+        let is_plain = rows.is_clean && !self.options.fold_names;
+        for row in rows.iter() {
+            while plan.columns() < keys.len()
+                && row.columns().any(|(column, _)| column >= plan.columns())
+            {
+                plan.admit(&keys[plan.columns()]);
+            }
+            let recorded = match plan.cast(row) {
+                Ok(Cast::Update(update)) => self.update(update, row, sides, is_plain),
+                Ok(other) => {
+                    self.history.report.comments += u64::from(matches!(other, Cast::Comment));
+                    Ok(())
+                }
+                Err(cause) => Err(cause),
+            };
+            if let Err(cause) = recorded {
+                self.bad_row(cause, row.line)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn bad_row(&mut self, cause: Cause, line: u64) -> Result<(), Fault> {
+        match (cause.is_of_one_row(), self.options.skip_bad_rows) {
+            (false, _) => Err(cause.at(line)),
+            (true, false) => Err(Cause::BadRow(Box::new(cause)).at(line)),
+            (true, true) => {
+                self.history.report.bad_rows += 1;
+                self.first_bad.get_or_insert(cause.at(line));
+                Ok(())
+            }
+        }
+    }
+
+    /// Nothing of a row is recorded until all of it has proved sound.
+    #[inline(always)]
+    fn update(
+        &mut self,
+        Update { ends, when, diff }: Update,
+        row: Row,
+        sides: [&[u8]; 2],
+        is_plain: bool,
+    ) -> Result<(), Cause> {
+        if !is_plain {
+            ends.into_iter().try_for_each(check)?;
+        }
+        if let When::During(..) | When::Periods(_) = when {
+            for (start, end) in self.times.periods(when, row.line)? {
+                self.has_beginnings |= start.is_none();
+                self.push(ends, sides, is_plain, start.or(Some(Stamp::Sure(BEGINNING))), diff)?;
+                if let Some(end) = end {
+                    self.add_volume(diff)?;
+                    self.ends.push((self.history.len() - 1, end));
+                }
+            }
+        } else {
+            let stamp = self.times.stamp(when, row.line)?;
+            self.push(ends, sides, is_plain, stamp, diff)?;
+        }
+        self.history.report.rows += 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push(
+        &mut self,
+        ends: [Cell; 2],
+        sides: [&[u8]; 2],
+        is_plain: bool,
+        stamp: Option<Stamp>,
+        diff: isize,
+    ) -> Result<(), Cause> {
+        let row = self.history.len();
+        if (row + self.ends.len()) as u64 >= limit::ROWS {
+            return Err(Cause::Limit(limit::ROWS, "rows"));
+        }
+        self.add_volume(diff)?;
+        let edge = [
+            self.vertex(sides[0], ends[0], 2 * row, is_plain),
+            self.vertex(sides[1], ends[1], 2 * row + 1, is_plain),
+        ];
+        let stamp = stamp
+            .filter(|stamp| !self.options.ignore_times && (row == 0 || self.stamp != Some(*stamp)));
+        let time = stamp.map(|stamp| match *self.stamp.insert(stamp) {
+            Stamp::Sure(time) => time,
+            Stamp::Unsure { day_first, month_first } => {
+                self.unsure.push((self.history.runs.len(), month_first));
+                day_first
+            }
+        });
+        self.history.push(edge, time, diff);
+        self.naming.keep_up(&mut self.history.names, &mut self.history.edges)
+    }
+
+    #[inline(always)]
+    fn add_volume(&mut self, diff: isize) -> Result<(), Cause> {
+        let Some(volume) = self.volume.checked_add_unsigned(diff.unsigned_abs()) else {
+            return Err(Cause::Overflow);
+        };
+        self.volume = volume;
+        Ok(())
+    }
+
+    /// A stand-in for the vertex called `side` and then `name`.
+    #[inline(always)]
+    fn vertex(&mut self, side: &[u8], name: Cell, slot: usize, is_plain: bool) -> u32 {
+        let integer = if side.is_empty() && name.len() < 8 { name.integer() } else { None };
+        match integer.and_then(|integer| self.naming.integer(integer)) {
+            Some(stand_in) => stand_in,
+            None if is_plain => self.naming.text(side, name.bytes(), Some(slot)),
+            None => self.unusual_vertex(side, name, Some(slot)),
+        }
+    }
+
+    fn unusual_vertex(&mut self, side: &[u8], name: Cell, slot: Option<usize>) -> u32 {
+        let name = value::decode(name.bytes());
+        self.history.report.windows_1252 |= matches!(name, std::borrow::Cow::Owned(_));
+        let name = if self.options.fold_names { twins::fold(&name) } else { (&*name).into() };
+        self.naming.text(side, name.as_bytes(), slot)
+    }
+}
+
+fn check(name: Cell) -> Result<(), Cause> {
+    match name.bytes() {
+        value::COMPOUND => Err(Cause::Compound),
+        name if name.contains(&value::UNDECODABLE) => Err(Cause::Undecodable),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,173 @@
+//! The words that the names of columns are made of, and the words for inserting and removing.
+
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
+/// The two ends of an edge, by words that name their role even alone. An earlier pair wins.
+pub const PLAIN_PAIRS: &str = "source/target from/to src/dst source/destination src/dest src/tgt \
+    src/trg origin/destination sender/receiver sender/recipient follower/followee ego/alter";
+/// Further pairs that no two vertices would be called.
+pub const SURE_PAIRS: &str = "origin/dest orig/dest orig/resp caller/callee payer/payee citing/cited \
+    follower/followed follower/following source/sink quelle/ziel von/nach origen/destino";
+/// Ends whose words could as well be the names of vertices, or mean something else.
+pub const VAGUE_PAIRS: &str = "u/v i/j head/tail start/end lender/borrower buyer/seller \
+    parent/child subject/object left/right exporter/importer reporter/partner home/away \
+    winner/loser mentor/mentee trustor/trustee rater/ratee inviter/invitee bait/prey \
+    regulator/target tf/target pickup/dropoff pu/do departure/arrival predator/prey pre/post \
+    actor/target actor/recipient initiator/recipient debtor/creditor supplier/customer";
+/// What tells twins apart, as in `node_1` and `node_2`.
+pub const TWINS: &str = "0/1 1/2 a/b one/two first/second x/y";
+
+/// Whole names that are the time, and those that are only if no column has one of the former.
+pub const TIMES: &str = "time timestamp date datetime ts unixts unixtime createdat";
+pub const VAGUE_TIMES: &str = "t year epoch";
+/// Whole names of columns that are known to be no end.
+pub const OTHERS: &str =
+    " unnamed0 index indexlevel0 id key label type w weight value count rating sign";
+
+#[derive(Clone, Copy)]
+pub enum Sense {
+    /// Says that a column identifies something, and not what.
+    Id,
+    /// Says the same of a machine or an account.
+    Address,
+    Label,
+    /// What programs call a column that has no name.
+    Placeholder,
+    Person,
+    Thing,
+    /// Another of the same kind.
+    Relation,
+    /// A property of an edge or of a vertex.
+    Measure,
+    /// A measure in which -1 is just a value.
+    Weight,
+    Time,
+    /// May stand beside a word for a start or an end.
+    Validity,
+    Start,
+    End,
+    /// An end that needs no start beside it.
+    Expiry,
+    Diff,
+    /// Names a column of operations, and may name one.
+    Operation,
+    State,
+    /// Adds nothing to `diff` or `deleted`.
+    Filler,
+    /// Values, and names of flags, that insert and remove.
+    Insert,
+    Remove,
+    /// Values that do so in a log of a social network or of connections.
+    Link,
+    Unlink,
+    /// Values that may do so, or may be anything else.
+    MayInsert,
+    MayRemove,
+    Yes,
+    No,
+}
+
+const WORDS: &[(Sense, &str)] = &[
+    (Sense::Id, "id ids node nodes vertex key idx index no num number code uid uuid"),
+    (Sense::Address, "address addr ip h host account acct email phone wallet url"),
+    (Sense::Label, "name label title symbol"),
+    (Sense::Placeholder, "v x c f col column var field"),
+    (
+        Sense::Person,
+        "user uid person people member author actor character customer client player reviewer student \
+        teacher patient doctor employee director visitor viewer listener reader voter editor developer investor \
+        inventor merchant vendor driver rider artist",
+    ),
+    (
+        Sense::Thing,
+        "item iid product movie film book song track album video game app business venue place poi paper \
+        article page document doc post question thread forum subreddit group community club event course school \
+        company firm organization project repo repository tag hashtag topic keyword word category genre gene \
+        protein drug disease compound pathway asin isbn sku order basket session store shop recipe ingredient \
+        anime joke patent team device country skill job plant pollinator",
+    ),
+    (
+        Sense::Relation,
+        "friend follower followee followed following follows neighbor neighbour contact parent child \
+        manager boss supervisor partner other related peer reference ref cited citing cites citation reply replied \
+        mention mentioned retweeted link linked next prev previous coauthor opponent foe rival spouse similar \
+        connection connected dependency depends synonym adjacent mate referrer referred ally collaborator",
+    ),
+    (
+        Sense::Measure,
+        "type kind class port lat lon lng long latitude longitude degree size length distance \
+        duration bytes packets pkts balance price cost fee total sum rank level stars strength probability prob \
+        confidence signal rssi features feature text comment description note color currency goals points age \
+        gender sex db database frequency freq sign directed",
+    ),
+    (Sense::Weight, "w weight wt value val amount count rating score vote sentiment trust"),
+    (
+        Sense::Time,
+        "time timestamp date datetime ts dt epoch year day when at on created sent unix utc \
+        ms millis us micros ns nanos",
+    ),
+    (Sense::Validity, "valid validity effective active period interval sys system row edge dbt"),
+    (
+        Sense::Start,
+        "start started starts begin begins began from since onset created creation added inserted opened joined",
+    ),
+    (Sense::End, "to thru through stop finish finished closed left"),
+    (
+        Sense::Expiry,
+        "end ended ends until till terminus deleted deletion removed expires expired expiry expiration",
+    ),
+    (Sense::Diff, "diff delta change multiplicity"),
+    (Sense::Operation, "op operation action cmd command change update event"),
+    (Sense::State, "type kind status state flag mode active alive present exists valid"),
+    (Sense::Filler, "is was mz cdc row edge edges link record flag update"),
+    (
+        Sense::Insert,
+        "insert inserted inserts insertion ins add added adds addition create created creation upsert",
+    ),
+    (
+        Sense::Remove,
+        "delete deleted deletes deletion del remove removed removes removal rm rem drop dropped retract \
+        retracted retraction erase erased destroy destroyed",
+    ),
+    (
+        Sense::Link,
+        "follow followed link linked connect connected friend friended subscribe subscribed attach put new",
+    ),
+    (
+        Sense::Unlink,
+        "unfollow unfollowed unlink unlinked disconnect disconnected unfriend unfriended defriend \
+        unsubscribe unsubscribed detach",
+    ),
+    (Sense::MayInsert, "+ i a c up on open start begin join"),
+    (Sense::MayRemove, "- \u{2212} d down off close end stop leave"),
+    (Sense::Yes, "true t yes y"),
+    (Sense::No, "false f no n"),
+];
+
+static SENSES: LazyLock<HashMap<&str, u32>> = LazyLock::new(|| {
+    let mut senses: HashMap<_, _> =
+        pairs(PLAIN_PAIRS).chain(pairs(SURE_PAIRS)).flatten().map(|word| (word, 0)).collect();
+    for &(sense, words) in WORDS {
+        words.split(' ').for_each(|word| *senses.entry(word).or_default() |= 1 << sense as u32);
+    }
+    senses
+});
+
+pub fn is_known(word: &str) -> bool {
+    SENSES.contains_key(word)
+}
+
+/// Whether `word` has any of `senses`.
+pub fn means(word: &str, senses: &[Sense]) -> bool {
+    SENSES.get(word).is_some_and(|bits| senses.iter().any(|&sense| bits >> sense as u32 & 1 == 1))
+}
+
+pub fn pairs(list: &'static str) -> impl Iterator<Item = [&'static str; 2]> {
+    list.split(' ').filter_map(|pair| pair.split_once('/')).map(Into::into)
+}
+
+pub fn lists(list: &str, name: &str) -> bool {
+    list.split(' ').any(|other| other == name)
+}

@@ -1,0 +1,80 @@
+//! Ends that are two kinds of thing, such as users and items, whose numbers must not be merged.
+
+use crate::input::error::Cause;
+use crate::input::format::{Heading, Role, Separator};
+use crate::input::roles::Plan;
+use crate::input::roles::doubts::Doubt;
+use crate::input::roles::names::vocabulary::{Sense, means};
+use crate::input::roles::names::{Name, pairs};
+use crate::input::roles::table::Table;
+
+/// The words of a name that say what kind of thing it holds.
+fn kind(name: &Name) -> Vec<&str> {
+    let is_noun = |word: &str| means(word, &[Sense::Person, Sense::Thing]);
+    let is_idle = |word: &str| {
+        word.len() < 3
+            || pairs::is_pair_word(word)
+            || means(word, &[Sense::Id, Sense::Label, Sense::Address, Sense::Placeholder])
+    };
+    let words = name
+        .words
+        .iter()
+        .map(|word| word.strip_suffix('s').filter(|it| is_noun(it)).unwrap_or(word));
+    words
+        .filter(|word| is_noun(word) || !(is_idle(word) || word.starts_with(char::is_numeric)))
+        .collect()
+}
+
+/// Names with different nouns, of which neither is a word such as `friend`.
+pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    let ends =
+        plan.positions.pair().filter(|&(source, target)| source.max(target) < plan.names.len());
+    let Some((source, target)) = ends.filter(|_| plan.has_header && !plan.is_bipartite()) else {
+        return Ok(());
+    };
+    let names = [source, target].map(|column| &plan.names[column]);
+    let [one, other] = names.map(kind);
+    if one.is_empty()
+        || other.is_empty()
+        || one.iter().any(|word| other.contains(word))
+        || names.iter().any(|name| name.has(&[Sense::Relation]))
+    {
+        return Ok(());
+    }
+    let is_noun =
+        |words: &[&str]| words.iter().any(|word| means(word, &[Sense::Person, Sense::Thing]));
+    let is_sure =
+        (is_noun(&one) && is_noun(&other)) || names.iter().all(|name| name.has(&[Sense::Id]));
+    if is_sure || table.columns[source].is_numeric() {
+        let reason =
+            format!("{} and {} look like two kinds of thing", plan.show(source), plan.show(target));
+        let flag = format!("--columns source={},target={}", plan.flag(source), plan.flag(target));
+        let otherwise = (is_sure && plan.options.leaves(Role::Source)).then_some(flag);
+        plan.doubts.push(Doubt::TwoKinds { reason, otherwise, sides: Vec::new() });
+    }
+    Ok(())
+}
+
+/// Without a header, ratings show by the stars in their third column, and surely by their file.
+pub fn ratings(plan: &mut Plan, table: &Table, file: &str) {
+    let is_bare = plan.layout.heading == Heading::InRows
+        && !plan.has_header
+        && plan.options.leaves(Role::Source);
+    let Some(stars) = table.columns.get(2).filter(|_| is_bare && !plan.is_bipartite()) else {
+        return;
+    };
+    let file = file.rsplit(['/', ' ']).next().unwrap_or(file).to_lowercase();
+    let is_named = plan.layout.separator == Separator::Colons
+        || file.contains("rating")
+        || file.starts_with("u.data");
+    let looks_rated = stars.lies_within(0, 5)
+        && (is_named || (table.columns.len() == 4 && stars.distinct().len() >= 3));
+    if looks_rated {
+        let otherwise = is_named.then(|| "--columns source=1,target=2".to_owned());
+        plan.doubts.push(Doubt::TwoKinds {
+            reason: "the rows look like ratings of items by users".into(),
+            otherwise,
+            sides: Vec::new(),
+        });
+    }
+}

@@ -27,6 +27,7 @@ pages! {
     files: "files.md",
     performance: "performance.md",
     scale_out: "scale-out.md",
+    scheduling: "scheduling.md",
     serving: "serving.md",
     subscribing: "subscribing.md",
     views: "views.md",

@@ -21,6 +21,9 @@ use crate::subscribe::{Cores, Ending, Notice, Observer, lock};
 const BACKLOG: usize = 1 << 16;
 /// How often clients are woken if nothing happens, to see whether a heartbeat is due.
 const TICK: Duration = Duration::from_secs(1);
+/// The time that is allowed for waking one client, which is a few times what its write takes. A crowd
+/// thus gets several epochs in one write, and leaves time for queries and for the dataflow.
+const WAKE_COST: Duration = Duration::from_micros(25);
 
 pub struct Hub<T, V> {
     pub settings: Settings<T>,
@@ -95,6 +98,10 @@ impl<T, V> Hub<T, V> {
                 loop {
                     _ = tokio::time::timeout(TICK, bell.notified()).await;
                     sender.send_replace(());
+                    let pause = WAKE_COST * sender.receiver_count() as u32;
+                    if pause >= Duration::from_millis(1) {
+                        tokio::time::sleep(pause).await;
+                    }
                 }
             });
             let relay = Arc::new(Relay { news, task: task.abort_handle() });

@@ -2,6 +2,8 @@
 
 mod access;
 mod client;
+#[cfg(all(feature = "cli", unix))]
+mod command;
 #[path = "../common/mod.rs"]
 mod common;
 mod events;

@@ -55,6 +55,21 @@ enum Command {
     /// Print each vertex of that core with the least vertex of its component
     #[command(after_help = EXAMPLES)]
     Components(Options),
+    /// Serve the changes and the cores over HTTP, with a live page
+    #[cfg(feature = "serve")]
+    #[command(after_help = crate::serve::EXAMPLES)]
+    Serve {
+        #[command(flatten)]
+        serve: crate::serve::ServeArgs,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Serve over HTTP: not in this build, which lacks the feature `serve`
+    #[cfg(not(feature = "serve"))]
+    Serve {
+        #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]
+        _rest: Vec<std::ffi::OsString>,
+    },
     /// Print the script that completes kcore's commands and flags in a shell
     Completions { shell: Shell },
 }
@@ -78,6 +93,9 @@ impl Verb {
 pub struct Args {
     pub verb: Verb,
     pub plot: Option<PathBuf>,
+    /// `serve` is `summary`, with the epochs sent to a server.
+    #[cfg(feature = "serve")]
+    pub serve: Option<crate::serve::ServeArgs>,
     pub file: PathBuf,
     pub time: TimeArgs,
     pub output: OutputArgs,
@@ -230,16 +248,38 @@ fn complete(shell: Shell) -> ! {
 impl Args {
     /// Parses the command line, or ends the process with status 2.
     pub fn from_command_line() -> Self {
+        #[cfg(feature = "serve")]
+        let mut serve = None;
         let (verb, plot, options) = match CommandLine::parse().command {
             Command::Cores(options) => (Verb::Cores, None, options),
             Command::Changes(options) => (Verb::Changes, None, options),
             Command::Summary { plot, options } => (Verb::Summary, plot, options),
             Command::Edges(options) => (Verb::Edges, None, options),
             Command::Components(options) => (Verb::Components, None, options),
+            #[cfg(feature = "serve")]
+            Command::Serve { serve: flags, options } => {
+                serve = Some(flags);
+                (Verb::Summary, None, options)
+            }
+            #[cfg(not(feature = "serve"))]
+            Command::Serve { .. } => {
+                Failure::Usage("this build does not serve; install it with --features serve".into())
+                    .exit()
+            }
             Command::Completions { shell } => complete(shell),
         };
         let Options { file, time, output, input, scale } = options;
-        Self { verb, plot, file, time, output, input, scale }
+        Self {
+            verb,
+            plot,
+            #[cfg(feature = "serve")]
+            serve,
+            file,
+            time,
+            output,
+            input,
+            scale,
+        }
     }
 
     /// Whether the answer depends on the times. Without a window, the final state does not.

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::time::Duration;
 
 use differential_kcore::differential_dataflow::input::{Input, InputSession};
 use differential_kcore::differential_dataflow::{AsCollection, Data, VecCollection};
@@ -12,7 +13,7 @@ use differential_kcore::timely::dataflow::operators::vec::{Filter, Map};
 use differential_kcore::timely::dataflow::operators::{Exchange, Inspect, Probe};
 use differential_kcore::timely::worker::Worker;
 use differential_kcore::views::{SimpleEdges, SlidingWindow};
-use differential_kcore::{Config, CoreChange, CoreNumbers};
+use differential_kcore::{Config, CoreChange, CoreNumbers, EpochPath};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{Args, Verb};
@@ -23,12 +24,23 @@ type Edge = (u32, u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Event {
     Change(CoreChange<u32>),
-    /// The graph now has so many edges.
-    Edges(u64),
+    /// The graph now has so many edges, after an epoch that took this path.
+    Edges(u64, EpochPath),
     /// The graph has gained so many edges.
     MoreEdges(i64),
     /// The epoch had rows, whether or not they changed anything.
     Rows,
+}
+
+/// All the events of some closed epochs.
+#[derive(Default)]
+pub struct Lot {
+    pub events: Vec<(Time, Event)>,
+    /// The first time that is still open, if any is.
+    pub frontier: Option<Time>,
+    /// The rows that have been fed since the last lot, and the time that the worker has run.
+    pub rows: u64,
+    pub elapsed: Duration,
 }
 
 /// The two ends of the dataflow. Dropping it closes this worker's input.
@@ -85,7 +97,7 @@ fn events_of<'scope>(
         }
         (false, true) => {
             let (changes, stats) = edges.core_changes_and_stats(config);
-            (changes, stats.map(|stats| Event::Edges(stats.edges)))
+            (changes, stats.map(|stats| Event::Edges(stats.edges, stats.path)))
         }
     };
     changes.map(Event::Change).concatenate(arrivals.into_iter().chain([sizes]))

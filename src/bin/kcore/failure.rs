@@ -30,7 +30,9 @@ impl Failure {
         };
         console::finish();
         if status != 0 {
-            console::say(self);
+            console::say(&self);
+            #[cfg(feature = "serve")]
+            crate::serve::fail(&self, status);
         }
         process::exit(status)
     }
@@ -49,6 +51,8 @@ pub fn exit_on_panic() {
             None => format!("the computation failed: {text}"),
         };
         console::last_words(&message);
+        #[cfg(feature = "serve")]
+        crate::serve::last_words(message);
         process::exit(1);
     }));
 }

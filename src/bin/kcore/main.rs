@@ -11,6 +11,8 @@ mod output;
 mod replay;
 mod results;
 mod schedule;
+#[cfg(feature = "serve")]
+mod serve;
 mod subgraph;
 
 use args::Args;
@@ -23,6 +25,8 @@ fn main() {
 }
 
 fn run(args: Args) -> Result<(), Failure> {
+    #[cfg(feature = "serve")]
+    serve::start(&args)?;
     cluster::execute(args, |worker, args| {
         let dataflow = dataflow::Dataflow::new(worker, args);
         if worker.index() == 0 {
@@ -30,5 +34,8 @@ fn run(args: Args) -> Result<(), Failure> {
             let mut replay = replay::Replay::new(worker, dataflow, args);
             replay.run().unwrap_or_else(|failure| failure.exit());
         }
-    })
+    })?;
+    #[cfg(feature = "serve")]
+    serve::linger();
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! What worker 0 does: it reads the file, feeds the dataflow, and reports each epoch that closes.
 
 use std::sync::mpsc;
+use std::time::Instant;
 use std::{fs, mem, thread};
 
 use differential_kcore::differential_dataflow::input::InputSession;
@@ -9,7 +10,7 @@ use differential_kcore::timely::worker::Worker;
 
 use crate::args::{Args, Verb};
 use crate::console;
-use crate::dataflow::{Dataflow, Event};
+use crate::dataflow::{Dataflow, Lot};
 use crate::failure::Failure;
 use crate::output::Destination;
 use crate::results::{self, Results};
@@ -23,8 +24,7 @@ const STRIDE: usize = 8192;
 /// So many lots of events may wait to be printed, before the worker waits for the printer.
 const UNPRINTED: usize = 4;
 
-/// Takes all the events of some closed epochs.
-type Report<'a> = dyn FnMut(Vec<(Time, Event)>) -> Result<(), Failure> + 'a;
+type Report<'a> = dyn FnMut(Lot) -> Result<(), Failure> + 'a;
 
 pub struct Replay<'a> {
     worker: &'a mut Worker,
@@ -32,12 +32,14 @@ pub struct Replay<'a> {
     args: &'a Args,
     /// The rows of a followed file, for a command that prints the core itself.
     kept: Option<Kept>,
+    /// The next lot, so far.
+    lot: Lot,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(worker: &'a mut Worker, dataflow: Dataflow, args: &'a Args) -> Self {
         let keeps = args.time.follow && matches!(args.verb, Verb::Edges | Verb::Components);
-        Self { worker, dataflow, args, kept: keeps.then(Kept::default) }
+        Self { worker, dataflow, args, kept: keeps.then(Kept::default), lot: Lot::default() }
     }
 
     pub fn run(&mut self) -> Result<(), Failure> {
@@ -59,11 +61,10 @@ impl<'a> Replay<'a> {
         // Small epochs leave the other cores idle, so one of them prints.
         thread::scope(|scope| {
             let (sender, lots) = mpsc::sync_channel(UNPRINTED);
-            let print = |events| results.epochs(events, history.names());
+            let print = |lot| results.epochs(lot, history.names());
             let printer = scope.spawn(|| lots.into_iter().try_for_each(print));
             // Sending fails only if the printer has, which then has the cause.
-            let mut report =
-                move |events| sender.send(events).or(Err(Failure::Other(String::new())));
+            let mut report = move |lot| sender.send(lot).or(Err(Failure::Other(String::new())));
             let fed = self.feed(&history, &mut schedule, &mut report);
             let fed = fed.and_then(|()| self.close(&schedule, &mut report));
             drop(report);
@@ -85,7 +86,7 @@ impl<'a> Replay<'a> {
         let mut schedule = Schedule::new(feed.history(), self.args)?;
         let mut results = Results::new(feed.history(), self.args, destination);
         while more {
-            let mut report = |events| results.epochs(events, feed.history().names());
+            let mut report = |lot| results.epochs(lot, feed.history().names());
             self.feed(feed.history(), &mut schedule, &mut report)?;
             results.flush()?;
             more = feed.advance()?;
@@ -96,7 +97,7 @@ impl<'a> Replay<'a> {
             console::say(format!("late rows in all: {}", schedule.late()));
         }
         let names = feed.history().names();
-        self.close(&schedule, &mut |events| results.epochs(events, names))?;
+        self.close(&schedule, &mut |lot| results.epochs(lot, names))?;
         results.finish(names, self.kept.take().unwrap_or_default().live(schedule.open()))
     }
 
@@ -127,6 +128,7 @@ impl<'a> Replay<'a> {
         for (count, row) in (1_usize..).zip(history.rows()) {
             if let Some(Placement { epoch, expiry }) = schedule.place(row.time)? {
                 self.dataflow.input.update_at((row.edge, expiry), epoch, row.diff);
+                self.lot.rows += 1;
                 if let Some(kept) = &mut self.kept {
                     kept.add(row.edge, row.diff, epoch, expiry);
                 }
@@ -136,7 +138,9 @@ impl<'a> Replay<'a> {
             {
                 self.dataflow.input.advance_to(frontier);
                 self.dataflow.input.flush();
+                let start = Instant::now();
                 self.worker.step();
+                self.lot.elapsed += start.elapsed();
                 self.report_before(Some(frontier), schedule, report)?;
                 console::advance((count as u64 - 1) % STRIDE as u64 + 1);
             }
@@ -163,13 +167,16 @@ impl<'a> Replay<'a> {
                 // The run ends with the epoch of the last row, though a followed window drains after.
                 closed.retain(|(time, _)| Some(*time) <= schedule.open());
                 if !closed.is_empty() {
-                    report(closed)?;
+                    (self.lot.events, self.lot.frontier) = (closed, frontier);
+                    report(mem::take(&mut self.lot))?;
                 }
             }
             if frontier.is_none_or(|frontier| end.is_some_and(|end| end <= frontier)) {
                 return Ok(());
             }
+            let start = Instant::now();
             self.worker.step_or_park(None);
+            self.lot.elapsed += start.elapsed();
         }
     }
 

@@ -11,7 +11,7 @@ use differential_kcore::{Core, CoreChange};
 
 use crate::args::{Args, Verb};
 use crate::console;
-use crate::dataflow::Event;
+use crate::dataflow::{Event, Lot};
 use crate::failure::Failure;
 use crate::output::{Cell, Destination, Output};
 use crate::subgraph::{Edge, Subgraph};
@@ -30,6 +30,9 @@ pub struct Results<'a> {
     shells: Shells,
     edges: u64,
     undrawn: bool,
+    /// For `serve`, which prints nothing.
+    #[cfg(feature = "serve")]
+    served: Option<crate::serve::Served>,
 }
 
 impl<'a> Results<'a> {
@@ -62,14 +65,20 @@ impl<'a> Results<'a> {
             shells: Shells::new(),
             edges: 0,
             undrawn: true,
+            #[cfg(feature = "serve")]
+            served: crate::serve::Served::new(args, axis),
         }
     }
 
-    /// Takes all the events of some closed epochs.
-    pub fn epochs(&mut self, mut events: Vec<(Time, Event)>, names: &Names) -> Result<(), Failure> {
+    pub fn epochs(&mut self, mut lot: Lot, names: &Names) -> Result<(), Failure> {
+        lot.events.sort_by_key(|(time, _)| *time);
+        #[cfg(feature = "serve")]
+        if let Some(served) = &mut self.served {
+            served.epochs(&lot, names);
+            return Ok(());
+        }
         let selection = Selection::new(self.args, names);
-        events.sort_by_key(|(time, _)| *time);
-        for epoch in events.chunk_by(|(one, _), (other, _)| one == other) {
+        for epoch in lot.events.chunk_by(|(one, _), (other, _)| one == other) {
             let (time, events) = (epoch[0].0, epoch.iter().map(|(_, event)| *event));
             match self.args.verb {
                 Verb::Cores | Verb::Edges | Verb::Components => {
@@ -115,7 +124,7 @@ impl<'a> Results<'a> {
                     self.shells.apply(&change);
                     changed += u64::from(selection.has_change(&change));
                 }
-                Event::Edges(edges) => self.edges = edges,
+                Event::Edges(edges, _) => self.edges = edges,
                 Event::MoreEdges(more) => self.edges = self.edges.wrapping_add_signed(more),
                 Event::Rows => {}
             }
@@ -134,6 +143,10 @@ impl<'a> Results<'a> {
 
     /// Brings the output and the plot up to date.
     pub fn flush(&mut self) -> Result<(), Failure> {
+        #[cfg(feature = "serve")]
+        if self.served.is_some() {
+            return Ok(());
+        }
         self.output.flush()?;
         if let Some(path) = &self.args.plot
             && std::mem::take(&mut self.undrawn)
@@ -156,6 +169,11 @@ impl<'a> Results<'a> {
         let selection = Selection::new(self.args, names);
         for name in &selection.unknown {
             console::say(format!("the file has no vertex {name:?}"));
+        }
+        #[cfg(feature = "serve")]
+        if let Some(served) = &self.served {
+            served.finish();
+            return Ok(());
         }
         self.cores.resize(names.len(), 0);
         if self.args.verb == Verb::Cores {

@@ -167,24 +167,24 @@ function tell(sample, x, width) {
 }
 
 /** @param {number | null} x */
-function point(x) {
+function readAt(x) {
   pointer = x;
   draw();
 }
 
 for (const name of /** @type {const} */ (["pointermove", "pointerdown"])) {
-  frame.addEventListener(name, (event) => point(event.clientX - frame.getBoundingClientRect().left));
+  frame.addEventListener(name, (event) => readAt(event.clientX - frame.getBoundingClientRect().left));
 }
-frame.addEventListener("pointerleave", (event) => event.pointerType === "touch" || point(null));
-frame.addEventListener("blur", () => point(null));
+frame.addEventListener("pointerleave", (event) => event.pointerType === "touch" || readAt(null));
+frame.addEventListener("blur", () => readAt(null));
 frame.addEventListener("keydown", (event) => {
   const now = pointer === null ? starts.length : indexAt(pointer);
   const stride = event.shiftKey ? 10 : 1;
   const index = { ArrowLeft: now - stride, ArrowRight: now + stride, Home: 0, End: Infinity }[event.key];
-  if (event.key === "Escape") point(null);
+  if (event.key === "Escape") readAt(null);
   if (index === undefined) return;
   event.preventDefault();
-  point(starts[Math.min(Math.max(index, 0), starts.length - 1)] ?? null);
+  readAt(starts[Math.min(Math.max(index, 0), starts.length - 1)] ?? null);
   // A screen reader hears the values of a key, and not those that pass under a resting pointer.
   byId("tip").ariaLive = "polite";
   setTimeout(() => (byId("tip").ariaLive = "off"), 200);

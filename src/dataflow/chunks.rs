@@ -3,7 +3,7 @@
 /// A chunk of fewer records is copied onto the last, and not kept as one of its own.
 const SHORT: usize = 64;
 /// A chunk of so many records gets no more.
-const FULL: usize = 1 << 12;
+pub const FULL: usize = 1 << 12;
 
 /// A list in no particular order. Only the first chunk may be left empty.
 pub struct Chunks<X>(Vec<Vec<X>>);
@@ -17,10 +17,6 @@ impl<X> Default for Chunks<X> {
 impl<X> Chunks<X> {
     pub fn len(&self) -> usize {
         self.0.iter().map(Vec::len).sum()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Vec::is_empty)
     }
 
     pub fn as_mut_slice(&mut self) -> &mut [Vec<X>] {

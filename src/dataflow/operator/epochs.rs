@@ -108,7 +108,7 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                 }
             } else if waiting.earliest() == Some(time) {
                 budget.spend(waiting.pop(gathered, |(edge, _)| graphs.prefetch(edge)));
-                graphs.distribute(gathered, executor.config());
+                graphs.distribute(gathered);
             } else if open != Some(time) {
                 let (key, graph) = graphs.take(gathered, executor.config());
                 budget.spend(graph.edges.len());

@@ -4,8 +4,8 @@ use differential_dataflow::{ExchangeData, Hashable};
 use hashbrown::HashMap;
 
 use super::executor::Graph;
-use crate::dataflow::chunks::Chunks;
-use crate::named::Names;
+use crate::dataflow::chunks::{Chunks, FULL};
+use crate::named::{Names, Update};
 use crate::{Config, Vertex};
 
 pub trait Graphs: 'static {
@@ -27,8 +27,8 @@ pub trait Graphs: 'static {
         false
     }
 
-    /// May hand some of an epoch's updates to their graphs, before the rest have been gathered.
-    fn distribute(&mut self, gathered: &mut Chunks<(Self::Edge, i64)>, config: &Config);
+    /// May sort some of an epoch's updates by graph, before the rest have been gathered.
+    fn distribute(&mut self, gathered: &mut Chunks<(Self::Edge, i64)>);
 
     /// Takes out a graph that the epoch touches, with all of its updates.
     fn take(
@@ -69,7 +69,7 @@ impl<V: Vertex> Graphs for Single<V> {
         Names::needs_hashing(edge)
     }
 
-    fn distribute(&mut self, _: &mut Chunks<((V, V), i64)>, _: &Config) {}
+    fn distribute(&mut self, _: &mut Chunks<((V, V), i64)>) {}
 
     #[inline]
     fn take(&mut self, all: &mut Chunks<((V, V), i64)>, config: &Config) -> ((), Box<Graph<V>>) {
@@ -90,9 +90,22 @@ impl<V: Vertex> Graphs for Single<V> {
 
 pub struct Keyed<K, V> {
     graphs: HashMap<K, Box<Graph<V>>>,
-    /// The keys of the graphs that hold updates.
-    touched: Vec<K>,
+    /// The epoch's updates by key, apart from the graphs, each of which is then visited only once.
+    lots: Vec<Lot<K, V>>,
+    /// The index of each key's lot, until the first is taken.
+    lot_of: HashMap<K, usize>,
+    /// Lent to each graph in turn. There may be millions, so none keeps a buffer.
+    buffer: Chunks<Update<V>>,
 }
+
+struct Lot<K, V> {
+    key: K,
+    full: Vec<Vec<Update<V>>>,
+    open: Vec<Update<V>>,
+}
+
+/// So many keys' worth of room is kept from one epoch to the next.
+const KEEP_LOTS: usize = 1 << 8;
 
 impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     type Edge = (K, (V, V));
@@ -100,35 +113,53 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     type Vertex = V;
 
     fn new() -> Self {
-        Self { graphs: HashMap::new(), touched: Vec::new() }
+        let (graphs, lots, lot_of, buffer) = Default::default();
+        Self { graphs, lots, lot_of, buffer }
     }
 
     fn route((key, _): &Self::Edge) -> u64 {
         key.hashed()
     }
 
-    fn distribute(&mut self, gathered: &mut Chunks<(Self::Edge, i64)>, config: &Config) {
+    fn distribute(&mut self, gathered: &mut Chunks<(Self::Edge, i64)>) {
         while let Some(((key, edge), diff)) = gathered.pop() {
-            let graph = self.graphs.entry_ref(&key).or_insert_with(|| Graph::new(config));
-            if graph.edges.is_empty() {
-                self.touched.push(key);
+            let next = self.lots.len();
+            let index = match self.lots.last() {
+                Some(last) if last.key == key => next - 1,
+                _ => *self.lot_of.entry_ref(&key).or_insert(next),
+            };
+            if index == next {
+                self.lots.push(Lot { key, full: Vec::new(), open: Vec::new() });
             }
-            graph.edges.open().push((edge, diff));
+            let Lot { full, open, .. } = &mut self.lots[index];
+            if open.len() == FULL {
+                full.push(std::mem::take(open));
+            }
+            open.push((edge, diff));
         }
     }
 
-    fn take(&mut self, _: &mut Chunks<(Self::Edge, i64)>, _: &Config) -> (K, Box<Graph<V>>) {
-        let key = self.touched.pop().expect("an epoch has an update");
-        self.graphs.remove_entry(&key).expect("a touched graph exists")
+    fn take(&mut self, _: &mut Chunks<(Self::Edge, i64)>, config: &Config) -> (K, Box<Graph<V>>) {
+        let Lot { key, full, open } = self.lots.pop().expect("an epoch has an update");
+        if !self.lot_of.is_empty() {
+            self.lot_of.clear();
+            self.lot_of.shrink_to(KEEP_LOTS);
+        }
+        if self.lots.is_empty() {
+            self.lots.shrink_to(KEEP_LOTS);
+        }
+        let mut graph = self.graphs.remove(&key).unwrap_or_else(|| Graph::new(config));
+        graph.edges = std::mem::take(&mut self.buffer);
+        full.into_iter().chain([open]).for_each(|chunk| graph.edges.append(chunk));
+        (key, graph)
     }
 
     fn is_idle(&self) -> bool {
-        self.touched.is_empty()
+        self.lots.is_empty()
     }
 
     fn put_back(&mut self, key: K, mut graph: Box<Graph<V>>) {
-        // There may be millions of graphs, so none keeps a buffer.
-        graph.edges = Chunks::default();
+        self.buffer = std::mem::take(&mut graph.edges);
         self.graphs.insert(key, graph);
     }
 }

@@ -17,8 +17,9 @@ const STREAMS: [(usize, usize); 3] = [(1, 20_000), (1_000, 50), (50_000, 2)];
 /// The worker takes a step after so many records.
 const STRIDE: usize = 1 << 14;
 
-/// The load's milliseconds, the nanoseconds per update of each stream, and the longest step.
-type Figures = [f64; 5];
+/// The load's milliseconds, the nanoseconds per update of each stream, the longest step, and the
+/// milliseconds of the load with no operator.
+type Figures = [f64; 6];
 
 pub fn run(config: &Config, edges: &[Edge], runs: usize) {
     let scatter = |v: u32| (u64::from(v) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -40,13 +41,14 @@ pub fn run(config: &Config, edges: &[Edge], runs: usize) {
         median(&Vec::from_iter(runs.iter().map(|run: &[Figures; 3]| run[row][column])))
     };
     heading(
-        "vertex | load ms | ns per update, epochs of 2 | of 2,000 | of 100,000 | longest step ms",
+        "vertex | load ms | ns per update, epochs of 2 | of 2,000 | of 100,000 | longest step ms | feeding alone ms",
     );
     for (row, name) in ["dense `u64`", "sparse `u64`", "`String`"].into_iter().enumerate() {
         let cell = |column| {
             format!("{:.0} ({:.2})", figure(row, column), figure(row, column) / figure(0, column))
         };
-        println!("| {name} | {} | {:.1} |", [0, 1, 2, 3].map(cell).join(" | "), figure(row, 4));
+        let (cells, longest, alone) = ([0, 1, 2, 3].map(cell), figure(row, 4), figure(row, 5));
+        println!("| {name} | {} | {longest:.1} | {alone:.0} |", cells.join(" | "));
     }
 }
 
@@ -74,6 +76,10 @@ fn measure<V: Vertex + Sync>(
 
     let config = config.clone();
     timely::execute_directly(move |worker| {
+        let mut nowhere = worker.dataflow::<u64, _, _>(|scope| scope.new_collection().0);
+        let alone = time(|| load.iter().for_each(|&(u, v)| nowhere.insert((name(u), name(v)))));
+        drop(nowhere);
+
         let (sum, mut longest) = (Rc::new(Cell::new(0)), 0.0_f64);
         let sink = Rc::clone(&sum);
         let (mut input, probe) = worker.dataflow::<u64, _, _>(|scope| {
@@ -103,6 +109,6 @@ fn measure<V: Vertex + Sync>(
             time(|| epochs.iter_mut().for_each(|records| epoch(&mut records.drain(..)))) * 1e6
                 / updates as f64
         });
-        ([load, small, medium, large, longest], sum.get())
+        ([load, small, medium, large, longest, alone], sum.get())
     })
 }

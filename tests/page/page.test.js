@@ -36,7 +36,7 @@ test("the keyboard alone traces a vertex, watches a core and reads the chart", a
   await page.keyboard.type("/a\n");
   await shows(page, "#traced", "a has no edge");
   server.write(ROWS);
-  await shows(page, "#traced", "a has core 1 since 25");
+  await shows(page, "#traced", "a has had core 1 since 25");
 
   for (const key of ["Tab", "Tab", "2"]) await page.keyboard.press(key);
   await shows(page, "#watched", "0 vertices in the 2-core");

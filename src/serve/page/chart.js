@@ -63,8 +63,10 @@ function paint() {
   const split = Math.round(0.3 * height);
   const peak = Math.max(...samples.map((sample) => sample.peak));
   const upper = panel(MARGIN.top, split, right, peak, 3);
+  const peaks = steps(starts, samples.map((sample) => upper(sample.peak)), right);
+  area(peaks, split, color("shade"));
+  line(peaks, color("faint"), 1.5);
   if (k && k <= peak) line([[MARGIN.left, upper(k)], [right, upper(k)]], color("watch"), 1, [4, 4]);
-  line(steps(starts, samples.map((sample) => upper(sample.peak)), right), color("ink"), 1.5);
   const points = placed ? (trace?.points ?? []) : [];
   if (points.length) {
     const xs = points.map((point) => Math.min(x(Math.max(position(point.time) || 0, from)), right));
@@ -75,16 +77,12 @@ function paint() {
     pen.arc(right, ys[ys.length - 1], 4, 0, 2 * Math.PI);
     pen.fill();
   }
-  key(MARGIN.top - 10, "Largest core", trace ? trace.vertex.slice(0, 24) : "", color("trace"));
+  key(MARGIN.top - 10, "Largest core", trace ? `core of ${trace.vertex.slice(0, 24)}` : "", color("trace"));
 
   const lower = panel(split + MARGIN.between, bottom, right, Math.max(...samples.map((it) => size(it, 1))), 5);
   const outline = (/** @type {number} */ k) => steps(starts, samples.map((it) => lower(size(it, k))), right);
   // Each band is painted as the whole k-core, over the larger one before it.
-  for (const band of bands) {
-    path([[starts[0], bottom], ...outline(band.first), [right, bottom]]);
-    pen.fillStyle = band.color;
-    pen.fill();
-  }
+  for (const band of bands) area(outline(band.first), bottom, band.color);
   if (k) {
     line(outline(k), color("card"), 4);
     line(outline(k), color("watch"), 2);
@@ -129,6 +127,12 @@ function steps(xs, ys, end) {
 function path(corners) {
   pen.beginPath();
   corners.forEach(([x, y]) => pen.lineTo(x, y));
+}
+
+/** @param {number[][]} corners @param {number} bottom @param {string} fillStyle */
+function area(corners, bottom, fillStyle) {
+  path([[corners[0][0], bottom], ...corners, [corners[corners.length - 1][0], bottom]]);
+  Object.assign(pen, { fillStyle }).fill();
 }
 
 /** @param {number[][]} corners @param {string} strokeStyle @param {number} lineWidth @param {number[]} dash */

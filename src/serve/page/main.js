@@ -40,7 +40,7 @@ function show() {
 function showTrace() {
   const point = trace?.points.at(-1);
   const since = trace && trace.points.length > 1 ? ` since ${spell(point?.time ?? null)}` : "";
-  const state = point?.core ? `has core ${point.core}` : "has no edge";
+  const state = `${since ? "has had" : "has"} ${point?.core ? `core ${point.core}` : "no edge"}`;
   write(byId("traced"), trace && point ? `${trace.vertex} ${state}${since}` : "Or pick one from the lists");
   byId("traced").classList.toggle("on", !!point);
   draw({ trace });

@@ -43,10 +43,16 @@ export function position(time) {
   return typeof time === "string" && /^[-+]?\d+-\d\d-\d\d/.test(time) ? Date.parse(time) : NaN;
 }
 
+/** How much of the time of day any date has needed, so that midnight looks like the other hours. */
+let clockLength = 0;
+
 /** @param {Time} time */
 export function spell(time) {
   if (typeof time === "object") return time === null ? "" : JSON.stringify(time);
-  return `${time}`.replace(/T00:00:00Z$/, "").replace(/(\d)T(\d.*)Z$/, "$1 $2");
+  const [, day, clock] = /^(.*\d)T(\d.*)Z$/.exec(`${time}`) ?? [];
+  if (!clock) return `${time}`;
+  clockLength = Math.max(clockLength, clock.replace(/^00:00:00$|:00$/, "").length);
+  return `${day} ${clock.slice(0, clockLength)}`.trim();
 }
 
 export const count = new Intl.NumberFormat("en").format;

@@ -98,7 +98,7 @@ impl Options {
         let (history, title) = match file {
             Some(file) => {
                 let title = format!("Cores of {}", file.file_name().unwrap_or_default().display());
-                (Reader::new().measured_by("1y".parse::<Span>()?).read(file)?, title)
+                (Reader::new().epoch("1y".parse::<Span>()?).read(file)?, title)
             }
             None => {
                 eprintln!(

@@ -1,14 +1,15 @@
 //! Runs the stages: up to the rows on a thread of their own, and the rest on the caller's.
 
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::time::Instant;
 use std::{fmt, mem, thread};
 
 use super::container::{self, Source};
 use super::error::{Cause, Error, Fault};
-use super::format::{self, Format, Heading, Layout, Piece, Rows};
+use super::format::{self, Format, Heading, Layout, Piece, Rows, Value};
 use super::history::{self, History, Recorder};
 use super::roles::{self, Plan, Sample};
+use super::schedule;
 use super::text::{Encoding, Text};
 use super::time::{self, Times};
 
@@ -21,26 +22,53 @@ pub struct Options {
     pub roles: roles::Options,
     pub time: time::Options,
     pub history: history::Options,
+    pub schedule: schedule::Options,
 }
 
 /// A piece, or the end of the file.
 type Message = Result<Option<Piece>, Fault>;
 
-/// Starts the thread. It ends with the file, or at its first piece after the receiver is dropped.
+/// So many pieces may wait for the later stages.
+const AHEAD: usize = 16;
+
+/// Sends what `read` gives, and then its end. It is stopped at its first piece that nobody takes.
+fn relay(
+    sender: SyncSender<Message>,
+    read: impl FnOnce(&mut dyn FnMut(Piece) -> Result<(), Fault>) -> Result<(), Fault>,
+) {
+    let unwanted = |_| Cause::Io("nobody takes the rows".to_owned()).into();
+    let end = read(&mut |piece| sender.send(Ok(Some(piece))).map_err(unwanted));
+    _ = sender.send(end.map(|()| None));
+}
+
+/// Starts the thread that makes rows of a file.
 fn spawn(file: String, source: Source, options: Options) -> Receiver<Message> {
-    let (sender, receiver) = mpsc::sync_channel(16);
+    let (sender, receiver) = mpsc::sync_channel(AHEAD);
     thread::spawn(move || {
         let Options { container, encoding, format, roles, .. } = options;
         let heads = &|rows: &[format::Row], separator| roles.heads(rows, separator);
         let options = format::Options { file: &file, format, heads, live: roles.live };
-        let unwanted = |_| Cause::Io("nobody takes the rows".to_owned()).into();
-        let send = &mut |piece| sender.send(Ok(Some(piece))).map_err(unwanted);
-        let read = &mut |content: container::Content| {
-            format::read(Text::new(content, encoding), &options, send)
-        };
-        _ = sender.send(container::open(source, container, roles.live, read).map(|()| None));
+        relay(sender, |send| {
+            container::open(source, container, roles.live, &mut |content: container::Content| {
+                format::read(Text::new(content, encoding), &options, send)
+            })
+        });
     });
     receiver
+}
+
+/// Reads the whole of a table, whose cells are spelled on a thread of their own.
+pub fn read_table<'a>(
+    name: String,
+    columns: Vec<String>,
+    cells: impl Iterator<Item = Value<'a>> + Send,
+    options: Options,
+) -> Result<History, Error> {
+    let (sender, pieces) = mpsc::sync_channel(AHEAD);
+    thread::scope(|scope| {
+        scope.spawn(|| relay(sender, |send| format::read_table(columns, cells, send)));
+        Feed::of(name, pieces, options).into_history()
+    })
 }
 
 /// A file that is read as it arrives. [`Reader::follow`] makes one.
@@ -61,10 +89,14 @@ pub struct Feed {
 
 impl Feed {
     pub(super) fn new(name: String, source: Source, options: Options) -> Self {
+        Self::of(name.clone(), spawn(name, source, options.clone()), options)
+    }
+
+    fn of(name: String, pieces: Receiver<Message>, options: Options) -> Self {
         let mut recorder = Recorder::new(options.history.clone());
-        recorder.history.report.file.clone_from(&name);
+        (recorder.history.report.file, recorder.history.is_live) = (name, options.history.live);
         Self {
-            pieces: spawn(name, source, options.clone()),
+            pieces,
             options,
             layout: Layout::new("", Heading::InRows),
             sample: Sample::default(),

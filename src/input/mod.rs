@@ -26,7 +26,7 @@
 //   bytes          lines     rows        updates    stamps    numbered and sorted
 //
 // `feed` runs the first three on a thread of their own, and the rest on the caller's. `value` and
-// `error` lie under all of them.
+// `error` lie under all of them, and `schedule` cuts the finished history into epochs.
 mod container;
 mod error;
 mod feed;
@@ -34,6 +34,7 @@ mod format;
 mod history;
 mod reader;
 mod roles;
+mod schedule;
 mod synthetic;
 mod text;
 mod time;
@@ -41,10 +42,11 @@ mod value;
 
 pub use error::{Error, ParseError};
 pub use feed::Feed;
-pub use format::Format;
+pub use format::{Format, Value};
 pub use history::{History, Names, Report, Row};
 pub use reader::Reader;
 pub use roles::Columns;
+pub use schedule::{Placement, Schedule, ScheduleError};
 pub use synthetic::Synthetic;
 pub use text::Encoding;
 pub use time::{Dates, Span, TimeUnit};

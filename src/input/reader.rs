@@ -2,13 +2,17 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::num::NonZeroU64;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::container::{Progress, Source};
 use super::error::{Cause, printable};
-use super::feed::Options;
-use super::{Columns, Dates, Encoding, Error, Feed, Format, History, Span, TimeUnit};
+use super::feed::{self, Options};
+use super::{
+    Columns, Dates, Encoding, Error, Feed, Format, History, Schedule, ScheduleError, Span,
+    TimeUnit, Value,
+};
 
 /// Reads graph files. The options override its guesses, and few files need any.
 #[derive(Clone, Debug, Default)]
@@ -51,10 +55,32 @@ impl Reader {
         self
     }
 
-    /// Says that the times will be measured by `span`. If that has a unit, then years, days in
-    /// digits, and milli-, micro- or nanoseconds are known by their values and made dates.
-    pub fn measured_by(mut self, span: impl Into<Option<Span>>) -> Self {
-        self.0.time.measure_by(span.into());
+    /// Makes the epochs of the [`schedule`](Self::schedule) so long. By default each time is one.
+    ///
+    /// If this or the window has a unit, then years, days in digits, and milli-, micro- or
+    /// nanoseconds are known by their values and made dates.
+    pub fn epoch(mut self, length: impl Into<Option<Span>>) -> Self {
+        self.0.schedule.epoch = length.into();
+        self
+    }
+
+    /// Makes the epochs of the schedule of so many rows, and numbers them from 0.
+    pub fn batch(mut self, rows: impl Into<Option<NonZeroU64>>) -> Self {
+        self.0.schedule.batch = rows.into();
+        self
+    }
+
+    /// Has the schedule take each row back so long after its time, or so many batches later if the
+    /// file has no times.
+    pub fn window(mut self, width: impl Into<Option<Span>>) -> Self {
+        self.0.schedule.window = width.into();
+        self
+    }
+
+    /// Says that only the state after the last epoch is wanted. The schedule of a whole file then
+    /// has that one epoch, with the rows that are live in it. Without a window, times are ignored.
+    pub fn final_state(mut self, final_state: bool) -> Self {
+        self.0.schedule.final_state = final_state;
         self
     }
 
@@ -110,7 +136,7 @@ impl Reader {
     /// Reads the whole of a file. The path `-` is standard input.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<History, Error> {
         let (name, source) = open(path.as_ref())?;
-        Feed::new(name, source, self.0.clone()).into_history()
+        Feed::new(name, source, self.options()).into_history()
     }
 
     /// Reads the whole of `bytes`, as if they were a file called `name`.
@@ -119,15 +145,53 @@ impl Reader {
         name: &str,
         bytes: impl Read + Send + 'static,
     ) -> Result<History, Error> {
-        Feed::new(name.to_owned(), Source::Stream(Box::new(bytes)), self.0.clone()).into_history()
+        Feed::new(name.to_owned(), Source::Stream(Box::new(bytes)), self.options()).into_history()
     }
 
     /// Reads rows as they arrive: from a pipe until it closes, or from a file as it grows.
     /// The path `-` is standard input.
     pub fn follow(&self, path: impl AsRef<Path>) -> Result<Feed, Error> {
-        let ((name, source), mut options) = (open(path.as_ref())?, self.0.clone());
+        let ((name, source), mut options) = (open(path.as_ref())?, self.options());
         (options.roles.live, options.history.live) = (true, true);
         Ok(Feed::new(name, source.growing(), options))
+    }
+
+    /// Reads a table that is in memory, by the rules of a file whose header names these `columns`.
+    /// The `cells` come row after row, and an error's line is its row, counted from 1.
+    ///
+    /// ```
+    /// use differential_kcore::input::{Reader, Value};
+    ///
+    /// let cells = [Value::Integer(1998), Value::Text("Ada"), Value::Text("Bob")];
+    /// let history = Reader::new().read_table("papers", ["year", "from", "to"], cells)?;
+    /// assert_eq!(history.last_time(), Some(1998.into()));
+    /// assert_eq!(history.report().column("source"), Some(1));
+    /// # Ok::<(), differential_kcore::input::Error>(())
+    /// ```
+    pub fn read_table<'a>(
+        &self,
+        name: &str,
+        columns: impl IntoIterator<Item: Into<String>>,
+        cells: impl IntoIterator<Item = Value<'a>, IntoIter: Send>,
+    ) -> Result<History, Error> {
+        let columns = columns.into_iter().map(Into::into).collect();
+        feed::read_table(name.to_owned(), columns, cells.into_iter(), self.options())
+    }
+
+    /// Cuts into epochs a whole `history` that this reader gave, or the rows of a [`Feed`] from its
+    /// first ones on.
+    pub fn schedule(&self, history: &History) -> Result<Schedule, ScheduleError> {
+        Schedule::new(history, self.0.schedule)
+    }
+
+    /// The options, with what the schedule means for the stages before it.
+    fn options(&self) -> Options {
+        let (mut options, schedule) = (self.0.clone(), self.0.schedule);
+        options.time.measure_by(schedule.epoch);
+        options.time.measure_by(schedule.window);
+        options.roles.ignore_times |= !schedule.needs_times();
+        options.history.ignore_times |= !schedule.needs_times();
+        options
     }
 }
 

@@ -62,6 +62,10 @@ impl Shells {
     /// Between so many samples and twice as many are kept of a long history.
     const SAMPLES: usize = 600;
 
+    /// The columns of a summary of epochs. The last is shown only where a k is watched.
+    pub const SUMMARY: [&str; 7] =
+        ["time", "vertices", "edges", "max_core", "max_core_size", "changed", "k_core_size"];
+
     /// The shells of a graph without edges.
     pub fn new() -> Self {
         Self::default()
@@ -93,6 +97,13 @@ impl Shells {
     /// The number of vertices in the k-core. For k up to 1, that is all the vertices with an edge.
     pub fn core_size(&self, k: Core) -> usize {
         self.sizes.iter().skip((k as usize).saturating_sub(1)).sum()
+    }
+
+    /// The columns of [`SUMMARY`](Self::SUMMARY) after the time, for an epoch that left so many
+    /// `edges` and `changed` so many cores.
+    pub fn summary(&self, edges: u64, changed: u64, k: Core) -> [u64; 6] {
+        let (size, largest) = (|k| self.core_size(k) as u64, self.largest_core());
+        [size(1), edges, largest.into(), size(largest), changed, size(k)]
     }
 
     /// Records the present state as that of the epoch at `time`. Times must not decrease.

@@ -135,7 +135,7 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             .bipartite(rng.u8(..8) == 0)
             .skip_bad_rows(rng.u8(..4) == 0)
             .ignore_times(rng.u8(..4) == 0)
-            .measured_by(rng.bool().then(|| "1y".parse::<Span>().unwrap()))
+            .epoch(rng.bool().then(|| "1y".parse::<Span>().unwrap()))
             .fold_names(rng.u8(..8) == 0);
 
         let case = format!("seed {seed}: {}", bytes.escape_ascii());

@@ -136,7 +136,7 @@ fn spans_round_down_and_add() {
 
 #[test]
 fn a_span_with_a_unit_makes_dates_of_numbers_that_show_theirs() {
-    let by = |span: &str| Reader::new().measured_by(span.parse::<Span>().unwrap());
+    let by = |span: &str| Reader::new().epoch(span.parse::<Span>().unwrap());
     for number in [
         "1704067200000",
         "1704067200000000",

@@ -282,11 +282,6 @@ impl Args {
         }
     }
 
-    /// Whether the answer depends on the times. Without a window, the final state does not.
-    pub fn needs_times(&self) -> bool {
-        !self.verb.is_final() || self.time.window.is_some()
-    }
-
     pub fn reader(&self) -> Reader {
         let input = &self.input;
         Reader::new()
@@ -296,13 +291,14 @@ impl Args {
             .skip_bad_rows(input.skip_bad_rows)
             .comments((input.comments || input.no_comments).then_some(input.comments))
             .time_unit(input.time_unit)
-            .measured_by(self.time.epoch)
-            .measured_by(self.time.window)
+            .epoch(self.time.epoch)
+            .batch(self.time.batch)
+            .window(self.time.window)
             .dates(input.dates)
             .input_format(input.input_format)
             .encoding(input.encoding)
             .member(input.member.clone())
             .fold_names(input.fold_names)
-            .ignore_times(!self.needs_times())
+            .final_state(self.verb.is_final())
     }
 }

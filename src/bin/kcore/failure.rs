@@ -19,6 +19,15 @@ pub enum Failure {
     Other(String),
 }
 
+impl From<input::ScheduleError> for Failure {
+    fn from(error: input::ScheduleError) -> Self {
+        match error {
+            input::ScheduleError::Unfit(_) => Self::Usage(error.to_string()),
+            _ => Self::Other(error.to_string()),
+        }
+    }
+}
+
 impl Failure {
     /// Ends the whole process, whichever thread calls it.
     pub fn exit(self) -> ! {

@@ -10,7 +10,6 @@ mod failure;
 mod output;
 mod replay;
 mod results;
-mod schedule;
 #[cfg(feature = "serve")]
 mod serve;
 mod subgraph;

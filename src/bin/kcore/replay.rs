@@ -5,7 +5,7 @@ use std::time::Instant;
 use std::{fs, mem, thread};
 
 use differential_kcore::differential_dataflow::input::InputSession;
-use differential_kcore::input::{History, Time};
+use differential_kcore::input::{History, Placement, Schedule, Time};
 use differential_kcore::timely::worker::Worker;
 
 use crate::args::{Args, Verb};
@@ -14,7 +14,6 @@ use crate::dataflow::{Dataflow, Lot};
 use crate::failure::Failure;
 use crate::output::Destination;
 use crate::results::{self, Results};
-use crate::schedule::{Placement, Schedule};
 use crate::subgraph::Kept;
 
 /// The worker runs after so many rows: few enough to stay in cache, and enough that small epochs
@@ -34,12 +33,23 @@ pub struct Replay<'a> {
     kept: Option<Kept>,
     /// The next lot, so far.
     lot: Lot,
+    /// The rows that have been fed, and those of them that came after their epoch had closed.
+    rows: u64,
+    late: u64,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(worker: &'a mut Worker, dataflow: Dataflow, args: &'a Args) -> Self {
         let keeps = args.time.follow && matches!(args.verb, Verb::Edges | Verb::Components);
-        Self { worker, dataflow, args, kept: keeps.then(Kept::default), lot: Lot::default() }
+        Self {
+            worker,
+            dataflow,
+            args,
+            kept: keeps.then(Kept::default),
+            lot: Lot::default(),
+            rows: 0,
+            late: 0,
+        }
     }
 
     pub fn run(&mut self) -> Result<(), Failure> {
@@ -56,8 +66,8 @@ impl<'a> Replay<'a> {
         self.describe(&history, "");
 
         console::computing(history.len() as u64);
-        let mut schedule = Schedule::new(&history, self.args)?;
-        let mut results = Results::new(&history, self.args, destination);
+        let mut schedule = self.args.reader().schedule(&history)?;
+        let mut results = Results::new(&schedule, self.args, destination);
         // Small epochs leave the other cores idle, so one of them prints.
         thread::scope(|scope| {
             let (sender, lots) = mpsc::sync_channel(UNPRINTED);
@@ -72,7 +82,7 @@ impl<'a> Replay<'a> {
         })?;
 
         // Each row has been placed once without fail. One that has a place is live at the end.
-        let mut schedule = Schedule::new(&history, self.args)?;
+        let mut schedule = self.args.reader().schedule(&history)?;
         let live = history.rows().filter(|row| matches!(schedule.place(row.time), Ok(Some(_))));
         results.finish(history.names(), live.map(|row| (row.edge, row.diff)))
     }
@@ -83,8 +93,8 @@ impl<'a> Replay<'a> {
         if more {
             self.describe(feed.history(), " so far");
         }
-        let mut schedule = Schedule::new(feed.history(), self.args)?;
-        let mut results = Results::new(feed.history(), self.args, destination);
+        let mut schedule = self.args.reader().schedule(feed.history())?;
+        let mut results = Results::new(&schedule, self.args, destination);
         while more {
             let mut report = |lot| results.epochs(lot, feed.history().names());
             self.feed(feed.history(), &mut schedule, &mut report)?;
@@ -93,8 +103,8 @@ impl<'a> Replay<'a> {
         }
         console::say(feed.history().report());
         feed.history().report().notices().for_each(console::say);
-        if schedule.late() > 0 {
-            console::say(format!("late rows in all: {}", schedule.late()));
+        if self.late > 0 {
+            console::say(format!("late rows in all: {}", self.late));
         }
         let names = feed.history().names();
         self.close(&schedule, &mut |lot| results.epochs(lot, names))?;
@@ -107,7 +117,7 @@ impl<'a> Replay<'a> {
         let timeless = !history.is_empty() && history.last_time().is_none();
         let time = &self.args.time;
         if timeless
-            && self.args.needs_times()
+            && !self.args.verb.is_final()
             && time.batch.is_none()
             && time.epoch.or(time.window).is_none()
         {
@@ -121,14 +131,15 @@ impl<'a> Replay<'a> {
         schedule: &mut Schedule,
         report: &mut Report,
     ) -> Result<(), Failure> {
-        if history.has_ends() && self.args.time.window.is_some() {
-            let advice = "leave out --window, or pass --columns end=none to use it in their place";
-            return Err(Failure::Usage(format!("the edges have ends of their own; {advice}")));
-        }
+        schedule.check(history)?;
         for (count, row) in (1_usize..).zip(history.rows()) {
-            if let Some(Placement { epoch, expiry }) = schedule.place(row.time)? {
+            if let Some(Placement { epoch, expiry, is_late, .. }) = schedule.place(row.time)? {
                 self.dataflow.input.update_at((row.edge, expiry), epoch, row.diff);
                 self.lot.rows += 1;
+                self.rows += 1;
+                if is_late {
+                    self.count_late();
+                }
                 if let Some(kept) = &mut self.kept {
                     kept.add(row.edge, row.diff, epoch, expiry);
                 }
@@ -146,6 +157,15 @@ impl<'a> Replay<'a> {
             }
         }
         Ok(())
+    }
+
+    #[cold]
+    fn count_late(&mut self) {
+        self.late += 1;
+        if self.late == 1 {
+            let row = self.rows;
+            console::say(format!("row {row} is late: it joins the open epoch, as will any others"));
+        }
     }
 
     /// Waits for the epochs before `end`, or for all. Each is reported as it closes, since a window

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
-use differential_kcore::input::{History, Names, Span, Time};
+use differential_kcore::input::{Names, Schedule, Time};
 use differential_kcore::plot::{Axis, Shells};
 use differential_kcore::{Core, CoreChange};
 
@@ -36,16 +36,13 @@ pub struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    pub fn new(history: &History, args: &'a Args, destination: Destination) -> Self {
+    pub fn new(schedule: &Schedule, args: &'a Args, destination: Destination) -> Self {
         let axis = match args.time.batch {
             Some(_) => Axis::Batches,
-            None if history.has_dates() || args.time.epoch.is_some_and(Span::has_unit) => {
-                Axis::Dates
-            }
+            None if schedule.has_dates() => Axis::Dates,
             None => Axis::Numbers,
         };
-        const SUMMARY: &[&str] =
-            &["time", "vertices", "edges", "max_core", "max_core_size", "changed", "k_core_size"];
+        const SUMMARY: &[&str] = &Shells::SUMMARY;
         let columns: &[_] = match (args.verb, args.output.k) {
             (Verb::Cores, _) => &["vertex", "core"],
             (Verb::Edges, _) => &["source", "target"],
@@ -133,11 +130,9 @@ impl<'a> Results<'a> {
             self.shells.record(time);
             self.undrawn = true;
         }
-        let (time, largest) = (self.time.spell(time, self.axis), self.shells.largest_core());
-        let size = |k| Cell::Count(self.shells.core_size(k) as u64);
-        let [edges, max_core, changed] = [self.edges, largest.into(), changed].map(Cell::Count);
-        let k_core_size = selection.k.map_or(Cell::Count(0), size);
-        let row = [time, size(1), edges, max_core, size(largest), changed, k_core_size];
+        let mut row = [self.time.spell(time, self.axis); Shells::SUMMARY.len()];
+        let counts = self.shells.summary(self.edges, changed, selection.k.unwrap_or(0));
+        row[1..].copy_from_slice(&counts.map(Cell::Count));
         Ok(self.output.row(&row[..row.len() - usize::from(selection.k.is_none())])?)
     }
 

@@ -11,6 +11,7 @@ mod output;
 mod parsers;
 mod rows;
 mod split;
+mod typed;
 mod xml;
 
 use std::io::BufRead;
@@ -23,6 +24,7 @@ pub use output::Piece;
 pub use parsers::Format;
 pub use rows::{Kind, Row, Rows};
 pub use split::{Heads, Separator, Splitter};
+pub use typed::{Value, read_table};
 
 use super::error::Fault;
 use super::text::{self, Text};

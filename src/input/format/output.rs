@@ -4,7 +4,7 @@ use std::mem;
 
 use foldhash::HashMap;
 
-use super::{Kind, Layout, Rows};
+use super::{Kind, Layout, Rows, Value, rows};
 use crate::input::container::Origin;
 use crate::input::error::{Cause, Excerpt, Fault, limit};
 
@@ -67,6 +67,14 @@ impl<'a> Output<'a> {
     pub fn cell(&mut self, cell: &[u8]) {
         let place = self.rows.append(cell);
         self.rows.cells.push(place);
+    }
+
+    /// As `cell`, for a value that is still to be spelled.
+    #[inline]
+    pub fn value(&mut self, value: Value) {
+        let start = self.rows.text.len();
+        value.spell(&mut self.rows.text);
+        self.rows.cells.push(rows::place(start..self.rows.text.len()));
     }
 
     /// Adds a cell to the row that is being made, in the column called `key`.

@@ -37,6 +37,8 @@ pub struct History {
     kind: Option<Kind>,
     unit: Option<TimeUnit>,
     has_ends: bool,
+    /// These are only the latest rows of a file that is followed.
+    pub(super) is_live: bool,
     names: Names,
     pub(super) report: Report,
 }
@@ -58,6 +60,7 @@ impl History {
             kind: None,
             unit: None,
             has_ends: false,
+            is_live: false,
             names,
             report,
         }

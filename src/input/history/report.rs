@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::input::error::counted;
+use crate::input::format::{Positions, Role};
 
 /// How a file was read. It displays as one line: the format, the columns, the rows and the loops.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +16,7 @@ pub struct Report {
     pub(in crate::input) windows_1252: bool,
     /// The format and its columns.
     pub(in crate::input) layout: String,
+    pub(in crate::input) positions: Positions,
     pub(in crate::input) rows: u64,
     pub(in crate::input) loops: u64,
     pub(in crate::input) comments: u64,
@@ -30,6 +32,12 @@ impl Report {
     /// What else a user should hear: readings that are likely, but change the answer if wrong.
     pub fn notices(&self) -> impl Iterator<Item = &str> {
         self.notices.iter().map(String::as_str)
+    }
+
+    /// The column, counted from 0, that has a role of [`Columns`](crate::input::Columns), such as
+    /// `source` or `time`.
+    pub fn column(&self, role: &str) -> Option<usize> {
+        self.positions.get(Role::ALL.into_iter().find(|it| it.name() == role)?)
     }
 
     /// How long it took to make updates of the rows, apart from waiting for the thread that

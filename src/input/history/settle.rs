@@ -23,7 +23,7 @@ impl Recorder {
             &Evidence { edges: &history.edges, vertices: history.names.len(), name, is_whole },
             has_ended,
         )?;
-        history.report.layout = plan.describe();
+        (history.report.layout, history.report.positions) = (plan.describe(), plan.positions);
         history.report.notices.append(&mut plan.notices);
 
         let ends = self.settle_times()?;

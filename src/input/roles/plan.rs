@@ -19,7 +19,7 @@ pub struct Plan {
     pub(super) is_commented: bool,
     /// The columns of row names that come before the header's first.
     pub(super) unnamed: usize,
-    pub(super) positions: Positions,
+    pub positions: Positions,
     /// The rows before this line are a title, a header or counts.
     pub(super) first_line: u64,
     /// A header that cannot be taken for an edge. It recurs where files were joined.

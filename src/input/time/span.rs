@@ -13,7 +13,7 @@ use crate::input::value::Time;
 ///
 /// A bare number is in the file's own unit. The units `s`, `m`, `h`, `d` and `w`, and the UTC
 /// calendar's `mo` and `y`, take times for Unix seconds, which
-/// [`Reader::measured_by`](crate::input::Reader::measured_by) sees to.
+/// [`Reader::epoch`](crate::input::Reader::epoch) and its like see to.
 ///
 /// ```
 /// use differential_kcore::input::{Span, Time};

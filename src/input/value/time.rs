@@ -37,6 +37,14 @@ impl Time {
         (self.to_ticks() - earlier.to_ticks()) as f64 / TICKS_PER_UNIT as f64
     }
 
+    /// The time in units of so many decimal `places`, if it is a whole number of them that fits: 0
+    /// gives an integer as it is, and 6 the microseconds of a date.
+    pub fn to_fixed(self, places: u32) -> Option<i64> {
+        let unit = 10_u64.pow(PLACES.checked_sub(places)?);
+        let count = i128::from(self.whole) * 10_i128.pow(places) + i128::from(self.ticks / unit);
+        count.try_into().ok().filter(|_| self.ticks.is_multiple_of(unit))
+    }
+
     pub(in crate::input) fn to_timestamp(self) -> Option<jiff::Timestamp> {
         let nanoseconds = self.to_ticks().div_euclid(TICKS_PER_NANOSECOND);
         let range = jiff::Timestamp::MIN.as_nanosecond()..=jiff::Timestamp::MAX.as_nanosecond();

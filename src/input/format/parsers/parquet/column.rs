@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use jiff::Timestamp;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::ColumnDescriptor;
 
-use crate::input::value::{self, COMPOUND};
+use crate::input::format::typed::{DAY, Value};
+use crate::input::value::COMPOUND;
 
 pub struct Column {
     reader: ColumnReader,
@@ -39,8 +39,6 @@ enum Meaning {
     Instant(i128),
     Clock(i128),
 }
-
-const DAY: i128 = 86_400_000_000_000;
 
 impl Column {
     pub fn new(column: &ColumnDescriptor, reader: ColumnReader) -> Self {
@@ -137,28 +135,13 @@ impl Cells {
 
 impl Meaning {
     fn integer(self, text: &mut Vec<u8>, value: i128) {
-        let instant =
-            |nanoseconds| value::Time::from_ticks(nanoseconds * 1_000_000_000)?.to_timestamp();
-        _ = match self {
-            Self::Instant(unit) => {
-                match (value * unit).checked_mul(1_000_000_000).and_then(|_| instant(value * unit))
-                {
-                    Some(instant) => write!(text, "{instant}"),
-                    None => write!(text, "{}infinity", if value < 0 { "-" } else { "" }),
-                }
-            }
-            Self::Clock(unit) => {
-                let instant =
-                    instant((value * unit).rem_euclid(DAY)).unwrap_or(Timestamp::UNIX_EPOCH);
-                write!(text, "{}", instant.strftime("%H:%M:%S%.f"))
-            }
-            Self::Decimal(places @ 1..) => {
-                let (sign, size, one) =
-                    (if value < 0 { "-" } else { "" }, value.unsigned_abs(), 10_u128.pow(places));
-                write!(text, "{sign}{}.{:02$}", size / one, size % one, places as usize)
-            }
-            _ => text.write_all(itoa::Buffer::new().format(value).as_bytes()),
+        let value = match self {
+            Self::Instant(unit) => Value::Instant(value * unit),
+            Self::Clock(unit) => Value::Clock(value * unit),
+            Self::Decimal(places) => Value::Decimal(value, places),
+            _ => Value::Integer(value),
         };
+        value.spell(text);
     }
 
     /// Bytes that are no text are spelled in hexadecimal.

@@ -10,14 +10,15 @@ use std::io::{Result, Write};
 
 use abomonation::Abomonation;
 
-use crate::{CoreChange, EdgeUpdate, EpochPath, EpochStats};
+use crate::subscribe::Number;
+use crate::{Change, EdgeUpdate, EpochPath, EpochStats};
 
 // These own no memory, for which the trait's defaults are right.
 impl Abomonation for EdgeUpdate {}
 impl Abomonation for EpochPath {}
 impl Abomonation for EpochStats {}
 
-impl<V: Abomonation> Abomonation for CoreChange<V> {
+impl<V: Abomonation, N: Number> Abomonation for Change<V, N> {
     unsafe fn entomb<W: Write>(&self, write: &mut W) -> Result<()> {
         // SAFETY: the vertex is the only field that can own memory, and the caller's promises
         // about the record hold for it.
@@ -37,6 +38,7 @@ impl<V: Abomonation> Abomonation for CoreChange<V> {
 #[cfg(all(test, not(any(kcore_model = "loom", kcore_model = "shuttle"))))]
 mod tests {
     use super::*;
+    use crate::CoreChange;
 
     fn assert_round_trip<T: Abomonation + PartialEq + std::fmt::Debug>(make: impl Fn() -> T) {
         let mut bytes = Vec::new();

@@ -24,10 +24,11 @@
 //! |---|---|
 //! | keep the cores of a collection of edges | [`CoreNumbers`] |
 //! | keep many graphs, one for each key | [`KeyedCoreNumbers`] |
+//! | keep weighted, directed or two-sided cores, or trusses | [`KindNumbers`] |
 //! | keep a graph that fits in no one machine | [`distributed`] |
 //! | get k-cores, shells, components or a sliding window | [`views`] |
 //! | ask for cores or watch them change, from another thread or process | [`subscribe`] |
-//! | keep cores with no dataflow | [`NamedEngine`], or [`Engine`] for dense ids |
+//! | keep cores with no dataflow | [`NamedEngine`], [`Engine`] for dense ids, or [`KindEngine`] for any [`Kind`] |
 //!
 //! The [`prelude`] has the traits. With the features of the same names, `input` reads graph files,
 //! `plot` draws shells over time, and `serve` answers over HTTP.
@@ -44,6 +45,7 @@ mod dataflow;
 mod engine;
 #[cfg(feature = "input")]
 pub mod input;
+mod kinds;
 mod named;
 #[cfg(feature = "plot")]
 pub mod plot;
@@ -52,12 +54,15 @@ pub mod prelude;
 pub mod serve;
 
 pub use dataflow::{
-    CoreNumbers, Diff, IntoCollection, KeyedCoreNumbers, Vertex, distributed, subscribe, views,
+    CoreNumbers, Diff, IntoCollection, KeyedCoreNumbers, KindNumbers, Vertex, distributed,
+    subscribe, views,
 };
 pub use engine::{
-    Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats, Strategy,
+    Change, Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats,
+    Strategy,
 };
-pub use named::{NamedEngine, NamedError};
+pub use kinds::{Kind, Subject};
+pub use named::{KindEngine, NamedEngine, NamedError};
 pub use {differential_dataflow, rayon, timely};
 
 #[cfg(any(doc, doctest))]

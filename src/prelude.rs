@@ -17,7 +17,7 @@ pub use differential_dataflow::input::Input;
 
 #[doc(no_inline)]
 pub use crate::{
-    CoreNumbers, KeyedCoreNumbers,
+    CoreNumbers, KeyedCoreNumbers, KindNumbers,
     distributed::DistributedCoreNumbers,
     subscribe::{KeyedPublish, Publish},
     views::{CoreViews, KeyedCoreViews, KeyedSimpleEdges, SimpleEdges, SlidingWindow},

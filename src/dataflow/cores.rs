@@ -6,6 +6,8 @@ use timely::progress::Timestamp;
 
 use super::operator::{Single, as_updates, maintain};
 use super::{Diff, IntoCollection, Vertex};
+use crate::engine::{Id, State};
+use crate::named::Names;
 use crate::{Config, Core, CoreChange, EpochStats};
 
 /// Keeps the core number of every vertex of a changing graph.
@@ -96,24 +98,35 @@ where
     R: Diff,
 {
     fn core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (V, Core), R> {
-        let render = |_: &(), change| as_updates(change);
-        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, false, render).0
+        let render = |(): &(), names: &Names<V>, change: &_| as_updates(names.change(change));
+        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, State::new, false, render)
+            .0
     }
 
     fn core_changes_with(self, config: Config) -> VecCollection<'scope, T, CoreChange<V>, R> {
-        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, false, as_is).0
+        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, State::new, false, as_is)
+            .0
     }
 
     fn core_changes_and_stats(
         self,
         config: Config,
     ) -> (VecCollection<'scope, T, CoreChange<V>, R>, VecCollection<'scope, T, EpochStats, R>) {
-        let (changes, stats) =
-            maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, true, as_is);
+        let (changes, stats) = maintain::<Single<V>, _, _, _, _>(
+            self.into_collection(),
+            config,
+            State::new,
+            true,
+            as_is,
+        );
         (changes, stats.expect("they were asked for"))
     }
 }
 
-fn as_is<V>((): &(), change: CoreChange<V>) -> [Option<(CoreChange<V>, i8)>; 1] {
-    [Some((change, 1))]
+fn as_is<V: Vertex>(
+    (): &(),
+    names: &Names<V>,
+    change: &CoreChange<Id>,
+) -> [Option<(CoreChange<V>, i8)>; 1] {
+    [Some((names.change(change), 1))]
 }

@@ -6,6 +6,8 @@ use timely::progress::Timestamp;
 
 use super::operator::{Keyed, as_updates, maintain};
 use super::{Diff, IntoCollection, Vertex};
+use crate::engine::State;
+use crate::named::Names;
 use crate::{Config, Core, CoreChange};
 
 /// Keeps one graph for each key of a collection of `(key, edge)`, and the cores of each.
@@ -59,19 +61,35 @@ where
         self,
         config: Config,
     ) -> VecCollection<'scope, T, (K, (V, Core)), R> {
-        let render = |key: &K, change| {
+        let render = |key: &K, names: &Names<V>, change: &_| {
             let with_key = |(core, sign)| ((key.clone(), core), sign);
-            let [old, new] = as_updates(change);
+            let [old, new] = as_updates(names.change(change));
             [old.map(with_key), new.map(with_key)]
         };
-        maintain::<Keyed<K, V>, _, _, _, _>(self.into_collection(), config, false, render).0
+        maintain::<Keyed<K, V>, _, _, _, _>(
+            self.into_collection(),
+            config,
+            State::new,
+            false,
+            render,
+        )
+        .0
     }
 
     fn keyed_core_changes_with(
         self,
         config: Config,
     ) -> VecCollection<'scope, T, (K, CoreChange<V>), R> {
-        let render = |key: &K, change| [Some(((key.clone(), change), 1))];
-        maintain::<Keyed<K, V>, _, _, _, _>(self.into_collection(), config, false, render).0
+        let render = |key: &K, names: &Names<V>, change: &_| {
+            [Some(((key.clone(), names.change(change)), 1))]
+        };
+        maintain::<Keyed<K, V>, _, _, _, _>(
+            self.into_collection(),
+            config,
+            State::new,
+            false,
+            render,
+        )
+        .0
     }
 }

@@ -11,6 +11,7 @@ mod cores;
 mod diff;
 pub mod distributed;
 mod keyed;
+mod kinds;
 mod operator;
 mod queue;
 pub mod subscribe;
@@ -19,6 +20,7 @@ pub mod views;
 pub use cores::CoreNumbers;
 pub use diff::{Diff, IntoCollection};
 pub use keyed::KeyedCoreNumbers;
+pub use kinds::KindNumbers;
 
 /// A type that can name vertices: any exchangeable, hashable type, such as `u64` or `String`.
 pub trait Vertex: ExchangeData + Hash {}

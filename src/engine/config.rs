@@ -33,8 +33,8 @@ pub enum Strategy {
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     pub(super) placement: Placement,
-    pub(super) strategy: Strategy,
-    pub(super) tuning: Tuning,
+    pub(crate) strategy: Strategy,
+    pub(crate) tuning: Tuning,
 }
 
 impl Config {

@@ -17,26 +17,26 @@
 //! `docs/algorithm.md` gives the protocols, and why no thread waits for ever.
 
 mod config;
-mod cost;
+pub(crate) mod cost;
 mod edit;
 mod epoch;
 mod findings;
 mod handle;
-mod memory;
+pub(crate) mod memory;
 mod rebuild;
 mod records;
 mod repair;
-mod state;
+pub(crate) mod state;
 #[cfg(test)]
 mod tests;
-mod threads;
+pub(crate) mod threads;
 
 pub use config::{Config, Strategy};
 pub(crate) use epoch::{Progress, Runner};
 pub use handle::Engine;
 #[allow(unused_imports)]
 pub(crate) use memory::prefetch;
-pub use records::{Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats};
+pub use records::{Change, Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats};
 pub(crate) use state::State;
 pub(crate) use threads::Pool;
 

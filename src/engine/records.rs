@@ -1,5 +1,6 @@
 //! What an epoch takes and what it yields.
 
+use std::fmt;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -9,15 +10,28 @@ use serde::{Deserialize, Serialize};
 /// A vertex without edges has core 0.
 pub type Core = u32;
 
-/// The net change of one vertex's core number in one epoch. `old` and `new` always differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct CoreChange<V> {
-    /// The vertex whose core changed.
+/// The net change of one number in one epoch. `old` and `new` always differ.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename = "CoreChange")]
+pub struct Change<V, N> {
+    /// The vertex whose number changed, or for a truss the edge.
     pub vertex: V,
-    /// Its core before the epoch, or 0 if it had no edge.
-    pub old: Core,
-    /// Its core after the epoch, or 0 if it has no edge left.
-    pub new: Core,
+    /// Its number before the epoch, or 0 if it had none.
+    pub old: N,
+    /// Its number after the epoch, or 0 if it has none left.
+    pub new: N,
+}
+
+/// The net change of one vertex's core number in one epoch.
+pub type CoreChange<V> = Change<V, Core>;
+
+/// Prints as `CoreChange`, the name by which most programs know it.
+impl<V: fmt::Debug, N: fmt::Debug> fmt::Debug for Change<V, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { vertex, old, new } = self;
+        let mut fields = f.debug_struct("CoreChange");
+        fields.field("vertex", vertex).field("old", old).field("new", new).finish()
+    }
 }
 
 /// A change to the multiplicity of the undirected edge `{u, v}`.
@@ -108,4 +122,7 @@ pub enum EngineError {
         "a panic or a lack of memory interrupted an earlier epoch; build a new engine and replay the input"
     )]
     Interrupted,
+    /// The edges of this vertex weigh more together than an `i64` holds.
+    #[error("the weight of the edges of vertex {0} overflows 64 bits")]
+    WeightOverflow(u32),
 }

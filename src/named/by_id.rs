@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
-use super::kinds::Kinds;
+use super::types::Types;
 use crate::engine::{Id, MAX_ID, prefetch};
 
 #[derive(Clone)]
@@ -16,15 +16,15 @@ pub struct ById<V, K> {
     pub max_id: Id,
     /// The ids given out since the last sweep.
     admitted: usize,
-    kinds: PhantomData<K>,
+    types: PhantomData<K>,
 }
 
-impl<V: Hash + Eq, K: Kinds<V>> ById<V, K> {
+impl<V: Hash + Eq, K: Types<V>> ById<V, K> {
     /// The first `ids` integers, each with its own value for an id.
     pub fn new(ids: usize) -> Self {
         let vertices = (0..ids as Id).map(|id| Some(K::vertex(id))).collect();
-        let (texts, free, kinds) = Default::default();
-        Self { vertices, texts, free, max_id: MAX_ID, admitted: ids, kinds }
+        let (texts, free, types) = Default::default();
+        Self { vertices, texts, free, max_id: MAX_ID, admitted: ids, types }
     }
 
     /// The number of ids, free or not.

@@ -15,8 +15,9 @@ use super::Update;
 use super::by_hash::{ByHash, Tag};
 use super::by_id::ById;
 use super::by_value::ByValue;
-use super::kinds::Kinds;
-use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, State};
+use super::types::Types;
+use crate::engine::{EdgeUpdate, EngineError, Id};
+use crate::kinds::Census;
 
 /// So many edges are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
@@ -32,7 +33,7 @@ pub struct Directory<V, K> {
     hasher: RandomState,
 }
 
-impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
+impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
     /// A directory in which the first `ids` integers are their own ids.
     pub fn new(ids: usize) -> Self {
         let (by_hash, hasher) = Default::default();
@@ -61,27 +62,41 @@ impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
         }
     }
 
-    /// Starts loading the vertices of some changes.
-    pub fn prefetch_changed(&self, changes: &[CoreChange<Id>]) {
-        changes.iter().for_each(|change| self.by_id.prefetch(change.vertex));
-        changes.iter().for_each(|change| self.by_id.prefetch_contents(change.vertex));
+    /// Starts loading the vertices of some ids.
+    pub fn prefetch_vertices(&self, ids: impl Iterator<Item = Id> + Clone) {
+        ids.clone().for_each(|id| self.by_id.prefetch(id));
+        ids.for_each(|id| self.by_id.prefetch_contents(id));
     }
 
     /// Whether an epoch of so many edges would [`begin`](Self::begin) with a long pass.
     #[inline]
-    pub fn is_slow_to_begin(&self, state: &State, edges: usize) -> bool {
+    pub fn is_slow_to_begin(&self, state: &impl Census, edges: usize) -> bool {
         self.by_id.len() > MANY
             && (self.by_id.is_sweep_due(state.vertices() as usize, 2 * edges)
                 || ByValue::bound_for(self.by_id.len() + 2 * edges) > self.by_value.bound
                 || !self.by_hash.has_room(MANY))
     }
 
+    /// Makes `updates` a whole epoch's `edges`, in terms of ids.
+    pub fn translate(
+        &mut self,
+        state: &impl Census,
+        edges: &[Update<V>],
+        updates: &mut Vec<EdgeUpdate>,
+    ) -> Result<(), EngineError> {
+        updates.clear();
+        updates.reserve(edges.len());
+        self.begin(state, edges.len());
+        self.add(edges, updates)?;
+        self.end(updates)
+    }
+
     /// Begins an epoch of about so many edges. They are then [added](Self::add) in one lot or
     /// several, and each lot [ended](Self::end).
     #[inline]
-    pub fn begin(&mut self, state: &State, edges: usize) {
+    pub fn begin(&mut self, state: &impl Census, edges: usize) {
         if self.by_id.is_sweep_due(state.vertices() as usize, 2 * edges) {
-            let in_use = in_use(state, self.by_id.len());
+            let in_use = state.in_use(self.by_id.len());
             self.by_hash.retain(&|id| in_use[id as usize]);
             self.by_id.sweep(&in_use, |value| self.by_value.remove(value));
         }
@@ -205,11 +220,4 @@ impl<V: Hash + Eq + Clone, K: Kinds<V>> Directory<V, K> {
     fn out_of_ids(&self) -> EngineError {
         EngineError::OutOfIds(self.by_id.max_id + 1)
     }
-}
-
-/// Whether each id has an edge or a negative multiplicity.
-fn in_use(state: &State, ids: usize) -> Vec<bool> {
-    let mut in_use: Vec<bool> = (0..ids).map(|id| state.core(id as Id) > 0).collect();
-    state.debts().flat_map(<[Id; 2]>::from).for_each(|id| in_use[id as usize] = true);
-    in_use
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::hash::Hash;
 
 use super::directory::Directory;
-use super::kinds::Opaque;
+use super::types::Opaque;
 use crate::engine::{
     Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochStats, Id, Strategy,
 };
@@ -39,20 +39,34 @@ pub struct NamedEngine<V> {
     changes: Vec<CoreChange<V>>,
 }
 
-/// Why a [`NamedEngine`] refused an epoch.
+/// Why a [`NamedEngine`] or a [`KindEngine`](crate::KindEngine) refused an epoch.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum NamedError<V> {
     /// The updates of this edge sum to more than an `i64` holds.
     #[error("the multiplicity of the edge {{{0:?}, {1:?}}} overflows 64 bits")]
     MultiplicityOverflow(V, V),
+    /// The edges of this vertex weigh more together than an `i64` holds.
+    #[error("the weight of the edges of vertex {0:?} overflows 64 bits")]
+    WeightOverflow(V),
     /// A cause that concerns no one vertex.
     #[error(transparent)]
     Engine(#[from] EngineError),
 }
 
+impl<V> NamedError<V> {
+    /// The same error, with names for ids.
+    pub(crate) fn new(error: EngineError, name: impl Fn(Id) -> V) -> Self {
+        match error {
+            EngineError::MultiplicityOverflow(u, v) => Self::MultiplicityOverflow(name(u), name(v)),
+            EngineError::WeightOverflow(v) => Self::WeightOverflow(name(v)),
+            error => Self::Engine(error),
+        }
+    }
+}
+
 /// A buffer of more records than this is not kept for the next epoch.
-const KEEP: usize = 1 << 18;
+pub(super) const KEEP: usize = 1 << 18;
 
 impl<V: Hash + Eq + Clone> NamedEngine<V> {
     /// An engine with no edges and the default [`Config`].
@@ -76,23 +90,14 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
         let Self { engine, directory, updates, changes } = self;
         changes.clear();
         changes.shrink_to(KEEP);
-        updates.clear();
-        updates.reserve(edges.len());
-        directory.begin(engine.try_state()?, edges.len());
-        directory.add(edges, updates)?;
-        directory.end(updates)?;
+        directory.translate(engine.try_state()?, edges, updates)?;
 
         let name = |id| directory.vertex(id).clone();
-        let by_id = engine.apply(updates).map_err(|error| match error {
-            EngineError::MultiplicityOverflow(u, v) => {
-                NamedError::MultiplicityOverflow(name(u), name(v))
-            }
-            error => NamedError::Engine(error),
-        })?;
+        let by_id = engine.apply(updates).map_err(|error| NamedError::new(error, name))?;
         let named =
             |&CoreChange { vertex, old, new }| CoreChange { vertex: name(vertex), old, new };
         for group in by_id.chunks(64) {
-            directory.prefetch_changed(group);
+            directory.prefetch_vertices(group.iter().map(|change| change.vertex));
             changes.extend(group.iter().map(named));
         }
         if updates.capacity() > KEEP {

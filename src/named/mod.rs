@@ -1,18 +1,20 @@
 //! Naming: from a user's vertices to the engine's dense ids, and back. Nothing here knows of timely.
 //!
-//! A [`directory`] holds the names. [`NamedEngine`] is one beside an engine, and the operator keeps
-//! [`Names`], which do without one for as long as they can.
+//! A [`directory`] holds the names. [`NamedEngine`] and [`KindEngine`] are one beside an engine.
+//! The operator keeps [`Names`], which do without one for as long as they can.
 
+mod any_kind;
 mod by_hash;
 mod by_id;
 mod by_value;
 mod directory;
 mod engine;
-mod kinds;
 mod names;
 #[cfg(test)]
 mod tests;
+mod types;
 
+pub use any_kind::KindEngine;
 pub use engine::{NamedEngine, NamedError};
 pub(crate) use names::{Names, Pace};
 

@@ -1,11 +1,13 @@
 //! The names of a graph whose vertices may well be dense integers, and then need no directory.
 
+use std::cmp::Ordering;
 use std::hash::Hash;
 
 use super::Update;
 use super::directory::{Directory, MANY};
-use super::kinds::{ByType, Kinds};
-use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID, State};
+use super::types::{ByType, Types};
+use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
+use crate::kinds::Census;
 
 pub enum Names<V> {
     /// All vertices so far are dense integers, and each is its own id.
@@ -29,6 +31,23 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
         }
     }
 
+    /// The same change, with the name of its vertex.
+    #[inline]
+    pub fn change(&self, &CoreChange { vertex, old, new }: &CoreChange<Id>) -> CoreChange<V> {
+        CoreChange { vertex: self.vertex(vertex), old, new }
+    }
+
+    /// Compares the vertices of two ids.
+    pub fn compare(&self, u: Id, v: Id) -> Ordering
+    where
+        V: Ord,
+    {
+        match self {
+            Self::Identity => u.cmp(&v),
+            Self::Directory(directory) => directory.vertex(u).cmp(directory.vertex(v)),
+        }
+    }
+
     /// Whether `edge` has a vertex that could never be its own id.
     pub fn needs_hashing((u, v): &(V, V)) -> bool {
         [u, v].into_iter().any(|end| ByType::value(end).is_none_or(|value| value > MAX_ID as usize))
@@ -43,11 +62,11 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
         }
     }
 
-    /// A hint that the vertices of `changes` will soon be asked for.
+    /// A hint that the vertices of `ids` will soon be asked for.
     #[inline]
-    pub fn prefetch_changed(&self, changes: &[CoreChange<Id>]) {
+    pub fn prefetch_vertices(&self, ids: impl Iterator<Item = Id> + Clone) {
         if let Self::Directory(directory) = self {
-            directory.prefetch_changed(changes);
+            directory.prefetch_vertices(ids);
         }
     }
 
@@ -58,7 +77,7 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
     /// Gives `false`, with nothing changed, if that cannot be done at this pace.
     pub fn translate(
         &mut self,
-        state: &State,
+        state: &impl Census,
         chunks: &mut [Vec<Update<V>>],
         updates: &mut Vec<EdgeUpdate>,
         pace: Pace,

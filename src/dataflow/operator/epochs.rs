@@ -6,14 +6,14 @@
 //! Names that need hashing are slow to look up, and strings take several times the memory of their
 //! ids. So they are named while the epoch is still open, on the pool, beside whoever feeds it.
 
-use super::background::Background;
-use super::executor::{Executor, Graph};
-use super::graphs::Graphs;
+use super::executor::Executor;
+use super::graphs::{Boxed, Event, Graphs};
+use super::upkeep::Upkeep;
 use crate::dataflow::Diff;
 use crate::dataflow::budget::Budget;
 use crate::dataflow::chunks::Chunks;
 use crate::dataflow::queue::Queue;
-use crate::engine::{Config, CoreChange, EpochStats, Id};
+use crate::engine::EpochStats;
 use crate::named::Names;
 
 /// So many changes are sent in one step.
@@ -24,14 +24,13 @@ const NAME_AHEAD: usize = 1 << 13;
 const EPOCH: usize = 16;
 
 /// Takes some changes of one graph at one time, and with the last of them the epoch's counters.
-pub type Sink<'a, T, K, V> =
-    dyn FnMut(&T, &K, &Names<V>, &[CoreChange<Id>], Option<&EpochStats>) + 'a;
+pub type Sink<'a, T, K, V, E> = dyn FnMut(&T, &K, &Names<V>, &[E], Option<&EpochStats>) + 'a;
 
 pub struct Epochs<T, G: Graphs> {
     waiting: Queue<T, (G::Edge, i64)>,
     gathered: Chunks<(G::Edge, i64)>,
     graphs: G,
-    executor: Executor,
+    executor: Executor<G::Upkeep>,
     /// The epoch in hand.
     time: Option<T>,
     /// The graph whose turn it is in that epoch.
@@ -41,15 +40,14 @@ pub struct Epochs<T, G: Graphs> {
 struct Turn<G: Graphs> {
     key: G::Key,
     /// `None` while it is on the pool.
-    graph: Option<Box<Graph<G::Vertex>>>,
+    graph: Option<Boxed<G>>,
     /// How many of its changes have been sent, or `None` if it is only being named.
     sent: Option<usize>,
 }
 
 impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
-    pub fn new(config: Config, background: Background) -> Self {
+    pub fn new(executor: Executor<G::Upkeep>) -> Self {
         let (waiting, gathered, graphs) = (Queue::new(), Chunks::default(), G::new());
-        let executor = Executor::new(config, background);
         Self { waiting, gathered, graphs, executor, time: None, turn: None }
     }
 
@@ -70,7 +68,7 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
         &mut self,
         open: Option<&T>,
         budget: &mut Budget,
-        sink: &mut Sink<T, G::Key, G::Vertex>,
+        sink: &mut Sink<T, G::Key, G::Vertex, Event<G>>,
     ) {
         let Self { waiting, gathered, graphs, executor, time: in_hand, turn } = self;
         while budget.remains() {
@@ -90,12 +88,12 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                     Turn::end(turn, graphs, Some);
                     continue;
                 };
-                let rest = &executor.changes()[*sent..];
+                let rest = &executor.events(done)[*sent..];
                 let (changes, stats) = match rest.get(CHANGES) {
                     Some(_) => (&rest[..CHANGES], None),
-                    None => (rest, Some(executor.stats())),
+                    None => (rest, Some(executor.stats(done))),
                 };
-                done.names.prefetch_changed(changes);
+                done.names.prefetch_vertices(changes.iter().filter_map(G::Upkeep::vertex));
                 sink(time, key, &done.names, changes, stats.as_ref());
                 *sent += changes.len();
                 budget.spend(changes.len());
@@ -110,13 +108,13 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                 budget.spend(waiting.pop(gathered, |(edge, _)| graphs.prefetch(edge)));
                 graphs.distribute(gathered);
             } else if open != Some(time) {
-                let (key, graph) = graphs.take(gathered, executor.config());
+                let (key, graph) = graphs.take(gathered, executor);
                 budget.spend(graph.edges.len());
                 *turn = Some(Turn { key, graph: executor.start(graph), sent: Some(0) });
             } else if gathered.top().last().is_some_and(|(edge, _)| G::names_ahead(edge))
                 && gathered.len() >= NAME_AHEAD
             {
-                let (key, graph) = graphs.take(gathered, executor.config());
+                let (key, graph) = graphs.take(gathered, executor);
                 executor.name_ahead(graph);
                 *turn = Some(Turn { key, graph: None, sent: None });
             } else {
@@ -132,7 +130,7 @@ impl<G: Graphs> Turn<G> {
     fn end(
         turn: &mut Option<Self>,
         graphs: &mut G,
-        keep: impl FnOnce(Box<Graph<G::Vertex>>) -> Option<Box<Graph<G::Vertex>>>,
+        keep: impl FnOnce(Boxed<G>) -> Option<Boxed<G>>,
     ) {
         if let Some(Turn { key, graph: Some(graph), .. }) = turn.take()
             && let Some(graph) = keep(graph)

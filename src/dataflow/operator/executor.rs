@@ -4,42 +4,37 @@
 //! travels to the pool with its graph, and the worker is free until it comes back.
 
 use super::background::{Background, Returns};
-use crate::Vertex;
+use super::upkeep::Upkeep;
 use crate::dataflow::budget::Budget;
 use crate::dataflow::chunks::Chunks;
-use crate::engine::{
-    Config, CoreChange, EdgeUpdate, EngineError, EpochStats, Id, Progress, Runner, State,
-};
+use crate::engine::{Config, EdgeUpdate, EngineError, EpochStats, Progress};
+use crate::kinds::Epoch;
 use crate::named::{Names, Pace, Update};
+use crate::{NamedError, Vertex};
 
 /// A buffer of more updates than this is not kept for the next epoch.
 const KEEP_UPDATES: usize = 1 << 18;
 /// A graph of more ids than this is freed on the pool.
 const FREE_INLINE: usize = 1 << 14;
 
-pub struct Graph<V> {
+pub struct Graph<V, U> {
     pub names: Names<V>,
-    state: State,
+    state: U,
     /// The updates of its next epoch.
     pub edges: Chunks<Update<V>>,
 }
 
 /// All that an epoch needs beside its graph. One serves all the graphs.
-struct Scratch {
-    runner: Runner,
+struct Scratch<U: Upkeep> {
+    runner: U::Runner,
     /// The updates of the epoch in hand that have been named.
     updates: Vec<EdgeUpdate>,
 }
 
-impl<V: Vertex> Graph<V> {
-    pub fn new(config: &Config) -> Box<Self> {
-        let (names, state) = (Names::Identity, State::new(config));
-        Box::new(Self { names, state, edges: Chunks::default() })
-    }
-
+impl<V: Vertex, U: Upkeep> Graph<V, U> {
     /// Moves the edges to `scratch`, in terms of ids. On the pool it has `returns`. Off it, it gives
     /// `false` if that would take long.
-    fn name(&mut self, scratch: &mut Scratch, mut returns: Option<&mut Returns>) -> bool {
+    fn name(&mut self, scratch: &mut Scratch<U>, mut returns: Option<&mut Returns>) -> bool {
         let pace = if returns.is_some() { Pace::Patient } else { Pace::Quick };
         // Freeing names takes as long as looking them up, and the worker has the time.
         let mut spent = |chunk: &mut Vec<_>| {
@@ -56,60 +51,66 @@ impl<V: Vertex> Graph<V> {
         true
     }
 
-    fn start(&mut self, Scratch { runner, updates }: &mut Scratch) -> Progress {
-        match runner.start(&mut self.state, updates) {
+    fn start(&mut self, Scratch { runner, updates }: &mut Scratch<U>) -> Progress {
+        let epoch = Epoch { updates, order: &|u, v| self.names.compare(u, v) };
+        match self.state.start(runner, epoch) {
             Ok(progress) => progress,
             Err(error) => self.refuse(error),
+        }
+    }
+
+    fn finish(&mut self, Scratch { runner, updates }: &mut Scratch<U>, progress: Progress) {
+        let epoch = Epoch { updates, order: &|u, v| self.names.compare(u, v) };
+        if progress == Progress::Pending
+            && let Err(error) = self.state.finish(runner, epoch)
+        {
+            self.refuse(error);
+        }
+        updates.clear();
+        if updates.capacity() > KEEP_UPDATES {
+            *updates = Vec::new();
         }
     }
 
     /// A dataflow has no other way to refuse a record.
     #[cold]
     fn refuse(&self, error: EngineError) -> ! {
-        let EngineError::MultiplicityOverflow(u, v) = error else { panic!("{error}") };
-        let (u, v) = (self.names.vertex(u), self.names.vertex(v));
-        let (u, v) = if u < v { (u, v) } else { (v, u) };
-        panic!("the multiplicity of the edge {{{u:?}, {v:?}}} overflows 64 bits")
+        let error = match NamedError::new(error, |id| self.names.vertex(id)) {
+            NamedError::MultiplicityOverflow(u, v) if v < u => {
+                NamedError::MultiplicityOverflow(v, u)
+            }
+            error => error,
+        };
+        panic!("{error}")
     }
 }
 
-impl Scratch {
-    fn new(config: &Config) -> Box<Self> {
-        Box::new(Self { runner: Runner::new(config), updates: Vec::new() })
-    }
+/// Makes what is kept for a new graph.
+pub type Make<U> = Box<dyn Fn(&Config) -> U>;
 
-    fn finish(&mut self, state: &mut State, progress: Progress) {
-        if progress == Progress::Pending {
-            self.runner.finish(state, &self.updates).unwrap_or_else(|error| panic!("{error}"));
-        }
-        self.updates.clear();
-        if self.updates.capacity() > KEEP_UPDATES {
-            self.updates = Vec::new();
-        }
-    }
-}
-
-pub struct Executor {
+pub struct Executor<U: Upkeep> {
     config: Config,
+    make: Make<U>,
     background: Background,
     /// Made at the first epoch, and absent while one is on the pool.
-    scratch: Option<Box<Scratch>>,
+    scratch: Option<Box<Scratch<U>>>,
 }
 
-impl Executor {
-    pub fn new(config: Config, background: Background) -> Self {
-        Self { config, background, scratch: None }
+impl<U: Upkeep> Executor<U> {
+    pub fn new(config: Config, make: Make<U>, background: Background) -> Self {
+        Self { config, make, background, scratch: None }
     }
 
-    #[inline]
-    pub fn config(&self) -> &Config {
-        &self.config
+    /// A graph with no edges.
+    pub fn new_graph<V>(&self) -> Box<Graph<V, U>> {
+        let (names, state) = (Names::Identity, (self.make)(&self.config));
+        Box::new(Graph { names, state, edges: Chunks::default() })
     }
 
     /// Runs the graph's updates. If it gives `None`, the graph will come back from [`Self::poll`].
-    pub fn start<V: Vertex>(&mut self, mut graph: Box<Graph<V>>) -> Option<Box<Graph<V>>> {
+    pub fn start<V: Vertex>(&mut self, mut graph: Box<Graph<V, U>>) -> Option<Box<Graph<V, U>>> {
         let mut scratch = self.take_scratch();
-        let is_small = scratch.runner.edits_inline(scratch.updates.len() + graph.edges.len());
+        let is_small = U::is_small(&scratch.runner, scratch.updates.len() + graph.edges.len());
         let progress =
             (is_small && graph.name(&mut scratch, None)).then(|| graph.start(&mut scratch));
         if progress == Some(Progress::Done) {
@@ -122,14 +123,14 @@ impl Executor {
                 graph.name(&mut scratch, Some(returns));
                 graph.start(&mut scratch)
             });
-            scratch.finish(&mut graph.state, progress);
+            graph.finish(&mut scratch, progress);
             Box::new((graph, scratch))
         }));
         None
     }
 
     /// Names the graph's updates on the pool, and keeps them for when its epoch is started.
-    pub fn name_ahead<V: Vertex>(&mut self, mut graph: Box<Graph<V>>) {
+    pub fn name_ahead<V: Vertex>(&mut self, mut graph: Box<Graph<V, U>>) {
         let mut scratch = self.take_scratch();
         self.background.start(Box::new(move |returns| {
             graph.name(&mut scratch, Some(returns));
@@ -138,7 +139,7 @@ impl Executor {
     }
 
     /// The graph that went to the pool, if it is back.
-    pub fn poll<V: Vertex>(&mut self, budget: &mut Budget) -> Option<Box<Graph<V>>> {
+    pub fn poll<V: Vertex>(&mut self, budget: &mut Budget) -> Option<Box<Graph<V, U>>> {
         let Ok(job) = self.background.poll(budget)?.downcast() else {
             unreachable!("an operator has one type of vertex")
         };
@@ -147,21 +148,21 @@ impl Executor {
         Some(graph)
     }
 
-    /// The changes of the graph that last came back.
+    /// The events of `graph`, which must be the last that came back.
     #[inline]
-    pub fn changes(&self) -> &[CoreChange<Id>] {
-        self.runner().changes()
+    pub fn events<'a, V>(&'a self, graph: &'a Graph<V, U>) -> &'a [U::Event] {
+        graph.state.events(self.runner())
     }
 
     #[inline]
-    pub fn stats(&self) -> EpochStats {
-        self.runner().stats()
+    pub fn stats<V>(&self, graph: &Graph<V, U>) -> EpochStats {
+        graph.state.stats(self.runner())
     }
 
     /// The graph, unless it has nothing left to remember, and then it is freed.
     #[inline]
-    pub fn keep<V: Vertex>(&mut self, graph: Box<Graph<V>>) -> Option<Box<Graph<V>>> {
-        if graph.state.edges() > 0 || has_debts(&graph.state) {
+    pub fn keep<V: Vertex>(&mut self, graph: Box<Graph<V, U>>) -> Option<Box<Graph<V, U>>> {
+        if !graph.state.is_empty() {
             return Some(graph);
         }
         if graph.state.ids() > FREE_INLINE {
@@ -171,16 +172,14 @@ impl Executor {
     }
 
     #[inline]
-    fn runner(&self) -> &Runner {
+    fn runner(&self) -> &U::Runner {
         &self.scratch.as_ref().expect("an epoch has come back").runner
     }
 
     #[inline]
-    fn take_scratch(&mut self) -> Box<Scratch> {
-        self.scratch.take().unwrap_or_else(|| Scratch::new(&self.config))
+    fn take_scratch(&mut self) -> Box<Scratch<U>> {
+        self.scratch.take().unwrap_or_else(|| {
+            Box::new(Scratch { runner: U::runner(&self.config), updates: Vec::new() })
+        })
     }
-}
-
-fn has_debts(state: &State) -> bool {
-    state.debts().next().is_some()
 }

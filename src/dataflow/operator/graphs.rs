@@ -3,16 +3,24 @@
 use differential_dataflow::{ExchangeData, Hashable};
 use hashbrown::HashMap;
 
-use super::executor::Graph;
+use super::executor::{Executor, Graph};
+use super::upkeep::Upkeep;
+use crate::Vertex;
 use crate::dataflow::chunks::{Chunks, FULL};
+use crate::engine::State;
 use crate::named::{Names, Update};
-use crate::{Config, Vertex};
+
+/// One of the graphs of `G`.
+pub type Boxed<G> = Box<Graph<<G as Graphs>::Vertex, <G as Graphs>::Upkeep>>;
+/// What an epoch of one of them yields.
+pub type Event<G> = <<G as Graphs>::Upkeep as Upkeep>::Event;
 
 pub trait Graphs: 'static {
     /// A record of the input.
     type Edge: ExchangeData;
     type Key;
     type Vertex: Vertex;
+    type Upkeep: Upkeep;
 
     fn new() -> Self;
 
@@ -34,21 +42,22 @@ pub trait Graphs: 'static {
     fn take(
         &mut self,
         gathered: &mut Chunks<(Self::Edge, i64)>,
-        config: &Config,
-    ) -> (Self::Key, Box<Graph<Self::Vertex>>);
+        executor: &Executor<Self::Upkeep>,
+    ) -> (Self::Key, Boxed<Self>);
 
     /// Whether all the graphs that the epoch touches have been taken, once one has.
     fn is_idle(&self) -> bool;
 
-    fn put_back(&mut self, key: Self::Key, graph: Box<Graph<Self::Vertex>>);
+    fn put_back(&mut self, key: Self::Key, graph: Boxed<Self>);
 }
 
-pub struct Single<V>(Option<Box<Graph<V>>>);
+pub struct Single<V, U = State>(Option<Box<Graph<V, U>>>);
 
-impl<V: Vertex> Graphs for Single<V> {
+impl<V: Vertex, U: Upkeep> Graphs for Single<V, U> {
     type Edge = (V, V);
     type Key = ();
     type Vertex = V;
+    type Upkeep = U;
 
     fn new() -> Self {
         Self(None)
@@ -72,8 +81,12 @@ impl<V: Vertex> Graphs for Single<V> {
     fn distribute(&mut self, _: &mut Chunks<((V, V), i64)>) {}
 
     #[inline]
-    fn take(&mut self, all: &mut Chunks<((V, V), i64)>, config: &Config) -> ((), Box<Graph<V>>) {
-        let mut graph = self.0.take().unwrap_or_else(|| Graph::new(config));
+    fn take(
+        &mut self,
+        all: &mut Chunks<((V, V), i64)>,
+        executor: &Executor<U>,
+    ) -> ((), Boxed<Self>) {
+        let mut graph = self.0.take().unwrap_or_else(|| executor.new_graph());
         std::mem::swap(&mut graph.edges, all);
         ((), graph)
     }
@@ -83,13 +96,13 @@ impl<V: Vertex> Graphs for Single<V> {
     }
 
     #[inline]
-    fn put_back(&mut self, (): (), graph: Box<Graph<V>>) {
+    fn put_back(&mut self, (): (), graph: Boxed<Self>) {
         self.0 = Some(graph);
     }
 }
 
 pub struct Keyed<K, V> {
-    graphs: HashMap<K, Box<Graph<V>>>,
+    graphs: HashMap<K, Box<Graph<V, State>>>,
     /// The epoch's updates by key, apart from the graphs, each of which is then visited only once.
     lots: Vec<Lot<K, V>>,
     /// The index of each key's lot, until the first is taken.
@@ -111,6 +124,7 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     type Edge = (K, (V, V));
     type Key = K;
     type Vertex = V;
+    type Upkeep = State;
 
     fn new() -> Self {
         let (graphs, lots, lot_of, buffer) = Default::default();
@@ -139,7 +153,11 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
         }
     }
 
-    fn take(&mut self, _: &mut Chunks<(Self::Edge, i64)>, config: &Config) -> (K, Box<Graph<V>>) {
+    fn take(
+        &mut self,
+        _: &mut Chunks<(Self::Edge, i64)>,
+        executor: &Executor<State>,
+    ) -> (K, Boxed<Self>) {
         let Lot { key, full, open } = self.lots.pop().expect("an epoch has an update");
         if !self.lot_of.is_empty() {
             self.lot_of.clear();
@@ -148,7 +166,7 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
         if self.lots.is_empty() {
             self.lots.shrink_to(KEEP_LOTS);
         }
-        let mut graph = self.graphs.remove(&key).unwrap_or_else(|| Graph::new(config));
+        let mut graph = self.graphs.remove(&key).unwrap_or_else(|| executor.new_graph());
         graph.edges = std::mem::take(&mut self.buffer);
         full.into_iter().chain([open]).for_each(|chunk| graph.edges.append(chunk));
         (key, graph)
@@ -158,7 +176,7 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
         self.lots.is_empty()
     }
 
-    fn put_back(&mut self, key: K, mut graph: Box<Graph<V>>) {
+    fn put_back(&mut self, key: K, mut graph: Boxed<Self>) {
         self.buffer = std::mem::take(&mut graph.edges);
         self.graphs.insert(key, graph);
     }

@@ -1,4 +1,4 @@
-//! The timely operator behind the plain and the keyed form.
+//! The timely operator behind every kind of number, and behind the keyed form.
 //!
 //! It queues updates by each record's own time, and runs the [`epochs`] in order as the frontier
 //! passes them. It holds one capability for each output, at the earliest unfinished epoch. Whatever
@@ -10,6 +10,7 @@ mod background;
 mod epochs;
 mod executor;
 mod graphs;
+mod upkeep;
 
 use differential_dataflow::{AsCollection, Data, VecCollection};
 use timely::dataflow::channels::pact::Exchange;
@@ -22,22 +23,26 @@ use timely::progress::Timestamp;
 use super::Diff;
 use super::alarm::Alarm;
 use super::budget::Budget;
-use crate::engine::{Config, Core, CoreChange, EpochStats};
+use crate::engine::{Change, Config, EpochStats};
+use crate::named::Names;
 use background::Background;
 use epochs::Epochs;
-use graphs::Graphs;
+use executor::Executor;
+use graphs::{Event, Graphs};
 pub use graphs::{Keyed, Single};
 
 /// The two outputs, of which the second exists only if it was asked for.
 type Outputs<'scope, T, O, R> =
     (VecCollection<'scope, T, O, R>, Option<VecCollection<'scope, T, EpochStats, R>>);
 
-/// Builds the operator. `render` gives the output records of one change, each with its sign.
+/// Builds the operator. `make` gives what is kept for a new graph, and `render` the output records
+/// of one of its events, each with its sign.
 pub fn maintain<'scope, G, T, R, O, const N: usize>(
     edges: VecCollection<'scope, T, G::Edge, R>,
     config: Config,
+    make: impl Fn(&Config) -> G::Upkeep + 'static,
     with_stats: bool,
-    render: impl Fn(&G::Key, CoreChange<G::Vertex>) -> [Option<(O, i8)>; N] + 'static,
+    render: impl Fn(&G::Key, &Names<G::Vertex>, &Event<G>) -> [Option<(O, i8)>; N] + 'static,
 ) -> Outputs<'scope, T, O, R>
 where
     G: Graphs,
@@ -54,7 +59,7 @@ where
     let (mut stats_output, stats) = with_stats.then(|| builder.new_output()).unzip();
 
     let background = Background::new(&config, scope.worker(), &address);
-    let mut epochs = Epochs::<T, G>::new(config, background);
+    let mut epochs = Epochs::<T, G>::new(Executor::new(config, Box::new(make), background));
     let mut alarm = Alarm::new(scope.worker(), address.clone());
     let go_on = scope.activator_for(address);
     // The messages that were too many for one turn, and the least of their stamps.
@@ -99,11 +104,9 @@ where
             let frontier = frontiers[0].frontier();
             let open = earlier(frontier.first(), backlog_time.as_ref());
             let mut budget = Budget::new();
-            epochs.run(open, &mut budget, &mut |time, key, names, changes, stats| {
-                for &CoreChange { vertex, old, new } in changes {
-                    let mut records =
-                        render(key, CoreChange { vertex: names.vertex(vertex), old, new });
-                    for record in &mut records {
+            epochs.run(open, &mut budget, &mut |time, key, names, events, stats| {
+                for event in events {
+                    for record in &mut render(key, names, event) {
                         if let Some((data, sign)) = record.take() {
                             session.give((data, time.clone(), R::from(sign)));
                         }
@@ -142,13 +145,14 @@ fn earlier<'a, T: Ord>(a: Option<&'a T>, b: Option<&'a T>) -> Option<&'a T> {
     }
 }
 
-/// A change as updates to a collection of `(vertex, core)`, in which core 0 is absence.
-pub fn as_updates<V: Clone>(change: CoreChange<V>) -> [Option<((V, Core), i8)>; 2] {
-    match change {
-        CoreChange { vertex, old: 0, new } => [None, Some(((vertex, new), 1))],
-        CoreChange { vertex, old, new: 0 } => [Some(((vertex, old), -1)), None],
-        CoreChange { vertex, old, new } => {
-            [Some(((vertex.clone(), old), -1)), Some(((vertex, new), 1))]
-        }
+/// A change as updates to a collection of `(vertex, number)`, in which 0 is absence.
+pub fn as_updates<V: Clone, N: Default + Eq>(change: Change<V, N>) -> [Option<((V, N), i8)>; 2] {
+    let Change { vertex, old, new } = change;
+    if old == N::default() {
+        [None, Some(((vertex, new), 1))]
+    } else if new == N::default() {
+        [Some(((vertex, old), -1)), None]
+    } else {
+        [Some(((vertex.clone(), old), -1)), Some(((vertex, new), 1))]
     }
 }

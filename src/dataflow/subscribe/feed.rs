@@ -12,14 +12,35 @@ use timely::progress::Timestamp;
 use super::mailbox::{self, Sender};
 use super::notice::Covered;
 use super::publisher::Attached;
-use super::{Cores, Ending, Failure, Notice, Options, Publisher, Subscription, lock};
-use crate::Vertex;
+use super::{Cores, Ending, Failure, Notice, Number, Options, Publisher, Subscription, lock};
+use crate::{Core, Vertex};
 
 /// Makes the two ends of a feed of core changes.
 ///
 /// Move the publisher into the closure that the workers run. If it is then dropped unused, as when
 /// a worker panics before it has built its dataflow, the subscribers are told.
 pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
+    ends()
+}
+
+/// Makes the two ends of a [`feed()`] whose numbers have 64 bits, for any [`Kind`](crate::Kind).
+///
+/// ```
+/// use differential_kcore::prelude::*;
+/// use differential_kcore::{Config, Kind, Subject, subscribe, timely};
+///
+/// let (publisher, feed) = subscribe::wide_feed();
+/// timely::example(move |scope| {
+///     let edges = scope.new_collection_from_raw([((1, 2), 0, 1i64 << 40)]).1;
+///     edges.kind_changes(Kind::Plain, Config::new()).0.publish(&publisher);
+/// });
+/// assert_eq!(feed.cores().core(&Subject::Vertex(2)), 1);
+/// ```
+pub fn wide_feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V, u64>, Feed<T, V, u64>) {
+    ends()
+}
+
+fn ends<T, V, N>() -> (Publisher<T, V, N>, Feed<T, V, N>) {
     let state = Mutex::new(State {
         attached: Attached::Nobody,
         cores: Cores::empty(),
@@ -33,37 +54,37 @@ pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
 
 /// The readers' end of a [`feed()`]. Any thread can hold a clone, to ask for the
 /// [cores](Self::cores) or to [subscribe](Self::subscribe) to their changes.
-pub struct Feed<T, V>(Arc<Shared<T, V>>);
+pub struct Feed<T, V, N = Core>(Arc<Shared<T, V, N>>);
 
-struct Shared<T, V> {
+struct Shared<T, V, N> {
     /// A panic in joining changes nothing here, and one in publishing leaves a failure.
-    state: Mutex<State<T, V>>,
-    latest: Mutex<Cores<T, V>>,
+    state: Mutex<State<T, V, N>>,
+    latest: Mutex<Cores<T, V, N>>,
 }
 
-struct State<T, V> {
+struct State<T, V, N> {
     attached: Attached,
-    cores: Cores<T, V>,
+    cores: Cores<T, V, N>,
     /// What `latest` was before. It stays a turn, so that no passing query is left to free it.
-    retired: Option<Cores<T, V>>,
-    subscribers: Vec<Sender<T, V>>,
-    observers: Vec<Weak<dyn Observer<T, V>>>,
+    retired: Option<Cores<T, V, N>>,
+    subscribers: Vec<Sender<T, V, N>>,
+    observers: Vec<Weak<dyn Observer<T, V, N>>>,
 }
 
 /// Follows a feed on the publishing thread, and so must be quick.
-pub(crate) trait Observer<T, V>: Send + Sync {
+pub(crate) trait Observer<T, V, N = Core>: Send + Sync {
     /// An epoch has made the cores what they are.
-    fn epoch(&self, cores: &Cores<T, V>);
+    fn epoch(&self, cores: &Cores<T, V, N>);
     /// Some notices have been published together, and have left the cores as they are.
-    fn published(&self, notices: &[Notice<T, V>], cores: &Cores<T, V>);
+    fn published(&self, notices: &[Notice<T, V, N>], cores: &Cores<T, V, N>);
     fn ended(&self, ending: &Ending);
 }
 
-impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
+impl<T: Timestamp, V: Vertex + Sync, N: Number> Feed<T, V, N> {
     /// The cores after the last complete epoch. This copies no vertex and waits for no epoch.
     ///
     /// They are at least as new as any notice that a subscriber has received.
-    pub fn cores(&self) -> Cores<T, V> {
+    pub fn cores(&self) -> Cores<T, V, N> {
         lock(&self.0.latest).clone()
     }
 
@@ -89,12 +110,12 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
     /// let changes = [2, 3].map(|vertex| CoreChange { vertex, old: 0, new: 1 }).into();
     /// assert_eq!(feed.subscribe().recv(), Ok(Notice::Snapshot { time: 7, changes }));
     /// ```
-    pub fn subscribe(&self) -> Subscription<T, V> {
+    pub fn subscribe(&self) -> Subscription<T, V, N> {
         self.subscribe_with(Options::new())
     }
 
     /// Subscribes with filters and limits.
-    pub fn subscribe_with(&self, options: Options<V>) -> Subscription<T, V> {
+    pub fn subscribe_with(&self, options: Options<V, N>) -> Subscription<T, V, N> {
         let (sender, mailbox) = mailbox::new(options);
         let mut state = lock(&self.0.state);
         let cores = state.cores.clone();
@@ -118,7 +139,7 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
 
     /// Tells `observer` of the present cores, and from then on of all that happens.
     #[cfg(feature = "serve")]
-    pub(crate) fn observe(&self, observer: &Arc<impl Observer<T, V> + 'static>) {
+    pub(crate) fn observe(&self, observer: &Arc<impl Observer<T, V, N> + 'static>) {
         let mut state = lock(&self.0.state);
         let cores = self.cores();
         observer.epoch(&cores);
@@ -129,7 +150,7 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
     }
 
     /// Publishes complete epochs and the frontier that follows them, or else the end.
-    pub(super) fn send(&self, mut notices: Vec<Notice<T, V>>, frontier: Option<T>) {
+    pub(super) fn send(&self, mut notices: Vec<Notice<T, V, N>>, frontier: Option<T>) {
         let ends = frontier.is_none();
         notices.extend(frontier.map(|frontier| Notice::Progress { frontier }));
         let mut guard = lock(&self.0.state);
@@ -158,7 +179,7 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
     }
 }
 
-impl<T, V> Feed<T, V> {
+impl<T, V, N> Feed<T, V, N> {
     /// Records who has been given the publisher, and returns who had been before.
     pub(super) fn attach(&self, source: Attached) -> Attached {
         let mut state = lock(&self.0.state);
@@ -187,13 +208,13 @@ impl<T, V> Feed<T, V> {
     }
 }
 
-impl<T, V> Clone for Feed<T, V> {
+impl<T, V, N> Clone for Feed<T, V, N> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))
     }
 }
 
-impl<T, V> fmt::Debug for Feed<T, V> {
+impl<T, V, N> fmt::Debug for Feed<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Feed").finish_non_exhaustive()
     }

@@ -13,7 +13,7 @@ use std::time::Instant;
 use timely::progress::Timestamp;
 
 use super::merge::Merge;
-use super::{Ending, Failure, Notice, Options, RecvError};
+use super::{Ending, Failure, Notice, Number, Options, RecvError};
 use crate::Vertex;
 
 /// What a reader does if no notice waits.
@@ -25,32 +25,34 @@ pub enum Wait<'a> {
     Wake(&'a Waker),
 }
 
-pub struct Mailbox<T, V> {
-    pub options: Options<V>,
-    contents: Mutex<Contents<T, V>>,
+pub struct Mailbox<T, V, N> {
+    pub options: Options<V, N>,
+    contents: Mutex<Contents<T, V, N>>,
     arrival: Condvar,
 }
 
-struct Contents<T, V> {
-    snapshot: Option<Notice<T, V>>,
-    queue: VecDeque<Notice<T, V>>,
+struct Contents<T, V, N> {
+    snapshot: Option<Notice<T, V, N>>,
+    queue: VecDeque<Notice<T, V, N>>,
     /// The changes in `queue`, where a notice without any counts as one.
     queued: usize,
-    merge: Option<Merge<T, V>>,
+    merge: Option<Merge<T, V, N>>,
     frontier: Option<T>,
     ending: Option<Ending>,
     waker: Option<Waker>,
 }
 
-pub struct Sender<T, V>(Weak<Mailbox<T, V>>);
+pub struct Sender<T, V, N>(Weak<Mailbox<T, V, N>>);
 
-pub fn new<T, V>(options: Options<V>) -> (Sender<T, V>, Arc<Mailbox<T, V>>) {
+pub type Shared<T, V, N> = Arc<Mailbox<T, V, N>>;
+
+pub fn new<T, V, N>(options: Options<V, N>) -> (Sender<T, V, N>, Shared<T, V, N>) {
     let contents = Mutex::new(Contents::empty(None));
     let mailbox = Arc::new(Mailbox { options, contents, arrival: Condvar::new() });
     (Sender(Arc::downgrade(&mailbox)), mailbox)
 }
 
-impl<T, V> Sender<T, V> {
+impl<T, V, N> Sender<T, V, N> {
     pub fn has_reader(&self) -> bool {
         self.0.upgrade().is_some_and(|mailbox| !unpoison(mailbox.contents.lock()).is_closed())
     }
@@ -65,21 +67,21 @@ impl<T, V> Sender<T, V> {
     }
 }
 
-impl<T: Timestamp, V: Vertex> Sender<T, V> {
-    pub fn send(&self, notices: &[Notice<T, V>]) {
+impl<T: Timestamp, V: Vertex, N: Number> Sender<T, V, N> {
+    pub fn send(&self, notices: &[Notice<T, V, N>]) {
         if let Some(mailbox) = self.0.upgrade() {
             mailbox.put(notices);
         }
     }
 }
 
-impl<T, V> Drop for Sender<T, V> {
+impl<T, V, N> Drop for Sender<T, V, N> {
     fn drop(&mut self) {
         self.close(Err(Failure::Interrupted));
     }
 }
 
-impl<T, V> Mailbox<T, V> {
+impl<T, V, N> Mailbox<T, V, N> {
     /// Throws away all that waits and all that is to come, unless the reader has had it all.
     pub fn close(&self) {
         let mut contents = unpoison(self.contents.lock());
@@ -92,7 +94,7 @@ impl<T, V> Mailbox<T, V> {
     }
 
     /// Wakes the reader, whichever way it waits.
-    fn ring(&self, mut contents: Guard<'_, T, V>) {
+    fn ring(&self, mut contents: Guard<'_, T, V, N>) {
         let waker = contents.waker.take();
         drop(contents);
         self.arrival.notify_one();
@@ -100,9 +102,9 @@ impl<T, V> Mailbox<T, V> {
     }
 }
 
-impl<T: Timestamp, V: Vertex> Mailbox<T, V> {
+impl<T: Timestamp, V: Vertex, N: Number> Mailbox<T, V, N> {
     /// Adds what passes the filters. A snapshot goes ahead of all that waits.
-    pub fn put(&self, notices: &[Notice<T, V>]) {
+    pub fn put(&self, notices: &[Notice<T, V, N>]) {
         let mut contents = unpoison(self.contents.lock());
         if !contents.is_closed() {
             notices.iter().for_each(|notice| contents.put(notice, &self.options));
@@ -111,7 +113,7 @@ impl<T: Timestamp, V: Vertex> Mailbox<T, V> {
     }
 
     /// Takes the next notice.
-    pub fn take(&self, wait: Wait) -> Result<Notice<T, V>, RecvError> {
+    pub fn take(&self, wait: Wait) -> Result<Notice<T, V, N>, RecvError> {
         let mut contents = unpoison(self.contents.lock());
         loop {
             if let Some(notice) = contents.snapshot.take().or_else(|| contents.dequeue()) {
@@ -143,19 +145,19 @@ impl<T: Timestamp, V: Vertex> Mailbox<T, V> {
     }
 }
 
-type Guard<'a, T, V> = MutexGuard<'a, Contents<T, V>>;
+type Guard<'a, T, V, N> = MutexGuard<'a, Contents<T, V, N>>;
 
-fn unpoison<T, V>(locked: LockResult<Guard<'_, T, V>>) -> Guard<'_, T, V> {
+fn unpoison<T, V, N>(locked: LockResult<Guard<'_, T, V, N>>) -> Guard<'_, T, V, N> {
     locked.unwrap_or_else(|poison| abandon(poison.into_inner()))
 }
 
 /// A vertex's `Hash`, `Ord` or `Clone` panicked halfway through an epoch: trust nothing that waits.
-fn abandon<T, V>(mut contents: Guard<'_, T, V>) -> Guard<'_, T, V> {
+fn abandon<T, V, N>(mut contents: Guard<'_, T, V, N>) -> Guard<'_, T, V, N> {
     contents.reset(Failure::Interrupted);
     contents
 }
 
-impl<T, V> Contents<T, V> {
+impl<T, V, N> Contents<T, V, N> {
     fn empty(ending: Option<Ending>) -> Self {
         let queue = VecDeque::new();
         Self { snapshot: None, queue, queued: 0, merge: None, frontier: None, ending, waker: None }
@@ -170,8 +172,8 @@ impl<T, V> Contents<T, V> {
     }
 }
 
-impl<T: Timestamp, V: Vertex> Contents<T, V> {
-    fn put(&mut self, notice: &Notice<T, V>, options: &Options<V>) {
+impl<T: Timestamp, V: Vertex, N: Number> Contents<T, V, N> {
+    fn put(&mut self, notice: &Notice<T, V, N>, options: &Options<V, N>) {
         let mut notice = notice.clone();
         match &mut notice {
             Notice::Progress { frontier } => self.frontier = Some(frontier.clone()),
@@ -192,7 +194,7 @@ impl<T: Timestamp, V: Vertex> Contents<T, V> {
         }
     }
 
-    fn enqueue(&mut self, notice: Notice<T, V>, options: &Options<V>) {
+    fn enqueue(&mut self, notice: Notice<T, V, N>, options: &Options<V, N>) {
         let behind = self.merge.is_some() || self.queued > options.backlog;
         // The notice says more than any frontier that came before it.
         self.frontier = None;
@@ -203,7 +205,7 @@ impl<T: Timestamp, V: Vertex> Contents<T, V> {
         }
     }
 
-    fn dequeue(&mut self) -> Option<Notice<T, V>> {
+    fn dequeue(&mut self) -> Option<Notice<T, V, N>> {
         self.queue.pop_front().inspect(|notice| self.queued -= notice.changes().len().max(1))
     }
 }

@@ -6,28 +6,28 @@
 use hashbrown::HashMap;
 use timely::progress::Timestamp;
 
-use super::{Notice, Options};
-use crate::{Core, CoreChange, Vertex};
+use super::{Notice, Number, Options};
+use crate::{Change, Vertex};
 
-pub struct Merge<T, V> {
+pub struct Merge<T, V, N> {
     first: T,
     last: T,
     /// `(old, new)` for each vertex.
-    net: HashMap<V, (Core, Core)>,
+    net: HashMap<V, (N, N)>,
 }
 
-impl<T: Timestamp, V: Vertex> Merge<T, V> {
+impl<T: Timestamp, V: Vertex, N: Number> Merge<T, V, N> {
     /// An empty merge, to which `notice` will be the first that is added.
-    pub fn starting_at(notice: &Notice<T, V>) -> Self {
+    pub fn starting_at(notice: &Notice<T, V, N>) -> Self {
         let (Notice::Epoch { time: first, .. } | Notice::Merged { first, .. }) = notice else {
             unreachable!("only epochs merge");
         };
         Self { first: first.clone(), last: first.clone(), net: HashMap::new() }
     }
 
-    pub fn add(&mut self, notice: &Notice<T, V>, options: &Options<V>) {
+    pub fn add(&mut self, notice: &Notice<T, V, N>, options: &Options<V, N>) {
         self.last = notice.time().expect("only epochs merge").clone();
-        for &CoreChange { ref vertex, old, new } in notice.changes() {
+        for &Change { ref vertex, old, new } in notice.changes() {
             match self.net.get_mut(vertex) {
                 None => _ = self.net.insert(vertex.clone(), (old, new)),
                 Some(net) if options.notices(net.0, new) => net.1 = new,
@@ -36,8 +36,8 @@ impl<T: Timestamp, V: Vertex> Merge<T, V> {
         }
     }
 
-    pub fn into_notice(self) -> Notice<T, V> {
-        let net = self.net.into_iter().map(|(vertex, (old, new))| CoreChange { vertex, old, new });
+    pub fn into_notice(self) -> Notice<T, V, N> {
+        let net = self.net.into_iter().map(|(vertex, (old, new))| Change { vertex, old, new });
         let mut changes: Vec<_> = net.collect();
         changes.sort_unstable();
         Notice::Merged { first: self.first, time: self.last, changes: changes.into() }

@@ -40,6 +40,7 @@ mod feed;
 mod mailbox;
 mod merge;
 mod notice;
+mod number;
 mod options;
 mod publish;
 mod publisher;
@@ -52,8 +53,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[cfg(feature = "serve")]
 pub(crate) use feed::Observer;
-pub use feed::{Feed, feed};
+pub use feed::{Feed, feed, wide_feed};
 pub use notice::{Failure, Notice, RecvError};
+pub(crate) use number::Number;
 pub use options::Options;
 pub use publish::{KeyedPublish, Publish};
 pub use publisher::Publisher;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::CoreChange;
+use crate::{Change, Core};
 
 /// One step of a subscription.
 ///
@@ -13,18 +13,18 @@ use crate::CoreChange;
 /// vertex order, name each vertex once, and are shared with other subscribers rather than copied.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(bound(
-    serialize = "T: Serialize, V: Serialize",
-    deserialize = "T: Deserialize<'de>, V: Deserialize<'de>"
+    serialize = "T: Serialize, V: Serialize, N: Serialize",
+    deserialize = "T: Deserialize<'de>, V: Deserialize<'de>, N: Deserialize<'de>"
 ))]
 #[non_exhaustive]
-pub enum Notice<T, V> {
+pub enum Notice<T, V, N = Core> {
     /// The first notice of a subscriber that has missed an epoch.
     Snapshot {
         /// The last epoch that changed a core before the subscriber joined.
         time: T,
         /// The core of each vertex, as a change from 0.
         #[serde(serialize_with = "from_shared", deserialize_with = "to_shared")]
-        changes: Arc<[CoreChange<V>]>,
+        changes: Arc<[Change<V, N>]>,
     },
     /// One epoch.
     Epoch {
@@ -32,7 +32,7 @@ pub enum Notice<T, V> {
         time: T,
         /// Its net changes, of which there is at least one.
         #[serde(serialize_with = "from_shared", deserialize_with = "to_shared")]
-        changes: Arc<[CoreChange<V>]>,
+        changes: Arc<[Change<V, N>]>,
     },
     /// Several epochs in one, because the subscriber fell behind.
     Merged {
@@ -42,7 +42,7 @@ pub enum Notice<T, V> {
         time: T,
         /// Their net changes. There are none if all cancelled out.
         #[serde(serialize_with = "from_shared", deserialize_with = "to_shared")]
-        changes: Arc<[CoreChange<V>]>,
+        changes: Arc<[Change<V, N>]>,
     },
     /// Time has passed. Of several in a row, a subscriber may see only the last.
     Progress {
@@ -51,9 +51,9 @@ pub enum Notice<T, V> {
     },
 }
 
-impl<T, V> Notice<T, V> {
+impl<T, V, N> Notice<T, V, N> {
     /// The changes that this brings. Applying those of every notice keeps a copy of the cores.
-    pub fn changes(&self) -> &[CoreChange<V>] {
+    pub fn changes(&self) -> &[Change<V, N>] {
         match self {
             Self::Snapshot { changes, .. }
             | Self::Epoch { changes, .. }
@@ -73,9 +73,9 @@ impl<T, V> Notice<T, V> {
     }
 }
 
-impl<T: fmt::Debug, V: Ord> Notice<T, V> {
+impl<T: fmt::Debug, V: Ord, N> Notice<T, V, N> {
     /// An epoch of `changes`, which come in any order.
-    pub(super) fn epoch(time: T, mut changes: Vec<CoreChange<V>>) -> Self {
+    pub(super) fn epoch(time: T, mut changes: Vec<Change<V, N>>) -> Self {
         changes.sort_unstable_by(|a, b| a.vertex.cmp(&b.vertex));
         let distinct = changes.is_sorted_by(|a, b| a.vertex < b.vertex);
         assert!(distinct, "a vertex was published with two changes at {time:?}");
@@ -94,7 +94,7 @@ pub enum Covered<T> {
 
 impl<T: Ord> Covered<T> {
     /// What a stream has covered when it has come to `notice`.
-    pub fn by<V>(notice: &Notice<T, V>) -> Self
+    pub fn by<V, N>(notice: &Notice<T, V, N>) -> Self
     where
         T: Clone,
     {

@@ -6,8 +6,8 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Cores;
-use crate::{Core, CoreChange};
+use super::{Cores, Number};
+use crate::{Change, Core};
 
 /// The filters and limits of a subscription. A change must pass every filter that is set.
 ///
@@ -25,22 +25,22 @@ use crate::{Core, CoreChange};
 ///     let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
 ///     edges.core_changes().publish(&publisher);
 /// });
-/// assert_eq!(alerts.recv()?.changes(), [CoreChange { vertex: 3, old: 0, new: 2 }]);
+/// assert_eq!(alerts.recv()?.changes(), [CoreChange { vertex: 3, old: N::ZERO, new: 2 }]);
 /// # Ok::<(), subscribe::RecvError>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Options<V> {
+pub struct Options<V, N = Core> {
     vertices: Option<Arc<BTreeSet<V>>>,
     keys: Option<Arc<dyn Keys<V>>>,
-    crossing: Option<Core>,
+    crossing: Option<N>,
     pub(super) backlog: usize,
     pub(super) patience: Duration,
     pub(super) max_notice_bytes: u64,
     pub(super) max_clients: usize,
 }
 
-impl<V> Default for Options<V> {
+impl<V, N> Default for Options<V, N> {
     fn default() -> Self {
         Self {
             vertices: None,
@@ -54,7 +54,7 @@ impl<V> Default for Options<V> {
     }
 }
 
-impl<V: Ord + Clone> Options<V> {
+impl<V: Ord + Clone, N: Number> Options<V, N> {
     /// Every change, with the default limits.
     pub fn new() -> Self {
         Self::default()
@@ -69,7 +69,7 @@ impl<V: Ord + Clone> Options<V> {
     ///
     /// A snapshot then holds the k-core. When epochs merge, a vertex that is back on the side where
     /// it began is left out, and any other appears with its last crossing.
-    pub fn crossing(self, k: Core) -> Self {
+    pub fn crossing(self, k: N) -> Self {
         Self { crossing: Some(k), ..self }
     }
 
@@ -99,19 +99,19 @@ impl<V: Ord + Clone> Options<V> {
     }
 
     /// Whether going from `old` to `new` is a change that the subscriber would tell from none.
-    pub(super) fn notices(&self, old: Core, new: Core) -> bool {
+    pub(super) fn notices(&self, old: N, new: N) -> bool {
         self.crossing.map_or(old != new, |k| (old < k) != (new < k))
     }
 
-    fn admits(&self, change: &CoreChange<V>) -> bool {
+    fn admits(&self, change: &Change<V, N>) -> bool {
         self.notices(change.old, change.new)
             && self.vertices.as_ref().is_none_or(|set| set.contains(&change.vertex))
             && self.keys.as_ref().is_none_or(|keys| keys.admit(&change.vertex))
     }
 
     /// The cores as changes from 0: all that pass the filters, and perhaps more.
-    pub(super) fn snapshot<T: Ord + Clone>(&self, cores: &Cores<T, V>) -> Arc<[CoreChange<V>]> {
-        let arrival = |(vertex, new): (&V, _)| CoreChange { vertex: vertex.clone(), old: 0, new };
+    pub(super) fn snapshot<T: Ord + Clone>(&self, cores: &Cores<T, V, N>) -> Arc<[Change<V, N>]> {
+        let arrival = |(vertex, new): (&V, _)| Change { vertex: vertex.clone(), old: N::ZERO, new };
         match (&self.vertices, self.crossing) {
             (Some(vertices), _) => vertices.iter().map(|v| arrival((v, cores.core(v)))).collect(),
             (None, Some(k)) => cores.k_core(k).map(arrival).collect(),
@@ -120,7 +120,7 @@ impl<V: Ord + Clone> Options<V> {
     }
 
     /// The changes that pass the filters, still shared if there are no filters.
-    pub(super) fn select(&self, changes: &Arc<[CoreChange<V>]>) -> Arc<[CoreChange<V>]> {
+    pub(super) fn select(&self, changes: &Arc<[Change<V, N>]>) -> Arc<[Change<V, N>]> {
         if self.vertices.is_none() && self.keys.is_none() && self.crossing.is_none() {
             return Arc::clone(changes);
         }
@@ -128,7 +128,7 @@ impl<V: Ord + Clone> Options<V> {
     }
 }
 
-impl<K: Ord + Send + Sync + RefUnwindSafe + 'static, V> Options<(K, V)> {
+impl<K: Ord + Send + Sync + RefUnwindSafe + 'static, V, N> Options<(K, V), N> {
     /// Only the changes in the graphs of these keys, on a feed of the
     /// [keyed form](super::KeyedPublish).
     pub fn keys(self, keys: impl IntoIterator<Item = K>) -> Self {

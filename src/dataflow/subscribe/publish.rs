@@ -14,12 +14,12 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::publisher::Attached;
-use super::{Failure, Feed, Notice, Publisher};
+use super::{Failure, Feed, Notice, Number, Publisher};
 use crate::dataflow::alarm::Alarm;
-use crate::{CoreChange, Diff, Vertex};
+use crate::{Change, Core, CoreChange, Diff, Vertex};
 
 /// Extension trait for publishing a collection of core changes.
-pub trait Publish<T: Timestamp, V> {
+pub trait Publish<T: Timestamp, V, N = Core> {
     /// Sends the changes of each complete epoch to the subscribers of a [`feed`](super::feed()).
     ///
     /// Every worker must call this, as with any operator, but only the publisher of worker 0 is
@@ -32,34 +32,34 @@ pub trait Publish<T: Timestamp, V> {
     /// If `publisher` has been published to before, or if the collection does not insert each
     /// change once, with one change at most for a vertex in an epoch. Filtering changes, or
     /// renaming their vertices one to one, keeps that true.
-    fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T>;
+    fn publish(self, publisher: &Publisher<T, V, N>) -> ProbeHandle<T>;
 }
 
-impl<T, V> Publish<T, V> for VecCollection<'_, T, CoreChange<V>>
+impl<T, V, N: Number> Publish<T, V, N> for VecCollection<'_, T, Change<V, N>>
 where
     T: Timestamp + TotalOrder,
     V: Vertex + Sync,
 {
-    fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T> {
+    fn publish(self, publisher: &Publisher<T, V, N>) -> ProbeHandle<T> {
         operator(self, publisher)
     }
 }
 
 /// The other [diffs](Diff), by reference so that an open one is settled as `isize`.
-impl<T, V, R> Publish<T, V> for &VecCollection<'_, T, CoreChange<V>, R>
+impl<T, V, N: Number, R> Publish<T, V, N> for &VecCollection<'_, T, Change<V, N>, R>
 where
     T: Timestamp + TotalOrder,
     V: Vertex + Sync,
     R: Diff,
 {
-    fn publish(self, publisher: &Publisher<T, V>) -> ProbeHandle<T> {
+    fn publish(self, publisher: &Publisher<T, V, N>) -> ProbeHandle<T> {
         operator(self.clone(), publisher)
     }
 }
 
-fn operator<T: Timestamp + TotalOrder, V: Vertex + Sync, R: Diff>(
-    changes: VecCollection<'_, T, CoreChange<V>, R>,
-    publisher: &Publisher<T, V>,
+fn operator<T: Timestamp + TotalOrder, V: Vertex + Sync, N: Number, R: Diff>(
+    changes: VecCollection<'_, T, Change<V, N>, R>,
+    publisher: &Publisher<T, V, N>,
 ) -> ProbeHandle<T> {
     let scope = changes.scope();
     let mut duty = Duty::new(publisher.0.clone(), scope.index());
@@ -112,7 +112,7 @@ where
     R: Diff,
 {
     fn publish(&self, publisher: &Publisher<T, (K, V)>) -> ProbeHandle<T> {
-        let changes = self.clone().map(|(key, CoreChange { vertex, old, new })| CoreChange {
+        let changes = self.clone().map(|(key, Change { vertex, old, new })| Change {
             vertex: (key, vertex),
             old,
             new,
@@ -122,22 +122,22 @@ where
 }
 
 /// What one worker owes a feed. Dropping it before the input has closed fails the feed.
-struct Duty<T, V> {
-    feed: Feed<T, V>,
+struct Duty<T, V, N> {
+    feed: Feed<T, V, N>,
     role: Attached,
-    waiting: BTreeMap<T, Vec<CoreChange<V>>>,
+    waiting: BTreeMap<T, Vec<Change<V, N>>>,
     done: bool,
 }
 
-impl<T: Timestamp, V: Vertex + Sync> Duty<T, V> {
-    fn new(feed: Feed<T, V>, worker: usize) -> Self {
+impl<T: Timestamp, V: Vertex + Sync, N: Number> Duty<T, V, N> {
+    fn new(feed: Feed<T, V, N>, worker: usize) -> Self {
         let role = if worker == 0 { Attached::Publishing } else { Attached::Watching };
         let taken = feed.attach(role) >= Attached::Sending;
         assert!(worker != 0 || !taken, "a feed has only one dataflow");
         Self { feed, role, waiting: BTreeMap::new(), done: false }
     }
 
-    fn accept(&mut self, (change, time, diff): (CoreChange<V>, T, impl Diff)) {
+    fn accept(&mut self, (change, time, diff): (Change<V, N>, T, impl Diff)) {
         assert_eq!(diff.widen(), 1, "a published change must be inserted once: {change:?}");
         self.waiting.entry(time).or_default().push(change);
     }
@@ -153,7 +153,7 @@ impl<T: Timestamp, V: Vertex + Sync> Duty<T, V> {
         self.done = frontier.is_none();
     }
 
-    fn next_epoch(&mut self, frontier: Option<&T>) -> Option<Notice<T, V>> {
+    fn next_epoch(&mut self, frontier: Option<&T>) -> Option<Notice<T, V, N>> {
         let first = self.waiting.first_entry();
         let complete = first.filter(|epoch| frontier.is_none_or(|open| epoch.key() < open))?;
         let (time, changes) = complete.remove_entry();
@@ -161,7 +161,7 @@ impl<T: Timestamp, V: Vertex + Sync> Duty<T, V> {
     }
 }
 
-impl<T, V> Drop for Duty<T, V> {
+impl<T, V, N> Drop for Duty<T, V, N> {
     fn drop(&mut self) {
         if !self.done {
             self.feed.close(Err(Failure::Interrupted));

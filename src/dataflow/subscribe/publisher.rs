@@ -4,11 +4,11 @@ use std::fmt;
 
 use timely::progress::Timestamp;
 
-use super::{Failure, Feed, Notice};
-use crate::{CoreChange, Vertex};
+use super::{Failure, Feed, Notice, Number};
+use crate::{Change, Core, Vertex};
 
 /// The dataflow's end of a [`feed`](super::feed()), for [`publish`](super::Publish::publish).
-pub struct Publisher<T, V>(pub(super) Feed<T, V>);
+pub struct Publisher<T, V, N = Core>(pub(super) Feed<T, V, N>);
 
 /// Who has been given a feed's publisher.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +22,7 @@ pub enum Attached {
     Publishing,
 }
 
-impl<T: Timestamp, V: Vertex + Sync> Publisher<T, V> {
+impl<T: Timestamp, V: Vertex + Sync, N: Number> Publisher<T, V, N> {
     /// Publishes complete epochs without a dataflow, such as those of a bare engine.
     ///
     /// Every epoch before `frontier` is then complete. `None` ends the stream, and dropping the
@@ -47,7 +47,7 @@ impl<T: Timestamp, V: Vertex + Sync> Publisher<T, V> {
     /// ```
     pub fn send(
         &mut self,
-        epochs: impl IntoIterator<Item = (T, Vec<CoreChange<V>>)>,
+        epochs: impl IntoIterator<Item = (T, Vec<Change<V, N>>)>,
         frontier: Option<T>,
     ) {
         let before = self.0.attach(Attached::Sending);
@@ -66,7 +66,7 @@ impl<T: Timestamp, V: Vertex + Sync> Publisher<T, V> {
     }
 }
 
-impl<T, V> Feed<T, V> {
+impl<T, V, N> Feed<T, V, N> {
     /// Call this once it is too late for worker 0 to attach.
     pub(super) fn fail_unless_published(&self) {
         match self.attach(Attached::Nobody) {
@@ -78,13 +78,13 @@ impl<T, V> Feed<T, V> {
     }
 }
 
-impl<T, V> Drop for Publisher<T, V> {
+impl<T, V, N> Drop for Publisher<T, V, N> {
     fn drop(&mut self) {
         self.0.fail_unless_published();
     }
 }
 
-impl<T, V> fmt::Debug for Publisher<T, V> {
+impl<T, V, N> fmt::Debug for Publisher<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Publisher").finish_non_exhaustive()
     }

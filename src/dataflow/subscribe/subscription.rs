@@ -9,8 +9,8 @@ use timely::progress::Timestamp;
 use super::mailbox::{Mailbox, Wait};
 use super::notice::Covered;
 use super::tcp::Connection;
-use super::{Failure, Notice, RecvError};
-use crate::Vertex;
+use super::{Failure, Notice, Number, RecvError};
+use crate::{Core, Vertex};
 
 /// A stream of [notices](Notice), from a [`Feed`](super::Feed) or [over TCP](Self::connect).
 ///
@@ -45,8 +45,8 @@ use crate::Vertex;
 ///     assert_eq!(changes, 2);
 /// });
 /// ```
-pub struct Subscription<T, V> {
-    mailbox: Arc<Mailbox<T, V>>,
+pub struct Subscription<T, V, N = Core> {
+    mailbox: Arc<Mailbox<T, V, N>>,
     received: Covered<T>,
     /// Whether the iterator has yielded its failure.
     exhausted: bool,
@@ -54,10 +54,10 @@ pub struct Subscription<T, V> {
 }
 
 /// Ends a [`Subscription`] from any thread. Dropping it does nothing.
-pub struct Closer<T, V>(Weak<Mailbox<T, V>>);
+pub struct Closer<T, V, N = Core>(Weak<Mailbox<T, V, N>>);
 
-impl<T: Timestamp, V: Vertex> Subscription<T, V> {
-    pub(super) fn new(mailbox: Arc<Mailbox<T, V>>, connection: Option<Connection>) -> Self {
+impl<T: Timestamp, V: Vertex, N: Number> Subscription<T, V, N> {
+    pub(super) fn new(mailbox: Arc<Mailbox<T, V, N>>, connection: Option<Connection>) -> Self {
         Self { mailbox, received: Covered::None, exhausted: false, _connection: connection }
     }
 
@@ -73,7 +73,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     /// closer.close();
     /// assert_eq!(reader.join().unwrap(), Err(Failure::Closed.into()));
     /// ```
-    pub fn closer(&self) -> Closer<T, V> {
+    pub fn closer(&self) -> Closer<T, V, N> {
         Closer(Arc::downgrade(&self.mailbox))
     }
 
@@ -84,7 +84,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     /// # Errors
     ///
     /// [`Ended`](RecvError::Ended) or [`Failed`](RecvError::Failed), from then on at every call.
-    pub fn recv(&mut self) -> Result<Notice<T, V>, RecvError> {
+    pub fn recv(&mut self) -> Result<Notice<T, V, N>, RecvError> {
         self.receive(Wait::Until(None))
     }
 
@@ -93,7 +93,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     /// # Errors
     ///
     /// Those of [`recv`](Self::recv), and [`Empty`](RecvError::Empty) when the time is up.
-    pub fn recv_timeout(&mut self, timeout: Duration) -> Result<Notice<T, V>, RecvError> {
+    pub fn recv_timeout(&mut self, timeout: Duration) -> Result<Notice<T, V, N>, RecvError> {
         self.receive(Wait::Until(Instant::now().checked_add(timeout)))
     }
 
@@ -102,7 +102,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     /// # Errors
     ///
     /// Those of [`recv`](Self::recv), and [`Empty`](RecvError::Empty) if none is.
-    pub fn try_recv(&mut self) -> Result<Notice<T, V>, RecvError> {
+    pub fn try_recv(&mut self) -> Result<Notice<T, V, N>, RecvError> {
         self.recv_timeout(Duration::ZERO)
     }
 
@@ -111,7 +111,7 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
         self.received.includes(time)
     }
 
-    pub(super) fn receive(&mut self, wait: Wait) -> Result<Notice<T, V>, RecvError> {
+    pub(super) fn receive(&mut self, wait: Wait) -> Result<Notice<T, V, N>, RecvError> {
         let result = self.mailbox.take(wait);
         match &result {
             Ok(notice) => self.received = Covered::by(notice),
@@ -124,8 +124,8 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     /// What an iterator or a stream yields for `received`.
     pub(super) fn item(
         &mut self,
-        received: Result<Notice<T, V>, RecvError>,
-    ) -> Option<Result<Notice<T, V>, Failure>> {
+        received: Result<Notice<T, V, N>, RecvError>,
+    ) -> Option<Result<Notice<T, V, N>, Failure>> {
         match received {
             Ok(notice) => Some(Ok(notice)),
             Err(RecvError::Failed(failure)) if !self.exhausted => {
@@ -137,8 +137,8 @@ impl<T: Timestamp, V: Vertex> Subscription<T, V> {
     }
 }
 
-impl<T: Timestamp, V: Vertex> Iterator for Subscription<T, V> {
-    type Item = Result<Notice<T, V>, Failure>;
+impl<T: Timestamp, V: Vertex, N: Number> Iterator for Subscription<T, V, N> {
+    type Item = Result<Notice<T, V, N>, Failure>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let received = self.recv();
@@ -146,7 +146,7 @@ impl<T: Timestamp, V: Vertex> Iterator for Subscription<T, V> {
     }
 }
 
-impl<T, V> Closer<T, V> {
+impl<T, V, N> Closer<T, V, N> {
     /// Discards the notices that wait, and makes the subscription fail with [`Failure::Closed`].
     ///
     /// One that has nothing left but its end or another failure keeps that.
@@ -157,19 +157,19 @@ impl<T, V> Closer<T, V> {
     }
 }
 
-impl<T, V> Clone for Closer<T, V> {
+impl<T, V, N> Clone for Closer<T, V, N> {
     fn clone(&self) -> Self {
         Self(Weak::clone(&self.0))
     }
 }
 
-impl<T, V> fmt::Debug for Closer<T, V> {
+impl<T, V, N> fmt::Debug for Closer<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Closer").finish_non_exhaustive()
     }
 }
 
-impl<T: fmt::Debug, V> fmt::Debug for Subscription<T, V> {
+impl<T: fmt::Debug, V, N> fmt::Debug for Subscription<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Subscription").field("received", &self.received).finish_non_exhaustive()
     }

@@ -10,7 +10,8 @@ use tree::Tree;
 
 use super::notice::Covered;
 use super::{Ending, Failure, Notice, lock};
-use crate::{Core, CoreChange};
+use crate::subscribe::Number;
+use crate::{Change, Core};
 
 /// The cores after one complete epoch, from [`Feed::cores`](super::Feed::cores).
 ///
@@ -36,21 +37,23 @@ use crate::{Core, CoreChange};
 /// assert_eq!(cores.shells(), [(1, 1), (2, 3)]);
 /// ```
 #[derive(Clone)]
-pub struct Cores<T, V> {
-    index: Arc<Index<V>>,
+pub struct Cores<T, V, N = Core> {
+    index: Arc<Index<V, N>>,
     time: Option<T>,
     pub(super) covered: Covered<T>,
     pub(super) ending: Option<Ending>,
 }
 
-struct Index<V> {
-    tree: Tree<V>,
-    shells: Vec<(Core, usize)>,
+type Changes<V, N> = [Change<V, N>];
+
+struct Index<V, N> {
+    tree: Tree<V, N>,
+    shells: Vec<(N, usize)>,
     /// The tree as changes from 0, for as long as a subscriber holds them.
-    snapshot: Mutex<Option<Weak<[CoreChange<V>]>>>,
+    snapshot: Mutex<Option<Weak<Changes<V, N>>>>,
 }
 
-impl<T: Ord, V: Ord + Clone> Cores<T, V> {
+impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
     /// The last epoch that changed a core, or `None` if none has.
     pub fn time(&self) -> Option<&T> {
         self.time.as_ref()
@@ -67,7 +70,7 @@ impl<T: Ord, V: Ord + Clone> Cores<T, V> {
     }
 
     /// The core of `vertex`, or 0 if it has no edge.
-    pub fn core<Q: Ord + ?Sized>(&self, vertex: &Q) -> Core
+    pub fn core<Q: Ord + ?Sized>(&self, vertex: &Q) -> N
     where
         V: Borrow<Q>,
     {
@@ -77,17 +80,17 @@ impl<T: Ord, V: Ord + Clone> Cores<T, V> {
     /// The vertices whose core is `k` or more, in vertex order, with their cores.
     ///
     /// The cost follows their number, and not the size of the graph.
-    pub fn k_core(&self, k: Core) -> impl Iterator<Item = (&V, Core)> {
+    pub fn k_core(&self, k: N) -> impl Iterator<Item = (&V, N)> {
         self.k_core_after(k, None)
     }
 
     /// The `n` vertices of the highest cores: the highest first, and ties in vertex order.
-    pub fn highest(&self, n: usize) -> impl Iterator<Item = (&V, Core)> {
+    pub fn highest(&self, n: usize) -> impl Iterator<Item = (&V, N)> {
         self.ranked_after(None).take(n)
     }
 
     /// Each core that some vertex has, in ascending order, with the number of those vertices.
-    pub fn shells(&self) -> &[(Core, usize)] {
+    pub fn shells(&self) -> &[(N, usize)] {
         &self.index.shells
     }
 
@@ -99,17 +102,17 @@ impl<T: Ord, V: Ord + Clone> Cores<T, V> {
     /// The rest of [`k_core`](Self::k_core), for a reader that goes on from where it paused.
     pub(crate) fn k_core_after<'a>(
         &'a self,
-        k: Core,
+        k: N,
         after: Option<&V>,
-    ) -> impl Iterator<Item = (&'a V, Core)> + use<'a, T, V> {
+    ) -> impl Iterator<Item = (&'a V, N)> + use<'a, T, V, N> {
         self.index.tree.walk(k, after)
     }
 
     /// The rest of [`highest`](Self::highest), likewise.
     pub(crate) fn ranked_after<'a>(
         &'a self,
-        last: Option<&'a (V, Core)>,
-    ) -> impl Iterator<Item = (&'a V, Core)> {
+        last: Option<&'a (V, N)>,
+    ) -> impl Iterator<Item = (&'a V, N)> {
         let shells = self.shells().iter().rev();
         shells.filter(move |(k, _)| last.is_none_or(|last| *k <= last.1)).flat_map(
             move |&(k, size)| {
@@ -120,34 +123,36 @@ impl<T: Ord, V: Ord + Clone> Cores<T, V> {
     }
 }
 
-impl<T, V> Cores<T, V> {
+impl<T, V, N> Cores<T, V, N> {
     pub(crate) fn empty() -> Self {
         let index = Index { tree: Tree::empty(), shells: Vec::new(), snapshot: Mutex::new(None) };
         Self { index: Arc::new(index), time: None, covered: Covered::None, ending: None }
     }
 }
 
-impl<T: Ord + Clone, V: Ord + Clone> Cores<T, V> {
+impl<T: Ord + Clone, V: Ord + Clone, N: Number> Cores<T, V, N> {
     /// Every core as a change from 0. Those who ask at one time share the answer.
-    pub(super) fn snapshot(&self) -> Arc<[CoreChange<V>]> {
+    pub(super) fn snapshot(&self) -> Arc<[Change<V, N>]> {
         let mut shared = lock(&self.index.snapshot);
         shared.as_ref().and_then(Weak::upgrade).unwrap_or_else(|| {
-            let arrival = |(v, new): (&V, _)| CoreChange { vertex: v.clone(), old: 0, new };
-            let snapshot = self.k_core(1).map(arrival).collect();
+            let arrival = |(v, new): (&V, _)| Change { vertex: v.clone(), old: N::ZERO, new };
+            let snapshot = self.k_core(N::ZERO).map(arrival).collect();
             *shared = Some(Arc::downgrade(&snapshot));
             snapshot
         })
     }
 
     /// Moves this copy on by one notice. Its clones stay as they are.
-    pub(super) fn apply(&mut self, notice: &Notice<T, V>) {
+    pub(super) fn apply(&mut self, notice: &Notice<T, V, N>) {
         self.covered = Covered::by(notice);
         let Some(time) = notice.time() else { return };
         self.time = Some(time.clone());
         let Index { tree, shells, snapshot } = Arc::make_mut(&mut self.index);
         *snapshot = Mutex::new(None);
         tree.apply(notice.changes(), &mut |old, new| {
-            for (core, more) in [(new, 1), (old, -1)].into_iter().filter(|(core, _)| *core > 0) {
+            for (core, more) in
+                [(new, 1), (old, -1)].into_iter().filter(|(core, _)| *core > N::ZERO)
+            {
                 match shells.binary_search_by_key(&core, |shell| shell.0) {
                     Ok(index) => shells[index].1 = shells[index].1.wrapping_add_signed(more),
                     Err(index) => shells.insert(index, (core, 1)),
@@ -158,13 +163,13 @@ impl<T: Ord + Clone, V: Ord + Clone> Cores<T, V> {
     }
 }
 
-impl<V: Clone> Clone for Index<V> {
+impl<V: Clone, N: Clone> Clone for Index<V, N> {
     fn clone(&self) -> Self {
         Self { tree: self.tree.clone(), shells: self.shells.clone(), snapshot: Mutex::new(None) }
     }
 }
 
-impl<T: fmt::Debug, V> fmt::Debug for Cores<T, V> {
+impl<T: fmt::Debug, V, N: fmt::Debug> fmt::Debug for Cores<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (time, shells) = (&self.time, &self.index.shells);
         f.debug_struct("Cores").field("time", time).field("shells", shells).finish_non_exhaustive()

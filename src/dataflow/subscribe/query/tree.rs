@@ -6,25 +6,26 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use crate::{Core, CoreChange};
+use crate::Change;
+use crate::subscribe::Number;
 
 /// The most entries of a node. One with less than a quarter of that joins a neighbor.
 const WIDTH: usize = if cfg!(test) { 8 } else { 32 };
 
 #[derive(Clone)]
-pub struct Tree<V>(Arc<Node<V>>);
+pub struct Tree<V, N>(Arc<Node<V, N>>);
 
 /// A leaf has vertices and their cores. A branch has each child's first vertex and highest core.
 #[derive(Clone)]
-struct Node<V> {
+struct Node<V, N> {
     /// Shared apart from the rest, since most changes add and remove no vertex.
     vertices: Arc<[V]>,
-    cores: Vec<Core>,
-    children: Vec<Tree<V>>,
+    cores: Vec<N>,
+    children: Vec<Tree<V, N>>,
 }
 
-impl<V> Tree<V> {
-    fn new(vertices: Arc<[V]>, cores: Vec<Core>, children: Vec<Self>) -> Self {
+impl<V, N> Tree<V, N> {
+    fn new(vertices: Arc<[V]>, cores: Vec<N>, children: Vec<Self>) -> Self {
         Self(Arc::new(Node { vertices, cores, children }))
     }
 
@@ -36,24 +37,24 @@ impl<V> Tree<V> {
     fn width(&self) -> usize {
         self.0.cores.len()
     }
-
-    fn highest(&self) -> Core {
-        self.0.cores.iter().copied().max().unwrap_or(0)
-    }
 }
 
-impl<V: Ord + Clone> Tree<V> {
-    pub fn core<Q: Ord + ?Sized>(&self, vertex: &Q) -> Core
+impl<V: Ord + Clone, N: Number> Tree<V, N> {
+    fn highest(&self) -> N {
+        self.0.cores.iter().copied().max().unwrap_or(N::ZERO)
+    }
+
+    pub fn core<Q: Ord + ?Sized>(&self, vertex: &Q) -> N
     where
         V: Borrow<Q>,
     {
         let mut node = &*self.0;
         loop {
-            let Some(index) = node.up_to(vertex).checked_sub(1) else { return 0 };
+            let Some(index) = node.up_to(vertex).checked_sub(1) else { return N::ZERO };
             match node.children.get(index) {
                 Some(child) => node = &child.0,
                 None if node.vertices[index].borrow() == vertex => return node.cores[index],
-                None => return 0,
+                None => return N::ZERO,
             }
         }
     }
@@ -61,9 +62,9 @@ impl<V: Ord + Clone> Tree<V> {
     /// The vertices with core `k` or more, in order, from the first that is beyond `after`.
     pub fn walk<'a>(
         &'a self,
-        k: Core,
+        k: N,
         after: Option<&V>,
-    ) -> impl Iterator<Item = (&'a V, Core)> + use<'a, V> {
+    ) -> impl Iterator<Item = (&'a V, N)> + use<'a, V, N> {
         // Each node on the way down, with the first of its entries that is still to come.
         let (mut path, mut below) = (Vec::new(), Some(self));
         while let Some(Self(node)) = below {
@@ -90,7 +91,7 @@ impl<V: Ord + Clone> Tree<V> {
 
     /// Sets the cores of `changes`, which are in vertex order, and tells `moved` the old and the
     /// new core of each. The old is the tree's own, since a feed may get only some of the changes.
-    pub fn apply(&mut self, changes: &[CoreChange<V>], moved: &mut impl FnMut(Core, Core)) {
+    pub fn apply(&mut self, changes: &[Change<V, N>], moved: &mut impl FnMut(N, N)) {
         self.descend(changes, moved);
         while self.width() > WIDTH {
             *self = Self::over(vec![self.clone()]);
@@ -101,7 +102,7 @@ impl<V: Ord + Clone> Tree<V> {
     }
 
     /// As `apply`, but leaves a root of any width for the caller to mend.
-    fn descend(&mut self, mut changes: &[CoreChange<V>], moved: &mut impl FnMut(Core, Core)) {
+    fn descend(&mut self, mut changes: &[Change<V, N>], moved: &mut impl FnMut(N, N)) {
         let node = Arc::make_mut(&mut self.0);
         if node.children.is_empty() {
             return node.edit_leaf(changes, moved);
@@ -157,7 +158,7 @@ impl<V: Ord + Clone> Tree<V> {
     }
 }
 
-impl<V: Ord + Clone> Node<V> {
+impl<V: Ord + Clone, N: Number> Node<V, N> {
     /// The number of entries that start at `vertex` or before it.
     fn up_to<Q: Ord + ?Sized>(&self, vertex: &Q) -> usize
     where
@@ -166,9 +167,9 @@ impl<V: Ord + Clone> Node<V> {
         self.vertices.partition_point(|first| first.borrow() <= vertex)
     }
 
-    fn edit_leaf(&mut self, mut changes: &[CoreChange<V>], moved: &mut impl FnMut(Core, Core)) {
+    fn edit_leaf(&mut self, mut changes: &[Change<V, N>], moved: &mut impl FnMut(N, N)) {
         while let [change, later @ ..] = changes
-            && change.new > 0
+            && change.new > N::ZERO
             && let Ok(index) = self.vertices.binary_search(&change.vertex)
         {
             moved(std::mem::replace(&mut self.cores[index], change.new), change.new);
@@ -179,10 +180,10 @@ impl<V: Ord + Clone> Node<V> {
         }
         let mut entries = Vec::with_capacity(self.cores.len() + changes.len());
         let mut old = self.vertices.iter().zip(self.cores.iter().copied()).peekable();
-        for CoreChange { vertex, new, .. } in changes {
+        for Change { vertex, new, .. } in changes {
             entries.extend(std::iter::from_fn(|| old.next_if(|entry| entry.0 < vertex)));
-            moved(old.next_if(|entry| entry.0 == vertex).map_or(0, |entry| entry.1), *new);
-            entries.extend((*new > 0).then_some((vertex, *new)));
+            moved(old.next_if(|entry| entry.0 == vertex).map_or(N::ZERO, |entry| entry.1), *new);
+            entries.extend((*new > N::ZERO).then_some((vertex, *new)));
         }
         entries.extend(old);
         self.cores = entries.iter().map(|entry| entry.1).collect();
@@ -195,9 +196,10 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
+    use crate::CoreChange;
 
     /// Checks the shape, and gives the depth.
-    fn depth(tree: &Tree<u32>) -> usize {
+    fn depth(tree: &Tree<u32, u32>) -> usize {
         assert!(tree.width() <= WIDTH);
         let depths = tree.0.children.iter().enumerate().map(|(index, child)| {
             assert_eq!(tree.0.vertices[index], child.0.vertices[0]);

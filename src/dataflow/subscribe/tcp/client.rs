@@ -9,7 +9,7 @@ use timely::progress::Timestamp;
 use super::Connection;
 use super::decode::Decoder;
 use crate::Vertex;
-use crate::subscribe::{Failure, Options, Subscription, mailbox};
+use crate::subscribe::{Failure, Number, Options, Subscription, mailbox};
 
 impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V> {
     /// Subscribes to every change of the [`Server`](super::Server) at `address`.
@@ -30,6 +30,24 @@ impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V> {
     ///
     /// Those of [`connect`](Self::connect).
     pub fn connect_with(address: impl ToSocketAddrs, options: Options<V>) -> io::Result<Self> {
+        Self::open(address, options)
+    }
+}
+
+impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V, u64> {
+    /// As [`connect_with`](Subscription::connect_with), to the server of a
+    /// [`wide_feed`](crate::subscribe::wide_feed).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`connect`](Subscription::connect).
+    pub fn connect_wide(address: impl ToSocketAddrs, options: Options<V, u64>) -> io::Result<Self> {
+        Self::open(address, options)
+    }
+}
+
+impl<T: Timestamp, V: Vertex + Sync, N: Number> Subscription<T, V, N> {
+    fn open(address: impl ToSocketAddrs, options: Options<V, N>) -> io::Result<Self> {
         let socket = dial(address, options.patience)?;
         let max_notice_bytes = options.max_notice_bytes;
         let (sender, mailbox) = mailbox::new(options);

@@ -10,17 +10,17 @@ use bincode::Options as _;
 use timely::progress::Timestamp;
 
 use super::{Frame, layout};
-use crate::subscribe::{Failure, Notice};
-use crate::{CoreChange, Vertex};
+use crate::subscribe::{Failure, Notice, Number};
+use crate::{Change, Vertex};
 
-type Records<T, V> = Vec<(CoreChange<V>, T, isize)>;
+type Records<T, V, N> = Vec<(Change<V, N>, T, isize)>;
 
 /// The messages of a notice whose closing `Progress` has yet to come.
-struct Partial<T, V> {
+struct Partial<T, V, N> {
     first: T,
     /// The time of the records, if there have been any.
     time: Option<T>,
-    changes: Vec<CoreChange<V>>,
+    changes: Vec<Change<V, N>>,
 }
 
 pub struct Decoder<T, R> {
@@ -40,7 +40,7 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
     }
 
     /// The next notice, or `None` at the end of the stream.
-    pub fn notice<V: Vertex>(&mut self) -> Result<Option<Notice<T, V>>, Failure> {
+    pub fn notice<V: Vertex, N: Number>(&mut self) -> Result<Option<Notice<T, V, N>>, Failure> {
         let (mut partial, mut allowance) = (None, self.max_notice_bytes);
         loop {
             let counts = match self.frame(&mut allowance)? {
@@ -71,17 +71,17 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
         }
     }
 
-    fn complete<V>(
+    fn complete<V, N: Number>(
         &mut self,
-        Partial { first, time: claimed, changes }: Partial<T, V>,
+        Partial { first, time: claimed, changes }: Partial<T, V, N>,
         time: T,
         snapshot: bool,
-    ) -> Result<Notice<T, V>, Failure> {
+    ) -> Result<Notice<T, V, N>, Failure> {
         let fresh = self.last_epoch.replace(time.clone()).is_none_or(|last| last < first);
         require(fresh && self.capability <= first, "an epoch comes after its time")?;
         require(first <= time && claimed.is_none_or(|t| t == time), "a notice has two times")?;
         if snapshot {
-            require(changes.iter().all(|change| change.old == 0), "a snapshot has a past")?;
+            require(changes.iter().all(|change| change.old == N::ZERO), "a snapshot has a past")?;
             Ok(Notice::Snapshot { time, changes: changes.into() })
         } else if first < time {
             Ok(Notice::Merged { first, time, changes: changes.into() })
@@ -92,10 +92,10 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
     }
 
     /// Reads a frame, and takes its length from `allowance`.
-    fn frame<V: Vertex>(
+    fn frame<V: Vertex, N: Number>(
         &mut self,
         allowance: &mut u64,
-    ) -> Result<Frame<T, Records<T, V>>, Failure> {
+    ) -> Result<Frame<T, Records<T, V, N>>, Failure> {
         let mut length = [0; 8];
         self.reader.read_exact(&mut length).map_err(lost)?;
         let length = u64::from_le_bytes(length);
@@ -111,12 +111,12 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
     }
 }
 
-impl<T: Timestamp, V: Vertex> Partial<T, V> {
+impl<T: Timestamp, V: Vertex, N: Number> Partial<T, V, N> {
     fn new(first: &T) -> Self {
         Self { first: first.clone(), time: None, changes: Vec::new() }
     }
 
-    fn extend(&mut self, stamp: &T, records: Records<T, V>) -> Result<(), Failure> {
+    fn extend(&mut self, stamp: &T, records: Records<T, V, N>) -> Result<(), Failure> {
         require(*stamp == self.first, "a notice has two stamps")?;
         for (change, time, diff) in records {
             let ordered = self.changes.last().is_none_or(|last| last.vertex < change.vertex);

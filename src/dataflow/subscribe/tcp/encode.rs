@@ -17,8 +17,8 @@ use bincode::Options as _;
 use timely::progress::Timestamp;
 
 use super::{Frame, layout};
-use crate::subscribe::Notice;
-use crate::{CoreChange, Vertex};
+use crate::subscribe::{Notice, Number};
+use crate::{Change, Vertex};
 
 const CHANGES_PER_FRAME: usize = 1024;
 
@@ -34,7 +34,7 @@ impl<T: Timestamp, W: Write> Encoder<T, W> {
         Self { writer, capability: T::minimum(), opened: false }
     }
 
-    pub fn notice<V: Vertex>(&mut self, notice: &Notice<T, V>) -> io::Result<()> {
+    pub fn notice<V: Vertex, N: Number>(&mut self, notice: &Notice<T, V, N>) -> io::Result<()> {
         let (first, time) = match notice {
             Notice::Progress { frontier } => return self.advance(frontier),
             Notice::Snapshot { time, .. } | Notice::Epoch { time, .. } => (time, time),
@@ -47,7 +47,7 @@ impl<T: Timestamp, W: Write> Encoder<T, W> {
         // A notice without changes still takes a frame, to carry its stamp.
         let frames = changes.chunks(CHANGES_PER_FRAME).chain(changes.is_empty().then_some(changes));
         for changes in frames {
-            let records: Vec<(&CoreChange<V>, &T, isize)> =
+            let records: Vec<(&Change<V, N>, &T, isize)> =
                 changes.iter().map(|change| (change, time, 1)).collect();
             self.write(&Frame::Messages { stamp_len: 1, stamp: first, records })?;
         }

@@ -12,7 +12,7 @@ use timely::progress::Timestamp;
 use super::Connection;
 use super::encode::Encoder;
 use crate::Vertex;
-use crate::subscribe::{Feed, Options, RecvError};
+use crate::subscribe::{Feed, Number, Options, RecvError};
 
 /// How often an idle connection shows that it is alive, and learns whether its client is.
 const HEARTBEAT: Duration = Duration::from_millis(250);
@@ -34,7 +34,7 @@ pub struct Server {
     running: Option<(mpsc::Sender<Infallible>, JoinHandle<()>)>,
 }
 
-impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
+impl<T: Timestamp, V: Vertex + Sync, N: Number> Feed<T, V, N> {
     /// Serves this feed on a port of the loopback interface. Port 0 picks a free one.
     ///
     /// # Errors
@@ -74,7 +74,7 @@ impl<T: Timestamp, V: Vertex + Sync> Feed<T, V> {
     pub fn listen_with(
         &self,
         address: impl ToSocketAddrs,
-        options: Options<V>,
+        options: Options<V, N>,
     ) -> io::Result<Server> {
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
@@ -102,10 +102,10 @@ impl Drop for Server {
     }
 }
 
-fn accept<T: Timestamp, V: Vertex + Sync>(
+fn accept<T: Timestamp, V: Vertex + Sync, N: Number>(
     listener: TcpListener,
-    feed: &Feed<T, V>,
-    options: &Options<V>,
+    feed: &Feed<T, V, N>,
+    options: &Options<V, N>,
     stopped: &mpsc::Receiver<Infallible>,
 ) {
     let (mut clients, mut pause) = (Vec::new(), Duration::ZERO);
@@ -134,10 +134,10 @@ fn accept<T: Timestamp, V: Vertex + Sync>(
 }
 
 /// Writes one client's notices, until the feed ends or the client is lost.
-fn serve<T: Timestamp, V: Vertex + Sync>(
+fn serve<T: Timestamp, V: Vertex + Sync, N: Number>(
     socket: &TcpStream,
-    feed: &Feed<T, V>,
-    options: Options<V>,
+    feed: &Feed<T, V, N>,
+    options: Options<V, N>,
 ) -> io::Result<()> {
     socket.set_nonblocking(false)?;
     socket.set_nodelay(true)?;

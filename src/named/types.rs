@@ -5,7 +5,7 @@ use std::any::Any;
 use crate::engine::Id;
 
 /// What is known about vertices of type `V`.
-pub trait Kinds<V> {
+pub trait Types<V> {
     /// The value of `vertex`, if it is an integer and not negative.
     fn value(vertex: &V) -> Option<usize>;
 
@@ -20,7 +20,7 @@ pub trait Kinds<V> {
 #[derive(Clone)]
 pub struct ByType;
 
-impl<V: Any + Clone> Kinds<V> for ByType {
+impl<V: Any + Clone> Types<V> for ByType {
     #[inline(always)]
     fn value(vertex: &V) -> Option<usize> {
         #[inline(always)]
@@ -57,7 +57,7 @@ impl<V: Any + Clone> Kinds<V> for ByType {
 #[derive(Clone)]
 pub struct Opaque;
 
-impl<V> Kinds<V> for Opaque {
+impl<V> Types<V> for Opaque {
     #[inline(always)]
     fn value(_: &V) -> Option<usize> {
         None

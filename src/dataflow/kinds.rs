@@ -1,0 +1,174 @@
+//! The other kinds of number of a collection of edges.
+
+use differential_dataflow::VecCollection;
+use timely::order::TotalOrder;
+use timely::progress::Timestamp;
+
+use super::operator::{Single, as_updates, maintain};
+use super::{Diff, IntoCollection, Vertex};
+use crate::engine::Id;
+use crate::kinds::{NumberChange, Numbers};
+use crate::named::Names;
+use crate::{Change, Config, Core, EpochStats, Kind, Subject};
+
+/// Keeps weighted, directed or two-sided cores of a changing graph, or its trusses.
+///
+/// Each runs as [`CoreNumbers`](crate::CoreNumbers) does, and [`Kind`] defines its number. What has
+/// the number 0 is absent from a collection.
+///
+/// # Panics
+///
+/// As `CoreNumbers`, and for weighted cores if one vertex's edges weigh more than `i64::MAX`.
+#[expect(clippy::type_complexity, reason = "an alias would only hide the collections")]
+pub trait KindNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
+    /// The collection of `(vertex, weighted core)`. An edge weighs the sum of its diffs.
+    ///
+    /// ```no_run
+    /// use differential_kcore::prelude::*;
+    ///
+    /// differential_kcore::timely::example(|scope| {
+    ///     let edges = scope.new_collection_from_raw([((1, 2), 0, 5), ((2, 3u32), 0, 2)]).1;
+    ///     let expected = scope.new_collection_from([(1, 5), (2, 5), (3, 2)]).1;
+    ///     edges.weighted_core_numbers().assert_eq(expected);
+    /// });
+    /// ```
+    fn weighted_core_numbers(self) -> VecCollection<'scope, T, (V, u64), R>;
+
+    /// The collection of `(vertex, in-core)`, where `(u, v)` is an arc from u to v.
+    fn in_core_numbers(self) -> VecCollection<'scope, T, (V, Core), R>;
+
+    /// The collection of `(vertex, out-core)`, where `(u, v)` is an arc from u to v.
+    fn out_core_numbers(self) -> VecCollection<'scope, T, (V, Core), R>;
+
+    /// The collection of `(edge, truss number)`, with the lesser vertex first.
+    fn truss_numbers(self) -> VecCollection<'scope, T, ((V, V), Core), R>;
+
+    /// The left and the right vertices of the largest subgraph in which each left vertex has `left`
+    /// neighbors or more, and each right one `right`. In `(u, v)`, u is left and v is right, and
+    /// they differ even if their names are the same.
+    fn bicore_vertices(
+        self,
+        left: Core,
+        right: Core,
+    ) -> (VecCollection<'scope, T, V, R>, VecCollection<'scope, T, V, R>);
+
+    /// The stream of changes of any kind of number, and one with the counters of each epoch that
+    /// had an update. An edge has its lesser vertex first.
+    ///
+    /// The changes can be [published](crate::subscribe::Publish) to a
+    /// [`wide_feed`](crate::subscribe::wide_feed).
+    fn kind_changes(
+        self,
+        kind: Kind,
+        config: Config,
+    ) -> (
+        VecCollection<'scope, T, Change<Subject<V>, u64>, R>,
+        VecCollection<'scope, T, EpochStats, R>,
+    );
+}
+
+type AnyKind<V> = Single<V, Box<dyn Numbers>>;
+
+impl<'scope, C, T, V, R> KindNumbers<'scope, T, V, R> for C
+where
+    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
+    T: Timestamp + TotalOrder,
+    V: Vertex,
+    R: Diff,
+{
+    fn weighted_core_numbers(self) -> VecCollection<'scope, T, (V, u64), R> {
+        numbers(self.into_collection(), Kind::Weighted, vertex, |number| number)
+    }
+
+    fn in_core_numbers(self) -> VecCollection<'scope, T, (V, Core), R> {
+        numbers(self.into_collection(), Kind::In, vertex, count)
+    }
+
+    fn out_core_numbers(self) -> VecCollection<'scope, T, (V, Core), R> {
+        numbers(self.into_collection(), Kind::Out, vertex, count)
+    }
+
+    fn truss_numbers(self) -> VecCollection<'scope, T, ((V, V), Core), R> {
+        numbers(self.into_collection(), Kind::Truss, edge, count)
+    }
+
+    fn bicore_vertices(
+        self,
+        left: Core,
+        right: Core,
+    ) -> (VecCollection<'scope, T, V, R>, VecCollection<'scope, T, V, R>) {
+        let make = move |config: &Config| Kind::Bicore(left, right).maintainer(config);
+        let render = |(): &(), names: &Names<V>, change: &NumberChange| {
+            [1, 2].map(|side| {
+                let sign = i8::from(change.new & side > 0) - i8::from(change.old & side > 0);
+                (sign != 0).then(|| ((side, vertex(name(names, change.vertex))), sign))
+            })
+        };
+        let edges = self.into_collection();
+        let members = maintain::<AnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render);
+        let on =
+            |wanted| members.0.clone().flat_map(move |(side, v)| (side == wanted).then_some(v));
+        (on(1), on(2))
+    }
+
+    fn kind_changes(
+        self,
+        kind: Kind,
+        config: Config,
+    ) -> (
+        VecCollection<'scope, T, Change<Subject<V>, u64>, R>,
+        VecCollection<'scope, T, EpochStats, R>,
+    ) {
+        let make = move |config: &Config| kind.maintainer(config);
+        let render = |(): &(), names: &Names<V>, &Change { vertex, old, new }: &NumberChange| {
+            [Some((Change { vertex: name(names, vertex), old, new }, 1))]
+        };
+        let (changes, stats) =
+            maintain::<AnyKind<V>, _, _, _, _>(self.into_collection(), config, make, true, render);
+        (changes, stats.expect("they were asked for"))
+    }
+}
+
+/// The collection of a kind's numbers, in the types that suit that kind.
+fn numbers<'scope, T, V, R, S, N>(
+    edges: VecCollection<'scope, T, (V, V), R>,
+    kind: Kind,
+    subject: fn(Subject<V>) -> S,
+    number: fn(u64) -> N,
+) -> VecCollection<'scope, T, (S, N), R>
+where
+    T: Timestamp + TotalOrder,
+    V: Vertex,
+    R: Diff,
+    S: Vertex,
+    N: Vertex + Default,
+{
+    let make = move |config: &Config| kind.maintainer(config);
+    let render = move |(): &(), names: &Names<V>, change: &NumberChange| {
+        let vertex = subject(name(names, change.vertex));
+        as_updates(Change { vertex, old: number(change.old), new: number(change.new) })
+    };
+    maintain::<AnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render).0
+}
+
+fn name<V: Vertex>(names: &Names<V>, subject: Subject<Id>) -> Subject<V> {
+    match subject.map(|id| names.vertex(id)) {
+        Subject::Edge(u, v) if v < u => Subject::Edge(v, u),
+        subject => subject,
+    }
+}
+
+fn vertex<V>(subject: Subject<V>) -> V {
+    let Subject::Vertex(vertex) = subject else { unreachable!("this kind numbers vertices") };
+    vertex
+}
+
+fn edge<V>(subject: Subject<V>) -> (V, V) {
+    let Subject::Edge(u, v) = subject else { unreachable!("this kind numbers edges") };
+    (u, v)
+}
+
+/// A number that counts vertices, and so is as narrow as their ids.
+fn count(number: u64) -> Core {
+    number as Core
+}

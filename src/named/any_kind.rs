@@ -1,0 +1,135 @@
+//! An engine of any kind, with a directory of names in front of it.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::hash::Hash;
+
+use super::NamedError;
+use super::directory::Directory;
+use super::engine::KEEP;
+use super::types::Opaque;
+use crate::engine::{Change, Config, EdgeUpdate, EngineError, EpochStats, Id, Progress};
+use crate::kinds::{Epoch, Kind, Numbers, Subject, catch_memory};
+
+/// Any [`Kind`] of number of a changing graph, without a dataflow.
+///
+/// It takes what a [`NamedEngine`](crate::NamedEngine) takes. The two ends of an undirected edge
+/// come out either way round.
+///
+/// ```
+/// use differential_kcore::{Config, Kind, KindEngine, Subject};
+///
+/// let mut engine = KindEngine::new(Kind::Plain, Config::new());
+/// engine.apply(&[(("ann", "bo"), 5), (("bo", "cy"), 2)])?;
+/// assert_eq!(engine.number(Subject::Vertex("bo")), 1);
+/// # Ok::<(), differential_kcore::NamedError<&str>>(())
+/// ```
+///
+/// # Panics
+///
+/// Reading it panics once an epoch has been interrupted, since the answer might be wrong.
+pub struct KindEngine<V> {
+    kind: Kind,
+    graph: Box<dyn Numbers>,
+    is_interrupted: bool,
+    directory: Directory<V, Opaque>,
+    updates: Vec<EdgeUpdate>,
+    changes: Vec<Change<Subject<V>, u64>>,
+}
+
+impl<V: Hash + Eq + Clone> KindEngine<V> {
+    /// An engine with no edges.
+    pub fn new(kind: Kind, config: Config) -> Self {
+        let (graph, directory) = (kind.maintainer(&config), Directory::new(0));
+        let (updates, changes) = Default::default();
+        Self { kind, graph, is_interrupted: false, directory, updates, changes }
+    }
+
+    /// Applies one epoch of `(edge, diff)`, and gives its net changes, in no particular order.
+    ///
+    /// # Errors
+    ///
+    /// An epoch that overflows a multiplicity or a vertex's weight, or that needs more than 2^31
+    /// vertices, is refused whole. After a lack of memory or a panic, every later one is refused.
+    pub fn apply(
+        &mut self,
+        edges: &[((V, V), i64)],
+    ) -> Result<&[Change<Subject<V>, u64>], NamedError<V>> {
+        let Self { graph, is_interrupted, directory, updates, changes, .. } = self;
+        if *is_interrupted {
+            return Err(EngineError::Interrupted.into());
+        }
+        changes.clear();
+        changes.shrink_to(KEEP);
+        directory.translate(graph, edges, updates)?;
+
+        // No kind of number depends on the order of names.
+        let epoch = Epoch { updates, order: &|u, v| u.cmp(&v) };
+        *is_interrupted = true;
+        let outcome = catch_memory(graph, |graph| match graph.start(epoch)? {
+            Progress::Done => Ok(()),
+            Progress::Pending => graph.finish(epoch),
+        });
+        *is_interrupted = matches!(outcome, Err(EngineError::OutOfMemory(_)));
+
+        let name = |id| directory.vertex(id).clone();
+        outcome.map_err(|error| NamedError::new(error, name))?;
+        let named = |&Change { vertex, old, new }: &Change<Subject<Id>, u64>| Change {
+            vertex: vertex.map(name),
+            old,
+            new,
+        };
+        changes.extend(graph.events().iter().map(named));
+        if updates.capacity() > KEEP {
+            *updates = Vec::new();
+        }
+        Ok(changes)
+    }
+
+    /// The kind of number that it keeps.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The number of a vertex or an edge, which is 0 if it has none.
+    pub fn number<Q: Hash + Eq + ?Sized>(&self, subject: Subject<&Q>) -> u64
+    where
+        V: Borrow<Q>,
+    {
+        self.graph().number(subject.map(|vertex| self.directory.find(vertex).unwrap_or(Id::MAX)))
+    }
+
+    /// Each number above 0, in no particular order.
+    pub fn numbers(&self) -> impl Iterator<Item = (Subject<&V>, u64)> {
+        let name = |id| self.directory.vertex(id);
+        self.graph().numbers().map(move |(subject, number)| (subject.map(name), number))
+    }
+
+    /// Each edge or arc whose multiplicity is not zero, once, with that multiplicity.
+    ///
+    /// This is all that an engine knows, so a new one that applies these carries on as this would.
+    pub fn edges(&self) -> impl Iterator<Item = ((&V, &V), i64)> {
+        let name = |id| self.directory.vertex(id);
+        self.graph().edges().map(move |EdgeUpdate { u, v, diff }| ((name(u), name(v)), diff))
+    }
+
+    /// What the last epoch did, and the size of the graph after it.
+    pub fn stats(&self) -> EpochStats {
+        self.graph.stats()
+    }
+
+    fn graph(&self) -> &dyn Numbers {
+        assert!(!self.is_interrupted, "{}", EngineError::Interrupted);
+        &*self.graph
+    }
+}
+
+impl<V> fmt::Debug for KindEngine<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (kind, stats) = (&self.kind, &self.graph.stats());
+        f.debug_struct("KindEngine")
+            .field("kind", kind)
+            .field("stats", stats)
+            .finish_non_exhaustive()
+    }
+}

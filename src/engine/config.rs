@@ -16,7 +16,7 @@ pub enum Strategy {
     #[default]
     Auto,
     /// Always repair, however much work that is. Only when the order has used up its labels, after
-    /// hundreds of millions of changes, is one epoch rebuilt.
+    /// tens of millions of changes, is one epoch rebuilt.
     Repair,
     /// Always rebuild, however small the epoch.
     Rebuild,

@@ -1,57 +1,110 @@
-//! What the parts of an epoch cost, and the choices that follow from it.
+//! What the parts of an epoch cost, and the thresholds that follow from it.
+//!
+//! No number here bears on a result. The costs are times from profiles of the `stream` and `batch`
+//! benchmarks on graphs that far exceed the cache, divided by the counts of the same runs. Each
+//! threshold is the best of a sweep over those benchmarks, on the machine of `docs/performance.md`.
+//! The optima are flat, so a machine that differs by a factor of two loses little.
 
-use super::state::{LabelSpace, State};
-
-/// Effort, in about nanoseconds of one thread.
+/// Effort, in about nanoseconds of one thread. It is counted and never timed, so runs repeat.
 pub type Work = u64;
 
-pub fn knob(index: usize, default: usize) -> usize {
-    static K: std::sync::OnceLock<Vec<Option<usize>>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        (0..20).map(|i| std::env::var(format!("K{i}")).ok().map(|s| s.parse().unwrap())).collect()
-    })[index]
-        .unwrap_or(default)
-}
-
+/// Editing the lists and counters at both ends of an edge.
 pub const UPDATE: Work = 60;
+/// Adding to the counters of a neighbor.
 pub const NOTICE: Work = 8;
-pub const SEARCH_EDGE: Work = 30;
-pub const REGION_EDITS: usize = 128;
-pub const MAX_PARTS: usize = 16;
-pub const LEAP_MARGIN: u32 = 2;
+/// Reading the new core of a vertex that has changed, as the epoch ends.
+pub const CHANGE: Work = 3;
+/// What it takes to make a vertex a candidate, beyond the visit.
+pub const SEARCH_VISIT: Work = 30;
+/// Following an edge from a candidate: a turn of the heap, and a miss that little overlaps with.
+pub const SEARCH_EDGE: Work = 70;
 
+/// Reading a vertex, and the status of each neighbor.
 #[inline]
 pub fn visit(degree: usize) -> Work {
     50 + 2 * degree as Work
 }
 
+/// A peel on one thread.
 #[inline]
-pub fn usual_visit(state: &State) -> Work {
-    visit(state.usual_degree()) + 40
-}
-
 pub fn rebuild(ids: usize, edges: u64) -> Work {
-    ids as Work * 50 + edges * 8
+    ids as Work * 25 + edges * 8
 }
 
-pub fn speedup(threads: usize) -> Work {
-    threads as Work
+/// The time of a peel of this much work on so many threads. One stage of it is serial.
+#[inline]
+pub fn rebuild_span(work: Work, threads: usize) -> Work {
+    if threads == 1 { work } else { work / 4 * 3 }
 }
 
-/// Sizes and thresholds. Tests shrink them, so that small graphs take every path.
+/// The work that so many threads repair in the time that one does `work`. Each helper adds 5/8.
+#[inline]
+pub fn repaired_meanwhile(work: Work, threads: usize) -> Work {
+    work.saturating_add((work / 8).saturating_mul(5 * (threads as Work - 1)))
+}
+
+/// The edits that a region should get, to keep its pipeline of prefetches full.
+pub const REGION_EDITS: usize = 512;
+/// The items of a piece that make claiming it cheap beside doing it.
+pub const LEAST_PIECE: usize = 8;
+/// So few vertices cannot overlap their misses, and prefetch all that they might go on to.
+pub const LONELY: usize = 2;
+/// A vertex leaps when it has this many later neighbors more than one rise would allow.
+pub const LEAP_MARGIN: u32 = 2;
+/// Two searches of s seeds in a core of n vertices meet about s²/n times for each visit that a seed
+/// takes. So a part has the root of n, divided by this.
+pub const PART_DIVISOR: usize = 8;
+/// The most work that a step of a shared peel reads ahead, which keeps its batches in the cache.
+pub const PIPELINE_STEP: Work = 200_000;
+/// An epoch has time to wake a helper once it has done `wake_work` so many times.
+pub const LONG_EPOCH: Work = 12;
+
+/// What is believed of a graph before it has had a large epoch, and how fast beliefs change.
+pub mod forecast {
+    /// An epoch is forecast if its edits take more than one part in so many of a rebuild.
+    pub const FROM_SHARE: super::Work = 256;
+    /// The vertices that are read for it, of each kind.
+    pub const SAMPLE: usize = 128;
+    /// The work of a repair for each update. It is the least seen, so that repair is tried first.
+    pub const FIRST_PER_UPDATE: f32 = 150.0;
+    /// The work of a repair against one visit to each vertex that breaks a rule: the median, and
+    /// the ends, of what was seen.
+    pub const FIRST_SPREAD: f32 = 3.5;
+    pub const LEAST_SPREAD: f32 = 1.5;
+    pub const MOST_SPREAD: f32 = 30.0;
+    /// A repair is not even prepared for if it should take this many times a rebuild.
+    pub const HOPELESS: f32 = 1.5;
+    /// What is left of a belief after an epoch that acted on it, and so could not test it.
+    pub const FADING: f32 = 0.95;
+    /// A repair that was given up is taken to have needed this many times what it had done.
+    pub const WARY: f32 = 2.0;
+    /// Searches must cost this many times their mean before a rebuild is spent on them.
+    pub const DECAYED: f32 = 1.25;
+}
+
+/// Sizes and thresholds that tests shrink, so that small graphs take every path.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    /// A shard holds `1 << shard_bits` vertices.
+    /// A shard holds `1 << shard_bits` vertices, whose records fit in a core's own cache.
     pub shard_bits: u8,
     pub labels: LabelSpace,
+    /// The work that an operator does on its worker's thread before it hands the epoch to the pool.
     pub inline_work: Work,
+    /// The least work for which a step is shared, unless the epoch is long.
     pub wake_work: Work,
+    /// The least work for each thread of a step: a few round trips between two cores.
     pub grain: Work,
-    pub wave_work: Work,
+    /// The least work in the queue for which a peel runs as a pipeline.
+    pub pipeline_work: Work,
+    /// Whether a step may have more threads than there are CPUs.
     pub oversubscribes: bool,
+    /// The least number of updates that one thread sorts by region before it applies them.
     pub sort_from: usize,
+    /// The most seeds in a part of a core.
     pub task_seeds: usize,
+    /// The visits for each seed after which the search of a part is given up.
     pub search_patience: Work,
+    /// What a rebuild costs on a graph of no size.
     pub rebuild_floor: Work,
 }
 
@@ -59,16 +112,24 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             shard_bits: 11,
-            labels: LabelSpace::default(),
+            labels: LabelSpace { bits: 44, gap: 1 << 18 },
             inline_work: 400_000,
-            wake_work: knob(3, 15_000) as Work,
-            grain: knob(4, 1_000) as Work,
-            wave_work: knob(5, 1_500) as Work,
+            wake_work: 4_000,
+            grain: 1_000,
+            pipeline_work: 4_000,
             oversubscribes: false,
             sort_from: 2_000,
-            task_seeds: knob(6, 64),
-            search_patience: knob(7, 50) as Work,
+            task_seeds: 64,
+            search_patience: 50,
             rebuild_floor: 1_500,
         }
     }
+}
+
+/// The range of labels. Wider gaps close later, and use the range up sooner.
+#[derive(Clone, Copy, Debug)]
+pub struct LabelSpace {
+    pub bits: u8,
+    /// The widest gap between two labels that are given out in a row.
+    pub gap: u64,
 }

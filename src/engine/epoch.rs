@@ -41,7 +41,8 @@ pub struct Runner {
     phases: Box<Phases>,
     changes: Vec<CoreChange<Id>>,
     stage: Stage,
-    breakage: Work,
+    /// The work of one visit to each vertex that the edits left breaking a rule, if there are many.
+    breakage: Option<Work>,
     /// The work that the repair has done.
     spent: Work,
     stats: EpochStats,
@@ -69,7 +70,7 @@ impl Runner {
             phases,
             changes,
             stage: Stage::Idle,
-            breakage: 0,
+            breakage: None,
             spent: 0,
             stats,
         }
@@ -78,6 +79,11 @@ impl Runner {
     /// The changes of the last finished epoch.
     pub fn changes(&self) -> &[CoreChange<Id>] {
         &self.changes
+    }
+
+    /// The same, in exchange for a buffer to use next.
+    pub(super) fn take_changes(&mut self, spare: Vec<CoreChange<Id>>) -> Vec<CoreChange<Id>> {
+        std::mem::replace(&mut self.changes, spare)
     }
 
     pub fn stats(&self) -> EpochStats {
@@ -123,6 +129,13 @@ impl Runner {
         self.advance(state, updates, Work::MAX)
     }
 
+    /// A new graph of these edges. A failure leaves this runner as it was.
+    pub(super) fn load(&self, edges: &[EdgeUpdate]) -> Result<State, EngineError> {
+        let mut state = State::new(&Config { tuning: self.tuning, ..Config::new() });
+        let mut runner = Self::with(Strategy::Rebuild, self.tuning, self.crew.pool().clone());
+        runner.run(&mut state, edges).map(|()| state)
+    }
+
     #[inline]
     fn open(&mut self, state: &mut State, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
         if self.is_busy() {
@@ -151,6 +164,7 @@ impl Runner {
                 let Phases { repair, rebuild, findings, .. } = &mut *self.phases;
                 repair.abandon(findings);
                 rebuild.run(state, &self.tuning, &mut self.crew, findings);
+                state.history.note_rebuild();
                 self.stats.path = EpochPath::Rebuild;
                 self.close(state, updates.len());
             }
@@ -163,51 +177,77 @@ impl Runner {
         })
     }
 
-    fn patience(&self, state: &State, more_edges: u64) -> Work {
-        match self.strategy {
-            Strategy::Auto => {
-                self.tuning.rebuild_floor + cost::rebuild(state.ids(), state.edges + more_edges)
-            }
-            Strategy::Repair => Work::MAX,
-            Strategy::Rebuild => 0,
-        }
+    /// The work that a repair may do before it gives way to a rebuild, once the graph has grown by
+    /// `more_edges`. It takes as long as that rebuild, and so bounds the worst epoch.
+    #[inline]
+    fn patience(&self, state: &State, more_edges: usize) -> Work {
+        let threads = self.crew.threads();
+        let rebuild = cost::rebuild(state.ids(), state.edges + more_edges as u64);
+        let span = cost::rebuild_span(rebuild, threads);
+        self.tuning.rebuild_floor + cost::repaired_meanwhile(span, threads)
     }
 
     #[inline]
     fn edit(&mut self, state: &mut State, updates: &[EdgeUpdate]) {
-        let len = updates.len() as u64;
-        let is_hopeless = len * cost::UPDATE >= self.patience(state, len);
+        let (len, is_auto) = (updates.len(), self.strategy == Strategy::Auto);
+        let patience = self.patience(state, len / 2);
+        let is_hopeless = self.strategy == Strategy::Rebuild
+            || is_auto
+                && (state.history.is_hopeless(len, patience)
+                    || state.history.has_decayed(patience));
         let counting = if is_hopeless { Counting::Skipped } else { Counting::Exact };
         let Phases { edit, findings, .. } = &mut *self.phases;
-        self.breakage = edit.run(state, updates, counting, &self.tuning, &mut self.crew, findings);
-        let is_dear = self.breakage * 3 > self.patience(state, 0);
+        let edges = state.edges;
+        edit.run(state, updates, counting, &self.tuning, &mut self.crew, findings);
+
+        if len <= cost::LONELY {
+            let Findings { falling, rising, .. } = findings.lead();
+            let broken = falling.iter().copied().chain(rising.iter().map(|seed| seed.vertex()));
+            broken.for_each(|v| state.prefetch_all_around(v));
+        }
+        // A small epoch is not worth a forecast, and teaches nothing about large ones.
+        let is_large = is_auto
+            && !is_hopeless
+            && len as Work * cost::UPDATE * cost::forecast::FROM_SHARE > patience;
+        self.breakage = is_large.then(|| {
+            let growth = state.edges.saturating_sub(edges) as f32 / len as f32;
+            findings.iter().map(|found| found.breakage(state, growth)).sum()
+        });
+        let patience = self.patience(state, 0);
+        let is_dear = self.breakage.is_some_and(|work| state.history.is_dear(len, work, patience));
         self.stage = if is_hopeless || is_dear { Stage::Rebuild } else { Stage::Repair };
     }
 
     #[inline]
     fn repair(&mut self, state: &mut State, updates: usize, limit: Work) {
-        let patience = self.patience(state, 0);
+        let patience =
+            if self.strategy == Strategy::Auto { self.patience(state, 0) } else { Work::MAX };
         let Self { tuning, crew, phases, spent, .. } = self;
         let Phases { repair, findings, .. } = &mut **phases;
-        match repair.run(Context {
+        let result = repair.run(Context {
             state,
             crew,
             findings,
             tuning,
             spent,
             limit: limit.min(patience),
-        }) {
-            Ok(()) => self.close(state, updates),
-            Err(Stop::OverLimit) if limit < patience => {}
-            Err(_) => self.stage = Stage::Rebuild,
+        });
+        if result == Err(Stop::OverLimit) && limit < patience {
+            return;
         }
+        if let Some(breakage) = self.breakage {
+            state.history.learn(breakage, *spent, result.is_ok());
+        }
+        let wasted = findings.iter_mut().map(|findings| std::mem::take(&mut findings.wasted)).sum();
+        state.history.count(updates, wasted);
+        if result.is_ok() { self.close(state, updates) } else { self.stage = Stage::Rebuild }
     }
 
     #[inline]
     fn close(&mut self, state: &mut State, updates: usize) {
         let Phases { repair, findings, .. } = &mut *self.phases;
         let changed: usize = findings.iter().map(|findings| findings.changed.len()).sum();
-        let threads = self.crew.threads_for(changed as Work * 3);
+        let threads = self.crew.threads_for(changed as Work * cost::CHANGE);
         self.crew.share(threads, std::iter::repeat(()), findings.iter_mut(), |(), findings| {
             let changed = &mut findings.changed;
             for index in 0..changed.len() {

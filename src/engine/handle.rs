@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::far::Far;
 use super::{
     Config, Core, CoreChange, EdgeUpdate, EngineError, EpochStats, Id, Runner, State, Strategy,
 };
@@ -9,8 +10,8 @@ use super::{
 /// The core number of every vertex of a changing graph, without a dataflow.
 ///
 /// The graph is undirected and simple: an edge is present while its updates sum to more than zero,
-/// and loops are ignored. Vertices are `u32` ids, which need no declaring. They should be dense,
-/// since the engine keeps about 40 bytes for every id up to the largest.
+/// and loops are ignored. Vertices are `u32` ids, which need no declaring. Dense ids are the
+/// fastest. Those that lie far beyond the rest go through a hash table, so that gaps cost no memory.
 ///
 /// ```
 /// use differential_kcore::{CoreChange, EdgeUpdate, Engine};
@@ -28,7 +29,13 @@ use super::{
 pub struct Engine {
     pub(super) state: State,
     pub(super) runner: Runner,
+    far: Far,
+    /// The last epoch's updates in terms of slots, and its changes in terms of ids, if those differ.
+    renamed: (Vec<EdgeUpdate>, Vec<CoreChange<u32>>),
 }
+
+/// A buffer of more records than this is not kept for the next epoch.
+const KEEP: usize = 1 << 16;
 
 impl Engine {
     /// The largest vertex id.
@@ -41,7 +48,8 @@ impl Engine {
 
     /// An engine with no edges.
     pub fn with_config(config: Config) -> Self {
-        Self { state: State::new(&config), runner: Runner::new(&config) }
+        let (far, renamed) = Default::default();
+        Self { state: State::new(&config), runner: Runner::new(&config), far, renamed }
     }
 
     /// Applies one epoch, and gives its net changes, in no particular order.
@@ -54,8 +62,60 @@ impl Engine {
     /// So is one whose vertices there is no memory for. If memory runs out later than that, or after
     /// a panic within this call, every later epoch is refused.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> Result<&[CoreChange<u32>], EngineError> {
+        if self.far.is_needless(&self.state, updates) {
+            self.apply_dense(updates)
+        } else {
+            self.apply_far(updates)
+        }
+    }
+
+    /// For a caller that gives out the ids itself, and reads the state by them.
+    #[inline]
+    pub(crate) fn apply_dense(
+        &mut self,
+        updates: &[EdgeUpdate],
+    ) -> Result<&[CoreChange<Id>], EngineError> {
         self.runner.run(&mut self.state, updates)?;
         Ok(self.runner.changes())
+    }
+
+    fn apply_far(&mut self, updates: &[EdgeUpdate]) -> Result<&[CoreChange<u32>], EngineError> {
+        self.try_state()?;
+        if let Some(far) = self.far.review(&self.state)
+            && self.reload(far).is_some()
+        {
+            return self.apply(updates);
+        }
+        let Self { state, runner, far, renamed: (by_slot, changes) } = self;
+        let largest = || updates.iter().map(|update| update.u.max(update.v)).max().unwrap_or(0);
+        let out_of_memory = || EngineError::OutOfMemory(largest());
+        by_slot.clear();
+        by_slot.try_reserve(updates.len()).map_err(|_| out_of_memory())?;
+        by_slot.extend_from_slice(updates);
+        far.rename(by_slot)?;
+        runner.run(state, by_slot).map_err(|error| match error {
+            EngineError::MultiplicityOverflow(u, v) => {
+                let (u, v) = (far.id(u), far.id(v));
+                EngineError::MultiplicityOverflow(u.min(v), u.max(v))
+            }
+            EngineError::OutOfMemory(_) => out_of_memory(),
+            error => error,
+        })?;
+        by_slot.clear();
+        by_slot.shrink_to(KEEP);
+        *changes = runner.take_changes(std::mem::take(changes));
+        changes.iter_mut().for_each(|change| change.vertex = far.id(change.vertex));
+        Ok(changes)
+    }
+
+    /// Loads the graph afresh under other names, unless there is no memory for a second copy.
+    fn reload(&mut self, mut far: Far) -> Option<()> {
+        let mut edges = Vec::new();
+        edges.try_reserve_exact(self.state.edges() as usize + self.state.debts().count()).ok()?;
+        edges.extend(self.edges());
+        far.rename(&mut edges).ok()?;
+        (self.state, self.far) = (self.runner.load(&edges).ok()?, far);
+        Some(())
     }
 
     /// Changes the strategy for the epochs to come.
@@ -75,13 +135,14 @@ impl Engine {
     /// If an epoch was interrupted, since the answer might be wrong. So do the other methods that
     /// read the graph.
     pub fn core(&self, vertex: u32) -> Core {
-        self.state().core(vertex)
+        self.state().core(self.far.slot(vertex))
     }
 
     /// Each vertex that has an edge, with its core, by ascending id.
     pub fn cores(&self) -> impl Iterator<Item = (u32, Core)> {
         let state = self.state();
-        (0..state.ids()).map(|v| (v as Id, state.core(v as Id))).filter(|&(_, core)| core > 0)
+        let all = self.far.ascending(state.ids()).map(|slot| (self.far.id(slot), state.core(slot)));
+        all.filter(|&(_, core)| core > 0)
     }
 
     /// The largest core, which is also the graph's degeneracy. It is kept, and not searched for.
@@ -91,12 +152,12 @@ impl Engine {
 
     /// The number of neighbors of `vertex`.
     pub fn degree(&self, vertex: u32) -> usize {
-        self.state().degree(vertex)
+        self.state().degree(self.far.slot(vertex))
     }
 
     /// The neighbors of `vertex`, in no particular order.
     pub fn neighbors(&self, vertex: u32) -> impl Iterator<Item = u32> {
-        self.state().neighbors(vertex)
+        self.state().neighbors(self.far.slot(vertex)).map(|slot| self.far.id(slot))
     }
 
     /// Each edge whose multiplicity is not zero, with that as its `diff` and with `u < v`, in no
@@ -113,13 +174,16 @@ impl Engine {
     /// # Ok::<(), differential_kcore::EngineError>(())
     /// ```
     pub fn edges(&self) -> impl Iterator<Item = EdgeUpdate> {
-        self.state().multiplicities()
+        self.state().multiplicities().map(|EdgeUpdate { u, v, diff }| {
+            let (u, v) = (self.far.id(u), self.far.id(v));
+            EdgeUpdate { u: u.min(v), v: u.max(v), diff }
+        })
     }
 
     /// The vertices that have an edge, by ascending core, and in such an order that none has more
     /// later neighbors than its core. It takes one sort. Which such order it is may vary by run.
     pub fn degeneracy_order(&self) -> Vec<u32> {
-        self.state().degeneracy_order()
+        self.state().degeneracy_order().into_iter().map(|slot| self.far.id(slot)).collect()
     }
 
     pub(crate) fn try_state(&self) -> Result<&State, EngineError> {

@@ -9,10 +9,10 @@
 //! - `later_neighbors`, the neighbors after it in the order. If `later_neighbors <= core`
 //!   everywhere, no core is too low.
 //!
-//! An epoch first edits the graph and the counters ([`edit`]). It then lowers the vertices that
-//! break the first rule ([`remove`]) and raises or moves those that break the second ([`insert`]),
-//! unless it is cheaper to [`peel`] afresh. Both phases go in steps, and between two steps every
-//! counter is exact, so [`epoch`] may stop at any step and go on elsewhere.
+//! An [`epoch`] first [`edit`]s the graph and the counters, which are its [`state`]. It then
+//! [`repair`]s the vertices that break a rule, unless [`strategy`] finds it cheaper to [`rebuild`].
+//! All of these go in steps that [`threads`] share. Between two steps the work can stop, and go on
+//! elsewhere.
 //!
 //! `docs/algorithm.md` gives the protocols, and why no thread waits for ever.
 
@@ -20,6 +20,7 @@ mod config;
 pub(crate) mod cost;
 mod edit;
 mod epoch;
+mod far;
 mod findings;
 mod handle;
 pub(crate) mod memory;
@@ -27,22 +28,18 @@ mod rebuild;
 mod records;
 mod repair;
 pub(crate) mod state;
+pub(crate) mod strategy;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 pub(crate) mod threads;
 
 pub use config::{Config, Strategy};
 pub(crate) use epoch::{Progress, Runner};
 pub use handle::Engine;
-#[allow(unused_imports)]
 pub(crate) use memory::prefetch;
 pub use records::{Change, Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats};
 pub(crate) use state::State;
 pub(crate) use threads::Pool;
-
-// For the reader's table of names.
-#[allow(unused_imports)]
-pub(crate) use memory::reserve_large;
 
 /// A vertex, as an index into the engine's arrays.
 pub(crate) type Id = u32;

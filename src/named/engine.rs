@@ -93,7 +93,7 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
         directory.translate(engine.try_state()?, edges, updates)?;
 
         let name = |id| directory.vertex(id).clone();
-        let by_id = engine.apply(updates).map_err(|error| NamedError::new(error, name))?;
+        let by_id = engine.apply_dense(updates).map_err(|error| NamedError::new(error, name))?;
         let named =
             |&CoreChange { vertex, old, new }| CoreChange { vertex: name(vertex), old, new };
         for group in by_id.chunks(64) {

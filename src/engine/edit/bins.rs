@@ -1,5 +1,7 @@
 //! Edits sorted by region, so that each region is edited by one thread and within its cache.
 
+use crossbeam_utils::CachePadded;
+
 use crate::engine::Id;
 use crate::engine::memory::Grow;
 
@@ -35,7 +37,7 @@ impl HalfEdit {
 /// One thread's edits for each region. Those in one bin keep their order.
 #[derive(Default)]
 pub struct Bins {
-    bins: Vec<Vec<HalfEdit>>,
+    bins: Vec<CachePadded<Vec<HalfEdit>>>,
     region_bits: u8,
 }
 
@@ -43,7 +45,7 @@ impl Bins {
     /// Empties the bins of so many regions, and gives each room for `expected` edits.
     pub fn reset(&mut self, regions: usize, region_bits: u8, expected: usize) {
         self.region_bits = region_bits;
-        self.bins.lengthen(regions, Vec::new);
+        self.bins.lengthen(regions, CachePadded::default);
         for bin in &mut self.bins[..regions] {
             bin.clear();
             bin.make_room(expected);

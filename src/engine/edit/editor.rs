@@ -2,7 +2,7 @@
 
 use super::Counting;
 use super::bins::{Bins, HalfEdit, group_by_vertex};
-use crate::engine::cost::{self, LEAP_MARGIN};
+use crate::engine::cost::LEAP_MARGIN;
 use crate::engine::findings::Findings;
 use crate::engine::memory::{Grow, ahead};
 use crate::engine::state::{Counts, Flip, Order, Region, keeper_first};
@@ -20,8 +20,6 @@ pub struct Scratch {
     spare: Vec<HalfEdit>,
     /// Edges gained, less those lost.
     pub edges_gained: i64,
-    /// The work of one visit to each vertex that now breaks a rule.
-    pub breakage: i64,
 }
 
 pub struct Editor<'a> {
@@ -37,11 +35,13 @@ impl Editor<'_> {
     pub fn apply(&mut self, graph: &mut Region, updates: &[EdgeUpdate]) {
         let is_edge = |update: &&EdgeUpdate| update.u != update.v;
         for (index, update) in updates.iter().enumerate() {
-            for v in ahead(updates, index, 10).iter().flat_map(|update| [update.u, update.v]) {
-                graph.prefetch_record(v);
-                self.order.prefetch(v);
+            for &EdgeUpdate { u, v, .. } in ahead(updates, index, 10) {
+                for v in [u, v] {
+                    graph.prefetch_record(v);
+                    self.order.prefetch(v);
+                }
             }
-            for &EdgeUpdate { u, v, .. } in ahead(updates, index, 5).iter().filter(is_edge) {
+            for &EdgeUpdate { u, v, .. } in ahead(updates, index, 4).iter().filter(is_edge) {
                 graph.prefetch_edge(u, v);
                 graph.prefetch_edge(v, u);
             }
@@ -67,7 +67,7 @@ impl Editor<'_> {
         for (index, edit) in edits.iter().enumerate() {
             // Laying a shard out has brought all of it into the cache.
             if !is_flooded || self.counting == Counting::Exact {
-                for edit in ahead(&edits, index, 16) {
+                for edit in ahead(&edits, index, 20) {
                     region.prefetch_record(vertex(edit));
                     if self.counting == Counting::Exact {
                         self.order.prefetch(vertex(edit));
@@ -124,24 +124,17 @@ impl Editor<'_> {
             support: (theirs.status().core() >= core).into(),
             later_neighbors: (theirs > mine).into(),
         };
-        let (old, new) = record.add(flip as i64, edge, Access::Alone);
-
-        let visit = flip as i64 * cost::visit(record.degree()) as i64;
-        if (old.support < core) != (new.support < core) {
-            self.scratch.breakage -= visit;
-            if flip == Flip::Removed {
+        let old = record.add(flip as i64, edge, Access::Alone);
+        if flip == Flip::Removed {
+            if (edge.support == 1) & (old.support == core) {
                 self.findings.falling.put(v);
             }
-        }
-        if (old.later_neighbors > core) != (new.later_neighbors > core) {
-            self.scratch.breakage += visit;
-            if flip == Flip::Added {
-                self.findings.rising.put(mine);
+        } else if (edge.later_neighbors == 1) & (old.later_neighbors >= core) {
+            match old.later_neighbors - core {
+                0 => self.findings.rising.put(mine),
+                LEAP_MARGIN => self.findings.leaping.put(v),
+                _ => {}
             }
-        }
-        let limit = core + LEAP_MARGIN;
-        if (old.later_neighbors == limit) & (new.later_neighbors > limit) {
-            self.findings.leaping.put(v);
         }
     }
 }

@@ -38,7 +38,6 @@ pub struct Edit {
 }
 
 impl Edit {
-    /// Applies the updates, and gives the work of one visit to each vertex that breaks a rule.
     #[inline]
     pub fn run(
         &mut self,
@@ -48,7 +47,7 @@ impl Edit {
         tuning: &Tuning,
         crew: &mut Crew,
         findings: &mut PerThread<Findings>,
-    ) -> Work {
+    ) {
         let threads = crew.threads_for(updates.len() as Work * cost::UPDATE);
         let mut rest = updates;
         if threads > 1 || updates.len() >= tuning.sort_from.max(state.ids() / 16) {
@@ -60,13 +59,10 @@ impl Edit {
         Editor { order, counting, scratch, findings }.apply(&mut graph.whole(), rest);
         self.outsized.lead().clear();
 
-        let mut breakage = 0;
         for scratch in self.scratch.iter_mut() {
             *edges = edges.wrapping_add_signed(std::mem::take(&mut scratch.edges_gained));
-            breakage += std::mem::take(&mut scratch.breakage);
         }
         self.scratch.rest();
-        breakage.max(0) as Work
     }
 
     /// Three steps: sort the updates, apply them at their keepers, and repeat the flips.

@@ -45,7 +45,10 @@ impl<T> Grow<T> for Vec<T> {
 
     #[inline(always)]
     fn put(&mut self, item: T) {
-        self.make_room(1);
+        // Written so that the compiler sees that `push` need not test again.
+        while self.len() == self.capacity() {
+            self.make_room(1);
+        }
         self.push(item);
     }
 
@@ -56,11 +59,15 @@ impl<T> Grow<T> for Vec<T> {
         self.extend(items);
     }
 
-    #[inline]
+    #[inline(always)]
     fn lengthen(&mut self, len: usize, item: impl FnMut() -> T) {
+        #[inline(never)]
+        fn fill<T>(items: &mut Vec<T>, len: usize, item: impl FnMut() -> T) {
+            items.make_room(len - items.len());
+            items.resize_with(len, item);
+        }
         if self.len() < len {
-            self.make_room(len - self.len());
-            self.resize_with(len, item);
+            fill(self, len, item);
         }
     }
 }

@@ -2,10 +2,16 @@
 
 #![allow(unsafe_code)]
 
+/// Prefetches come in bursts of so many, which costs a loop one test at most turns.
+pub const BURST: usize = 4;
+
 /// The items to prefetch at turn `index` of a loop, so as to stay `distance` turns ahead of it.
 #[inline(always)]
 pub fn ahead<T>(items: &[T], index: usize, distance: usize) -> &[T] {
-    let end = items.len().min(index + distance + 1);
+    if !index.is_multiple_of(BURST) {
+        return &[];
+    }
+    let end = items.len().min(index + distance + BURST);
     &items[if index == 0 { 0 } else { end.min(index + distance) }..end]
 }
 
@@ -31,6 +37,20 @@ pub fn prefetch_at<T>(items: &[T], index: usize) {
         std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
     let _ = address;
+}
+
+/// The same for an item that is about to be written, which another core may have in its cache.
+#[inline(always)]
+pub fn prefetch_to_write<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: `prefetchw` has no visible effect at any address, and the processors that lack it and
+    // can run a 64-bit Linux, macOS or Windows of today take it for a no-op.
+    unsafe {
+        let address = items.as_ptr().wrapping_add(index);
+        std::arch::asm!("prefetchw [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    prefetch_at(items, index);
 }
 
 /// Asks Linux for huge pages under the capacity of `items`, which shortens a miss by a third.

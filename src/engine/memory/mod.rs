@@ -8,5 +8,5 @@ mod hints;
 mod sieve;
 
 pub use grow::{Grow, OutOfMemory, or_unwind, reserve_large};
-pub use hints::{ahead, prefetch, prefetch_at};
+pub use hints::{BURST, ahead, prefetch, prefetch_at, prefetch_to_write};
 pub use sieve::Sieve;

@@ -1,5 +1,7 @@
 //! Filtering without branches.
 
+#![allow(unsafe_code)]
+
 use std::ops::{Deref, DerefMut};
 
 use super::Grow;
@@ -15,16 +17,23 @@ pub struct Sieve<T> {
 }
 
 impl<T: Copy + Default> Sieve<T> {
-    /// Appends the items that come paired with `true`.
+    /// Appends what `test` makes of each item, where that comes with `true`.
     #[inline(always)]
-    pub fn sift(&mut self, items: impl ExactSizeIterator<Item = (T, bool)>) {
+    pub fn sift<I: Copy>(&mut self, items: &[I], mut test: impl FnMut(I) -> (T, bool)) {
         self.slots.lengthen(self.len + items.len(), T::default);
-        let (slots, mut len) = (self.slots.as_mut_slice(), self.len);
-        for (item, keep) in items {
-            slots[len] = item;
-            len += usize::from(keep);
+        let (slots, mut kept) = (self.slots[self.len..][..items.len()].as_mut_ptr(), 0);
+        for &item in items {
+            let (item, keep) = test(item);
+            // SAFETY: there is a slot for each item, and no more than those before it were kept.
+            unsafe { slots.add(kept).write(item) };
+            kept += usize::from(keep);
         }
-        self.len = len;
+        self.len += kept;
+    }
+
+    #[inline]
+    pub fn put(&mut self, item: T) {
+        self.sift(&[item], |item| (item, true));
     }
 
     #[inline]

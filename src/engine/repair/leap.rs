@@ -10,7 +10,7 @@ use super::{Context, Stop};
 use crate::engine::cost::{self, Work};
 use crate::engine::memory::Grow;
 use crate::engine::state::{Place, Status};
-use crate::engine::threads::{PerThread, piece_len};
+use crate::engine::threads::{PerThread, pieces};
 use crate::engine::{Core, Id};
 
 #[derive(Default)]
@@ -41,7 +41,7 @@ impl Leap {
         scanners: &mut PerThread<Scanner>,
     ) -> Result<(), Stop> {
         let Self { guesses, left, leaping } = self;
-        let threads = context.begin(2 * len as Work * cost::usual_visit(context.state))?;
+        let threads = context.begin(2 * len as Work * context.state.usual_visit())?;
         context.state.next_round()?;
         let (labels, state) = (context.state.order.take_front(len)?, &*context.state);
         leaping.cover(state.ids());
@@ -53,7 +53,9 @@ impl Leap {
         let hope =
             |w, status: Status| status.core() | (Core::MAX * Core::from(leaping.contains(w)));
         let locals = scanners.lend(threads).zip(context.findings.lend(threads));
-        let pieces = guesses.chunks_mut(piece_len(len, threads));
+        let mut rest = guesses.as_mut_slice();
+        let pieces =
+            pieces(rest.len(), threads).map_while(move |piece| rest.split_off_mut(..piece.len()));
         context.crew.share(threads, locals, pieces, |(scanner, findings), guesses| {
             for index in 0..guesses.len() {
                 state.prefetch_scans(guesses, index, |guess| guess.0);

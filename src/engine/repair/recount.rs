@@ -7,15 +7,15 @@
 
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
-use crate::engine::memory::{Grow, Sieve, ahead};
+use crate::engine::memory::{Grow, Sieve, prefetch_to_write};
 use crate::engine::state::{Counts, Place, State, Status};
-use crate::engine::threads::{Access, PerThread, piece_len};
+use crate::engine::threads::{Access, PerThread, pieces};
 use crate::engine::{Core, Id};
 
 use super::Context;
 
 /// So many neighbors are told at a time, so that their cache misses overlap.
-const NOTICES: usize = 128;
+const NOTICES: usize = 64;
 
 /// How the vertices of a round have moved.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,14 +28,8 @@ pub enum Motion {
     Rose,
 }
 
-/// A neighbor that a vertex has passed.
-#[derive(Clone, Copy, Default)]
-struct Notice {
-    status: Status,
-    neighbor: Id,
-    /// The index of the vertex that passed it.
-    sender: u32,
-}
+/// A neighbor that a vertex has passed, and above it the index of that vertex: one word to write.
+type Notice = u64;
 
 /// One thread's buffers for scanning neighbors.
 #[derive(Default)]
@@ -46,7 +40,7 @@ pub struct Scanner {
 }
 
 /// Counts around the vertices of this round, each given by the place that it left.
-#[inline]
+#[inline(always)]
 pub fn recount(
     context: &mut Context,
     scanners: &mut PerThread<Scanner>,
@@ -56,53 +50,70 @@ pub fn recount(
 ) {
     let (state, access) = (&*context.state, Access::among(threads));
     let locals = scanners.lend(threads).zip(context.findings.lend(threads));
-    let pieces = left.chunks(piece_len(left.len(), threads));
-    context.crew.share(threads, locals, pieces, |(scanner, findings), left| {
-        for (index, from) in left.iter().enumerate() {
-            ahead(left, index, 12).iter().for_each(|from| state.order.prefetch(from.vertex()));
-            state.prefetch_scans(left, index, |from| from.vertex());
-            scanner.count(state, *from, index as u32, motion, findings);
-            if scanner.notices.len() >= NOTICES || index + 1 == left.len() {
-                scanner.notify(state, left, motion, access, findings);
-            }
-        }
+    let pieces = pieces(left.len(), threads).map(|piece| &left[piece]);
+    // Each motion gets loops of its own.
+    context.crew.share(threads, locals, pieces, |(scanner, findings), left| match motion {
+        Motion::Dropped => scanner.recount(state, left, || Motion::Dropped, access, findings),
+        Motion::Leapt => scanner.recount(state, left, || Motion::Leapt, access, findings),
+        Motion::Rose => scanner.recount(state, left, || Motion::Rose, access, findings),
     });
 }
 
 impl Scanner {
+    #[inline(never)]
+    fn recount(
+        &mut self,
+        state: &State,
+        left: &[Place],
+        motion: impl Fn() -> Motion,
+        access: Access,
+        findings: &mut Findings,
+    ) {
+        for (index, from) in left.iter().enumerate() {
+            state.prefetch_scans(left, index, |from| from.vertex());
+            self.count(state, *from, (index as Notice) << 32, motion(), findings);
+            if self.notices.len() >= NOTICES || index + 1 == left.len() {
+                self.notify(state, left, motion(), access, findings);
+            }
+        }
+    }
+
     #[inline(always)]
     fn count(
         &mut self,
         state: &State,
         from: Place,
-        sender: u32,
+        sender: Notice,
         motion: Motion,
         findings: &mut Findings,
     ) {
-        let (v, old) = (from.vertex(), from.status());
-        let (new, record) = (state.order.status(v), state.graph.record(v));
+        let (v, old, status_of) = (from.vertex(), from.status(), state.order.statuses());
+        let (new, record) = (status_of(v), state.graph.record(v));
         // The neighbors that it has passed, or whose core it has reached or left.
         let (first, last) = match motion {
             Motion::Dropped => (new, old.last_of_core()),
             Motion::Leapt => (old, new.last_of_core()),
             Motion::Rose => (Status::new(old.core() + 1, 0), new.last_of_core()),
         };
-        let (mut counts, floor) = (Counts::default(), new.first_of_core());
+        let (floor, mut lower, mut earlier) = (new.first_of_core(), 0, 0);
         let neighbors = state.graph.neighbors(v, &mut self.hub);
-        self.notices.sift(state.order.statuses(neighbors).map(|(neighbor, status)| {
-            counts.support += u32::from(status >= floor);
+        self.notices.sift(neighbors, |w| {
+            let status = status_of(w);
+            lower += u32::from(status < floor);
             // A label that was taken from either end is like no other.
-            counts.later_neighbors += u32::from(status > new);
-            (Notice { status, neighbor, sender }, status.is_within(first, last))
-        }));
-        if motion == Motion::Rose {
-            counts.later_neighbors = record.counts().later_neighbors;
-        } else {
-            findings.visits += 1;
-        }
+            earlier += u32::from(status < new);
+            (sender | Notice::from(w), status.is_within(first, last))
+        });
+        let degree = neighbors.len() as u32;
+        let later_neighbors =
+            if motion == Motion::Rose { record.counts().later_neighbors } else { degree - earlier };
+        let counts = Counts { support: degree - lower, later_neighbors };
         record.set_counts(counts);
         findings.work += cost::visit(neighbors.len());
-        findings.note_if_broken(v, new, counts);
+        if motion != Motion::Rose {
+            findings.visits += 1;
+            findings.note_if_broken(v, new, counts);
+        }
     }
 
     #[inline(always)]
@@ -114,29 +125,38 @@ impl Scanner {
         access: Access,
         findings: &mut Findings,
     ) {
-        let notices = &*self.notices;
-        for (index, &Notice { status, neighbor, sender }) in notices.iter().enumerate() {
-            ahead(notices, index, 24).iter().for_each(|n| state.graph.prefetch_record(n.neighbor));
-            let (record, from) = (state.graph.record(neighbor), left[sender as usize]);
+        let (notices, records, status_of) =
+            (&*self.notices, state.graph.records(), state.order.statuses());
+        notices.iter().for_each(|&notice| prefetch_to_write(records, notice as Id as usize));
+        for &notice in notices {
+            let (w, from) = (notice as Id, || left[(notice >> 32) as usize]);
+            let (record, status) = (&records[w as usize], status_of(w));
+            let (core, place) = (status.core(), status.of(w));
             if record.round() == state.round {
                 continue;
             }
-            let (core, place) = (status.core(), status.of(neighbor));
-            if motion == Motion::Dropped {
-                let lost = Counts { support: 1, later_neighbors: (place < from).into() };
-                if record.add(-1, lost, access).0.support == core {
-                    findings.falling.put(neighbor);
+            match motion {
+                Motion::Dropped => {
+                    let lost = Counts { support: 1, later_neighbors: (place < from()).into() };
+                    if record.add(-1, lost, access).support == core {
+                        findings.falling.put(w);
+                    }
                 }
-                continue;
-            }
-            let is_passed = motion == Motion::Leapt
-                && place > from
-                && status < state.order.status(from.vertex());
-            let support = (core > from.status().core()).into();
-            let (old, _) =
-                record.add(1, Counts { support, later_neighbors: is_passed.into() }, access);
-            if is_passed && old.later_neighbors == core {
-                findings.rising.put(place);
+                Motion::Leapt => {
+                    let is_passed = (place > from()) & (status < status_of(from().vertex()));
+                    let support = (core > from().status().core()).into();
+                    let old = record.add(
+                        1,
+                        Counts { support, later_neighbors: is_passed.into() },
+                        access,
+                    );
+                    if is_passed & (old.later_neighbors == core) {
+                        findings.rising.put(place);
+                    }
+                }
+                Motion::Rose => {
+                    _ = record.add(1, Counts { support: 1, later_neighbors: 0 }, access)
+                }
             }
         }
         findings.work += cost::NOTICE * notices.len() as Work;
@@ -155,8 +175,9 @@ impl Scanner {
         let (limit, histogram) = (limit.min(neighbors.len() as Core), &mut self.histogram);
         histogram.clear();
         histogram.lengthen(limit as usize + 1, || 0);
-        for (w, status) in state.order.statuses(neighbors) {
-            histogram[worth(w, status).min(limit) as usize] += 1;
+        let (histogram, status_of) = (histogram.as_mut_slice(), state.order.statuses());
+        for &w in neighbors {
+            histogram[worth(w, status_of(w)).min(limit) as usize] += 1;
         }
         let mut at_least = 0;
         let reached = (1..=limit).rev().find(|&h| {

@@ -10,7 +10,7 @@ use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
 use crate::engine::memory::{Grow, ahead};
 use crate::engine::state::{Label, Place, State, Status};
-use crate::engine::threads::{Access, PerThread, piece_len};
+use crate::engine::threads::{Access, PerThread, pieces};
 
 #[derive(Default)]
 pub struct Removal {
@@ -28,17 +28,17 @@ impl Removal {
         scanners: &mut PerThread<Scanner>,
     ) -> Result<(), Stop> {
         while let len @ 1.. = context.findings.gather(|findings| &mut findings.falling).len() {
-            let threads = context.begin(len as Work * cost::usual_visit(context.state))?;
+            let threads = context.begin(len as Work * context.state.usual_visit())?;
             context.state.next_round()?;
             let labels = context.state.order.take_back(len)?;
             self.falling.clear();
             std::mem::swap(&mut self.falling, &mut context.findings.lead().falling);
 
-            let (state, access, piece) =
-                (&*context.state, Access::among(threads), piece_len(len, threads));
+            let (state, access) = (&*context.state, Access::among(threads));
             let locals = scanners.lend(threads).zip(context.findings.lend(threads));
             let locals = locals.zip(self.left.lend(threads));
-            let pieces = self.falling.chunks(piece).zip((0..).step_by(piece));
+            let pieces =
+                pieces(len, threads).map(|piece| (&self.falling[piece.clone()], piece.start));
             context.crew.share(
                 threads,
                 locals,

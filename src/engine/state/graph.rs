@@ -9,7 +9,7 @@ use super::record::Record;
 use super::region::Region;
 use super::shard::Shard;
 use crate::engine::Id;
-use crate::engine::memory::{Sieve, prefetch, reserve_large};
+use crate::engine::memory::{Sieve, prefetch_to_write, reserve_large};
 
 /// The endpoints of an edge, with the *keeper* of its multiplicity first. Low and high ids take
 /// turns, so that no part of the graph keeps more than its share.
@@ -64,9 +64,10 @@ impl Graph {
         &self.records
     }
 
+    /// A list, and the way to its arena, which a short one does not need.
     #[inline(always)]
-    fn list(&self, v: Id) -> (&List, &[Id]) {
-        (&self.record(v).neighbors, &self.shards[v as usize >> self.shard_bits].arena)
+    fn list<'a>(&'a self, v: Id) -> (&'a List, impl Fn() -> &'a [Id]) {
+        (&self.record(v).neighbors, move || &*self.shards[v as usize >> self.shard_bits].arena)
     }
 
     /// The neighbors of `v`, in no order. Those of a hub are gathered in `room`.
@@ -79,7 +80,7 @@ impl Graph {
     /// The same, for a reader that is in no hurry.
     pub fn each_neighbor(&self, v: Id) -> impl Iterator<Item = Id> {
         let (list, arena) = self.list(v);
-        list.iter(arena)
+        list.iter(arena())
     }
 
     /// The slots of the arena that the list of `v` takes.
@@ -96,7 +97,7 @@ impl Graph {
         let (keeper, other) = keeper_first(u, v);
         let (list, arena) = self.list(keeper);
         let odd = self.shards[keeper as usize >> self.shard_bits].odd_sums.get(&(keeper, other));
-        odd.copied().unwrap_or_else(|| list.find(arena, other).is_some().into())
+        odd.copied().unwrap_or_else(|| list.find(arena(), other).is_some().into())
     }
 
     /// The edges whose multiplicity is below zero: absent, but remembered.
@@ -107,7 +108,7 @@ impl Graph {
 
     #[inline(always)]
     pub fn prefetch_record(&self, v: Id) {
-        prefetch(self.record(v));
+        prefetch_to_write(&self.records, v as usize);
     }
 
     /// Needs the record.

@@ -2,30 +2,39 @@
 //!
 //! Up to twelve lie in the vertex's own record. More lie in a block of the shard's arena: packed at
 //! its front while the block is short enough to scan, and as a hash [`table`] beyond that. So an
-//! edge is found in constant time, whatever the degree.
-
-use std::ops::Range;
+//! edge is found in constant time, whatever the degree. In every form, a free slot is `VACANT`.
 
 use super::table::{self, VACANT};
-use crate::engine::Id;
 use crate::engine::memory::{Grow, Sieve, prefetch_at};
+use crate::engine::{Id, MAX_ID};
 
 pub const INLINE: usize = 12;
 /// The longest block that is scanned.
 const PACKED: usize = 128;
+/// Ids that are compared at once. Every packed block is a multiple of this.
+const LANES: usize = 4;
 /// Ids in a cache line.
 const LINE: usize = 16;
+/// The last word of a list that lies in a block. It is no id, and is not `VACANT`.
+const ELSEWHERE: u32 = Id::MAX;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct List {
     len: u32,
-    /// The neighbors themselves, or `[start, length, .., VACANT]` of their block.
+    /// The neighbors themselves, or `[start, length, .., ELSEWHERE]` of their block.
     words: [u32; INLINE],
+}
+
+/// Where a list lies: a block is given by its start and its length.
+enum Form {
+    Inline,
+    Packed(usize, usize),
+    Table(usize, usize),
 }
 
 /// The length of a block that holds `len` neighbors with some room to grow; 0 if none is needed.
 pub fn block_len(len: usize) -> usize {
-    let packed = (len + len / 8 + 2).next_multiple_of(4);
+    let packed = (len + len / 8 + 2).next_multiple_of(LANES);
     match len {
         ..=INLINE => 0,
         _ if packed <= PACKED => packed,
@@ -33,150 +42,154 @@ pub fn block_len(len: usize) -> usize {
     }
 }
 
+/// The slot of `id`. Without an early exit the scan is vectorized, and has no branch to mispredict.
+#[inline(always)]
+fn position(slots: &[Id], id: Id) -> Option<usize> {
+    let (mut hits, mut numbers) = ([0; LANES], [1, 2, 3, 4]);
+    for lanes in slots.as_chunks::<LANES>().0 {
+        for lane in 0..LANES {
+            hits[lane] |= u32::from(lanes[lane] == id).wrapping_neg() & numbers[lane];
+            numbers[lane] += LANES as u32;
+        }
+    }
+    (hits.into_iter().fold(0, |a, b| a | b) as usize).checked_sub(1)
+}
+
+impl Default for List {
+    fn default() -> Self {
+        Self { len: 0, words: [VACANT; INLINE] }
+    }
+}
+
 impl List {
     /// An empty list over a new block at the end of the arena.
     pub fn allocate(arena: &mut Vec<Id>, block_len: usize) -> Self {
-        if block_len == 0 {
-            return Self::default();
+        let (mut list, start) = (Self::default(), arena.len());
+        if block_len > 0 {
+            assert!(u32::try_from(start + block_len).is_ok(), "a shard holds too many neighbors");
+            arena.lengthen(start + block_len, || VACANT);
+            (list.words[0], list.words[1]) = (start as u32, block_len as u32);
+            list.words[INLINE - 1] = ELSEWHERE;
         }
-        let start = arena.len();
-        assert!(u32::try_from(start + block_len).is_ok(), "a shard holds too many neighbors");
-        arena.lengthen(start + block_len, || VACANT);
-        let mut words = [VACANT; INLINE];
-        (words[0], words[1]) = (start as u32, block_len as u32);
-        Self { len: 0, words }
+        list
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.len as usize
     }
 
-    #[inline]
-    fn is_inline(&self) -> bool {
-        self.words[INLINE - 1] != VACANT
-    }
-
-    #[inline]
-    fn is_table(&self) -> bool {
-        self.block_len() > PACKED
+    #[inline(always)]
+    fn form(&self) -> Form {
+        match (self.words[INLINE - 1], self.words[0] as usize, self.words[1] as usize) {
+            (ELSEWHERE, start, len @ ..=PACKED) => Form::Packed(start, len),
+            (ELSEWHERE, start, len) => Form::Table(start, len),
+            _ => Form::Inline,
+        }
     }
 
     #[inline]
     pub fn block_len(&self) -> usize {
-        if self.is_inline() { 0 } else { self.words[1] as usize }
-    }
-
-    #[inline]
-    fn block(&self) -> Range<usize> {
-        self.words[0] as usize..self.words[0] as usize + self.words[1] as usize
-    }
-
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        match self.block_len() {
-            0 => self.len() == INLINE,
-            packed @ 1..=PACKED => self.len() == packed,
-            table => self.len() * 5 >= table * 4,
-        }
+        if let Form::Packed(_, len) | Form::Table(_, len) = self.form() { len } else { 0 }
     }
 
     /// Whether the block has become far too long for the list, or the list would fit in its record
     /// with room to spare.
-    #[inline]
-    pub fn is_sparse(&self) -> bool {
-        !self.is_inline() && (self.len() * 5 < self.block_len() || self.len() <= INLINE * 3 / 4)
-    }
-
-    /// The slots that may hold a neighbor. Only those of a table can be vacant.
-    #[inline]
-    fn slots<'a>(&'a self, arena: &'a [Id]) -> &'a [Id] {
-        match self.block_len() {
-            0 => &self.words[..self.len()],
-            1..=PACKED => &arena[self.words[0] as usize..][..self.len()],
-            _ => &arena[self.block()],
-        }
-    }
-
-    #[inline]
-    fn slots_mut<'a>(&'a mut self, arena: &'a mut [Id]) -> &'a mut [Id] {
-        if self.is_inline() { &mut self.words } else { &mut arena[self.block()] }
-    }
-
-    /// The neighbors side by side. Those of a hub are gathered in `room`.
     #[inline(always)]
-    pub fn read<'a>(&'a self, arena: &'a [Id], room: &'a mut Sieve<Id>) -> &'a [Id] {
-        if !self.is_table() {
-            return self.slots(arena);
+    pub fn is_sparse(&self) -> bool {
+        self.block_len() > 0 && (self.len() * 5 < self.block_len() || self.len() <= INLINE * 3 / 4)
+    }
+
+    /// The slots that may hold a neighbor.
+    fn slots<'a>(&'a self, arena: &'a [Id]) -> &'a [Id] {
+        match self.form() {
+            Form::Inline => &self.words[..self.len()],
+            Form::Packed(start, _) => &arena[start..start + self.len()],
+            Form::Table(start, len) => &arena[start..start + len],
         }
-        room.truncate(0);
-        room.sift(self.slots(arena).iter().map(|&id| (id, id != VACANT)));
-        room
     }
 
     pub fn iter<'a>(&'a self, arena: &'a [Id]) -> impl Iterator<Item = Id> {
         self.slots(arena).iter().copied().filter(|&id| id != VACANT)
     }
 
-    /// Shows `visit` the first few neighbors, and perhaps other ids. Longer lists need no prefetch,
+    /// The neighbors side by side. Those of a hub are gathered in `room`.
+    #[inline(always)]
+    pub fn read<'a>(&'a self, arena: impl Fn() -> &'a [Id], room: &'a mut Sieve<Id>) -> &'a [Id] {
+        match self.form() {
+            Form::Inline => &self.words[..self.len()],
+            Form::Packed(start, _) => &arena()[start..start + self.len()],
+            Form::Table(start, len) => table::gather(&arena()[start..start + len], room),
+        }
+    }
+
+    /// Shows `visit` the first few neighbors, and perhaps the id 0. Longer lists need no prefetch,
     /// since the misses of one scan overlap.
     #[inline(always)]
-    pub fn peek(&self, arena: &[Id], visit: impl Fn(Id)) {
-        if self.is_inline() {
-            // A loop of fixed length has no branch to mispredict.
-            self.words.iter().for_each(|&id| visit(id));
-        } else if !self.is_table() {
-            self.slots(arena)[..self.len().min(2 * LINE)].iter().for_each(|&id| visit(id));
+    pub fn peek<'a>(&'a self, arena: impl Fn() -> &'a [Id], visit: impl Fn(Id)) {
+        let visit = |slots: &[Id]| slots.iter().for_each(|&id| visit(id & MAX_ID));
+        // Loops of fixed length have no branch to mispredict.
+        match self.form() {
+            Form::Inline if self.len() <= LANES => visit(&self.words[..LANES]),
+            Form::Inline => visit(&self.words),
+            Form::Packed(start, _) if self.len() <= 2 * LINE => {
+                visit(&arena()[start..start + LINE])
+            }
+            _ => {}
         }
     }
 
     /// The slot that holds `id`.
     #[inline(always)]
     pub fn find(&self, arena: &[Id], id: Id) -> Option<usize> {
-        if self.is_inline() {
-            let hits = (0..INLINE).fold(0, |hits, at| hits | u32::from(self.words[at] == id) << at);
-            return Some(hits.trailing_zeros() as usize).filter(|&slot| slot < self.len());
+        match self.form() {
+            Form::Inline => position(&self.words, id),
+            Form::Packed(start, _) => {
+                position(&arena[start..start + self.len().next_multiple_of(LANES)], id)
+            }
+            Form::Table(start, len) => table::find(&arena[start..start + len], id),
         }
-        let slots = self.slots(arena);
-        if self.is_table() {
-            return Some(table::probe(slots, id)).filter(|&slot| slots[slot] == id);
-        }
-        // Without an early exit the scan is vectorized, and has no branch to mispredict.
-        let hits = slots.iter().zip(1u32..).map(|(&other, at)| if other == id { at } else { 0 });
-        (hits.fold(0, |a, b| a | b) as usize).checked_sub(1)
     }
 
-    /// Adds an absent neighbor to a list that is not full.
+    /// Adds an absent neighbor, unless the list is full.
     #[inline(always)]
-    pub fn push(&mut self, arena: &mut [Id], id: Id) {
-        let len = self.len();
-        if self.is_table() {
-            table::insert(self.slots_mut(arena), id);
-        } else {
-            self.slots_mut(arena)[len] = id;
+    #[must_use]
+    pub fn push(&mut self, arena: &mut [Id], id: Id) -> bool {
+        let used = self.len();
+        match self.form() {
+            Form::Inline if used < INLINE => self.words[used] = id,
+            Form::Packed(start, len) if used < len => arena[start + used] = id,
+            Form::Table(start, len) if used * 5 < len * 4 => {
+                table::insert(&mut arena[start..start + len], id)
+            }
+            _ => return false,
         }
         self.len += 1;
+        true
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, arena: &mut [Id], slot: usize) {
         self.len -= 1;
-        let (last, is_table) = (self.len(), self.is_table());
-        let slots = self.slots_mut(arena);
-        if is_table { table::vacate(slots, slot) } else { slots[slot] = slots[last] }
+        let (last, form) = (self.len(), self.form());
+        let close_gap = |slots: &mut [Id]| (slots[slot], slots[last]) = (slots[last], VACANT);
+        match form {
+            Form::Inline => close_gap(&mut self.words),
+            Form::Packed(start, _) => close_gap(&mut arena[start..]),
+            Form::Table(start, len) => table::vacate(&mut arena[start..start + len], slot),
+        }
     }
 
     /// Fills this empty list with the neighbors in `source`, a list over `from`.
     pub fn copy(&mut self, arena: &mut [Id], source: &List, from: &[Id]) {
-        let slots = source.slots(from);
-        let alike =
-            if source.is_table() { self.block_len() == slots.len() } else { !self.is_table() };
-        if alike {
-            self.slots_mut(arena)[..slots.len()].copy_from_slice(slots);
-            self.len = source.len;
-        } else {
-            source.iter(from).for_each(|id| self.push(arena, id));
-        }
+        let (slots, is_table) = (source.slots(from), source.block_len() > PACKED);
+        let target = match self.form() {
+            Form::Packed(start, _) if !is_table => &mut arena[start..],
+            Form::Table(start, len) if is_table && len == slots.len() => &mut arena[start..],
+            _ => return source.iter(from).for_each(|id| assert!(self.push(arena, id))),
+        };
+        target[..slots.len()].copy_from_slice(slots);
+        self.len = source.len;
     }
 
     /// Moves the list to a new block at the end of the same arena.
@@ -184,30 +197,32 @@ impl List {
         let end = arena.len();
         let mut moved = Self::allocate(arena, block_len);
         let (old, new) = arena.split_at_mut(end);
-        let start = std::mem::take(&mut moved.words[0]);
+        let start = if block_len > 0 { end as u32 } else { 0 };
+        moved.words[0] -= start;
         moved.copy(new, self, old);
         moved.words[0] += start;
         *self = moved;
     }
 
-    /// Prefetches the start of the list, for reading all of it.
-    #[inline]
-    pub fn prefetch(&self, arena: &[Id]) {
-        if !self.is_inline() {
-            let (start, last) = (self.words[0] as usize, self.len().saturating_sub(1));
-            [0, LINE, 2 * LINE, 3 * LINE]
-                .iter()
-                .for_each(|&at| prefetch_at(arena, start + last.min(at)));
+    /// Prefetches the list, or the start of a hub's, for reading all of it.
+    #[inline(always)]
+    pub fn prefetch<'a>(&self, arena: impl Fn() -> &'a [Id]) {
+        if let Form::Packed(start, _) | Form::Table(start, _) = self.form() {
+            let (arena, last) = (arena(), self.len().saturating_sub(1));
+            let line = |line: usize| prefetch_at(arena, start + last.min(line * LINE));
+            (0..3).for_each(line);
+            if last > 2 * LINE {
+                (3..=PACKED / LINE).for_each(line);
+            }
         }
     }
 
     /// Prefetches what finding or adding `id` will touch.
-    #[inline]
-    pub fn prefetch_for(&self, arena: &[Id], id: Id) {
-        if self.is_table() {
-            prefetch_at(arena, self.words[0] as usize + table::home(id, self.block_len()));
-        } else {
-            self.prefetch(arena);
+    #[inline(always)]
+    pub fn prefetch_for<'a>(&self, arena: impl Fn() -> &'a [Id], id: Id) {
+        match self.form() {
+            Form::Table(start, len) => prefetch_at(arena(), start + table::home(id, len)),
+            _ => self.prefetch(arena),
         }
     }
 }

@@ -12,12 +12,14 @@ mod table;
 use hashbrown::HashMap;
 
 pub use graph::{Graph, keeper_first};
-pub use order::{LabelSpace, Labels, Order, OutOfLabels};
+pub use order::{Labels, Order, OutOfLabels};
 pub use record::{Counts, Record, Round};
 pub use region::{Flip, Region};
 pub use status::{Label, Place, Status};
 
+use super::cost::{self, Work};
 use super::memory::{Grow, ahead};
+use super::strategy::History;
 use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
 
 #[derive(Clone)]
@@ -33,6 +35,7 @@ pub struct State {
     pub(super) round: Round,
     /// The last round before this epoch. A vertex of a later round has had its old core noted.
     pub(super) last_epoch: Round,
+    pub(super) history: History,
     /// The sum of the sizes of all diffs so far, which no multiplicity can exceed.
     weight: u64,
 }
@@ -41,8 +44,8 @@ impl State {
     pub fn new(config: &Config) -> Self {
         let (graph, order) =
             (Graph::new(config.tuning.shard_bits), Order::new(config.tuning.labels));
-        let (shells, round, last_epoch) = Default::default();
-        Self { graph, order, edges: 0, vertices: 0, shells, round, last_epoch, weight: 0 }
+        let (shells, round, last_epoch, history) = Default::default();
+        Self { graph, order, edges: 0, vertices: 0, shells, round, last_epoch, history, weight: 0 }
     }
 
     /// The number of ids that there are records for.
@@ -76,9 +79,11 @@ impl State {
         }
     }
 
-    /// The mean degree, as of the last finished epoch.
-    pub(super) fn usual_degree(&self) -> usize {
-        (2 * self.edges / self.vertices.max(1)) as usize
+    /// The work of a visit to a vertex whose degree is not known, but is about twice the mean.
+    #[inline]
+    pub(super) fn usual_visit(&self) -> Work {
+        // A shift is close enough, and takes a tenth of the time of a division.
+        cost::visit(((3 * self.edges) >> self.vertices.max(1).ilog2()) as usize)
     }
 
     pub fn degree(&self, v: Id) -> usize {
@@ -177,9 +182,22 @@ impl State {
     /// turns ahead. Each stage needs what the one before it loaded.
     #[inline(always)]
     pub(super) fn prefetch_scans<T>(&self, items: &[T], index: usize, vertex: impl Fn(&T) -> Id) {
-        ahead(items, index, 12).iter().for_each(|item| self.graph.prefetch_record(vertex(item)));
-        ahead(items, index, 7).iter().for_each(|item| self.graph.prefetch_list(vertex(item)));
-        ahead(items, index, 3).iter().for_each(|item| self.prefetch_statuses_around(vertex(item)));
+        for item in ahead(items, index, 12) {
+            self.graph.prefetch_record(vertex(item));
+            self.order.prefetch(vertex(item));
+        }
+        ahead(items, index, 8).iter().for_each(|item| self.graph.prefetch_list(vertex(item)));
+        ahead(items, index, 4).iter().for_each(|item| self.prefetch_statuses_around(vertex(item)));
+    }
+
+    /// For a visit that has no others to overlap with: prefetches its neighbors' records too, which
+    /// saves waiting again for the one or two that it will go on to.
+    #[inline(always)]
+    pub(super) fn prefetch_all_around(&self, v: Id) {
+        self.graph.peek(v, |w| {
+            self.order.prefetch(w);
+            self.graph.prefetch_record(w);
+        });
     }
 
     #[inline(always)]

@@ -9,25 +9,12 @@ use std::collections::TryReserveError;
 
 use crossbeam_utils::CachePadded;
 
-use super::status::{LABEL_BITS, Label, Place, Status};
+use super::status::{Label, Place, Status};
+use crate::engine::cost::LabelSpace;
 use crate::engine::memory::{prefetch_at, reserve_large};
 use crate::engine::threads::sync::AtomicU64;
 use crate::engine::threads::sync::Ordering::{Acquire, Relaxed, Release};
 use crate::engine::{Core, Id};
-
-/// The range of labels. Tests shrink it, so that gaps close and labels run out all the time.
-#[derive(Clone, Copy, Debug)]
-pub struct LabelSpace {
-    pub bits: u8,
-    /// The widest gap between two labels that are given out in a row.
-    pub gap: Label,
-}
-
-impl Default for LabelSpace {
-    fn default() -> Self {
-        Self { bits: LABEL_BITS, gap: 1 << 14 }
-    }
-}
 
 /// Evenly spaced labels, in rising order.
 #[derive(Clone, Copy, Default)]
@@ -63,10 +50,10 @@ impl Order {
         order
     }
 
-    /// Starts over with labels for `vertices`, and leaves room for 30 times as many at each end.
+    /// Starts over with labels for `vertices`, and leaves room for 60 times as many at each end.
     pub fn restart(&mut self, vertices: usize) -> Labels {
         let (limit, vertices): (Label, _) = (1 << self.space.bits, vertices as Label);
-        self.gap = (limit / 64 / (vertices + 1)).clamp(1, self.space.gap);
+        self.gap = (limit / 128 / (vertices + 1)).clamp(1, self.space.gap);
         let first = (limit - vertices * self.gap) / 2;
         *self.ends = (AtomicU64::new(first), AtomicU64::new(first + vertices * self.gap));
         Labels { first, gap: self.gap }
@@ -119,11 +106,11 @@ impl Order {
         self.status(v).core()
     }
 
-    /// Each of `vertices` with its status.
+    /// [`Self::status`] for a loop, which then need not load the array's address again each turn.
     #[inline(always)]
-    pub fn statuses(&self, vertices: &[Id]) -> impl ExactSizeIterator<Item = (Id, Status)> {
+    pub fn statuses(&self) -> impl Fn(Id) -> Status + Copy {
         let status = self.status.as_slice();
-        vertices.iter().map(move |&v| (v, Status(status[v as usize].load(Acquire))))
+        move |v| Status(status[v as usize].load(Acquire))
     }
 
     #[inline]

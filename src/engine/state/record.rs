@@ -65,9 +65,9 @@ impl Record {
         self.counts.store(counts.pack(), Relaxed);
     }
 
-    /// Adds `sign` times `counts`, and gives the counts before and after.
+    /// Adds `sign` times `counts`, and gives the counts before.
     #[inline(always)]
-    pub fn add(&self, sign: i64, counts: Counts, access: Access) -> (Counts, Counts) {
+    pub fn add(&self, sign: i64, counts: Counts, access: Access) -> Counts {
         let change = counts.pack().wrapping_mul(sign as u64);
         let old = match access {
             Access::Shared => self.counts.fetch_add(change, Relaxed),
@@ -77,7 +77,7 @@ impl Record {
                 old
             }
         };
-        (Counts::unpack(old), Counts::unpack(old.wrapping_add(change)))
+        Counts::unpack(old)
     }
 
     #[inline]

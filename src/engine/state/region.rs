@@ -3,7 +3,7 @@
 use super::record::Record;
 use super::shard::Shard;
 use crate::engine::Id;
-use crate::engine::memory::prefetch_at;
+use crate::engine::memory::prefetch_to_write;
 
 /// An edge that appeared or went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,14 +58,14 @@ impl Region<'_> {
 
     #[inline(always)]
     pub fn prefetch_record(&self, v: Id) {
-        prefetch_at(self.records, (v - self.base) as usize);
+        prefetch_to_write(self.records, (v - self.base) as usize);
     }
 
     /// Prefetches what editing the edge to `neighbor` will touch in the list of `v`.
     #[inline(always)]
     pub fn prefetch_edge(&self, v: Id, neighbor: Id) {
         let index = (v - self.base) as usize;
-        self.records[index].neighbors.prefetch_for(self.arena(index), neighbor);
+        self.records[index].neighbors.prefetch_for(|| self.arena(index), neighbor);
     }
 
     /// Whether this is one shard, for which so many new neighbors are best met by [`Self::lay_out`].
@@ -92,11 +92,12 @@ impl Region<'_> {
 
     #[inline(always)]
     fn push(&mut self, index: usize, neighbor: Id) {
-        if self.records[index].neighbors.is_full() {
+        while !self.records[index]
+            .neighbors
+            .push(&mut self.shards[index >> self.shard_bits].arena, neighbor)
+        {
             self.refit(index, self.records[index].degree() / 3 + 1);
         }
-        let arena = &mut self.shards[index >> self.shard_bits].arena;
-        self.records[index].neighbors.push(arena, neighbor);
     }
 
     #[inline(always)]

@@ -2,9 +2,11 @@
 //!
 //! A table always has a vacant slot, so every probe ends.
 
-use crate::engine::Id;
+use crate::engine::memory::Sieve;
+use crate::engine::{Id, MAX_ID};
 
-pub const VACANT: Id = Id::MAX;
+/// No id, and the id 0 under the mask `MAX_ID`.
+pub const VACANT: Id = MAX_ID + 1;
 
 /// The slot where the search for `id` begins, in a table of `len` slots.
 #[inline]
@@ -21,12 +23,25 @@ fn next(slot: usize, len: usize) -> usize {
 
 /// The slot that holds `id`, or else the vacant one where it belongs.
 #[inline]
-pub fn probe(slots: &[Id], id: Id) -> usize {
+fn probe(slots: &[Id], id: Id) -> usize {
     let mut slot = home(id, slots.len());
     while slots[slot] != id && slots[slot] != VACANT {
         slot = next(slot, slots.len());
     }
     slot
+}
+
+#[inline]
+pub fn find(slots: &[Id], id: Id) -> Option<usize> {
+    Some(probe(slots, id)).filter(|&slot| slots[slot] == id)
+}
+
+/// The ids side by side, in `room`.
+#[inline(never)]
+pub fn gather<'a>(slots: &[Id], room: &'a mut Sieve<Id>) -> &'a [Id] {
+    room.truncate(0);
+    room.sift(slots, |id| (id, id < VACANT));
+    room
 }
 
 #[inline]

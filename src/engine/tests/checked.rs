@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::common::{Model, changes};
-use crate::engine::cost::Tuning;
-use crate::engine::state::{Counts, LabelSpace};
+use crate::engine::cost::{LabelSpace, Tuning};
+use crate::engine::state::Counts;
 use crate::engine::{Config, Core, EdgeUpdate, Engine, EpochStats, Id, Progress, State, Strategy};
 
 /// Settings under which a graph of a few vertices fills shards, finds labels crowded, runs out of
@@ -16,7 +16,7 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
         inline_work: 0,
         wake_work: 0,
         grain: 1,
-        wave_work: 150,
+        pipeline_work: 150,
         oversubscribes: true,
         sort_from: 4,
         task_seeds: 2,
@@ -47,7 +47,7 @@ impl Checked {
 
     /// Applies an epoch as an operator does, in two parts if it is large.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
-        let Engine { state, runner } = &mut self.engine;
+        let Engine { state, runner, .. } = &mut self.engine;
         if runner.start(state, updates).unwrap() == Progress::Pending {
             runner.finish(state, updates).unwrap();
         }

@@ -90,7 +90,7 @@ fn one_thread_claims_a_vertex_and_one_sees_its_support_cross() {
         let one = Counts { support: 1, later_neighbors: 1 };
         (
             record.claim(Round(1), Access::Shared).is_some(),
-            record.add(1, one, Access::Shared).0.support,
+            record.add(1, one, Access::Shared).support,
         )
     }
     race(Record::default, claim, claim, |_, a, b| assert!(a.0 != b.0 && a.1 + b.1 == 1));

@@ -32,13 +32,21 @@ pub struct Helpers {
     pub lead: Lead,
     attendance: Arc<Attendance>,
     last_call: Option<Instant>,
+    /// The first and the last of the steps that have followed each other with no long pause.
+    busy: (Instant, Instant),
     process: u32,
 }
 
 impl Helpers {
     pub fn new() -> Self {
         let (lead, attendance) = Default::default();
-        Self { lead, attendance, last_call: None, process: std::process::id() }
+        Self {
+            lead,
+            attendance,
+            last_call: None,
+            busy: (Instant::now(), Instant::now()),
+            process: std::process::id(),
+        }
     }
 
     /// Whether these are the helpers of the process that this one was forked from.
@@ -46,17 +54,23 @@ impl Helpers {
         self.process != std::process::id()
     }
 
-    /// Calls for helpers, if fewer than `wanted` are present.
-    pub fn call(&mut self, wanted: usize, pool: &mut Pool) {
+    /// Calls for helpers, if fewer than `wanted` are present, and there is work for them when they
+    /// come: the epoch `is_long`, or is one of a steady stream.
+    pub fn call(&mut self, wanted: usize, is_long: bool, now: Instant, pool: &mut Pool) {
         let Attendance { called, present, lead_cpu } = &*self.attendance;
         let (cpu, present) = (cpus::current().unwrap_or(usize::MAX), present.load(Relaxed));
         if lead_cpu.load(Relaxed) != cpu {
             lead_cpu.store(cpu, Relaxed);
         }
-        if present >= wanted || self.last_call.is_some_and(|at| at.elapsed() < LINGER / 2) {
+        self.busy = (if now - self.busy.1 > LINGER { now } else { self.busy.0 }, now);
+        let is_worthwhile = is_long || now - self.busy.0 > LINGER / 2;
+        if present >= wanted
+            || !is_worthwhile
+            || self.last_call.is_some_and(|at| now - at < LINGER / 2)
+        {
             return;
         }
-        self.last_call = Some(Instant::now());
+        self.last_call = Some(now);
         let is_pinned = pool.is_pinned();
         let Some(pool) = pool.get() else { return };
         let (helper, attendance) = (self.lead.helper(), Arc::clone(&self.attendance));

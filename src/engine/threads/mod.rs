@@ -13,6 +13,6 @@ mod per_thread;
 mod pool;
 pub mod sync;
 
-pub use crew::{Access, Crew, piece_len};
+pub use crew::{Access, Crew, pieces};
 pub use per_thread::PerThread;
 pub use pool::{Placement, Pool};

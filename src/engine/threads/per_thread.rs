@@ -5,50 +5,60 @@ use crossbeam_utils::CachePadded;
 use crate::engine::memory::Grow;
 
 /// The values are kept from step to step, so that small epochs allocate nothing.
-#[derive(Default)]
 pub struct PerThread<T> {
-    lead: CachePadded<T>,
-    helpers: Vec<CachePadded<T>>,
-    /// The helpers' values that have been lent since [`Self::rest`].
+    /// The lead's comes first.
+    values: Vec<CachePadded<T>>,
+    /// The values that have been lent since [`Self::rest`].
     used: usize,
 }
 
+impl<T: Default> Default for PerThread<T> {
+    fn default() -> Self {
+        Self { values: vec![CachePadded::default()], used: 1 }
+    }
+}
+
 impl<T: Default> PerThread<T> {
-    #[inline]
+    #[inline(always)]
     pub fn lead(&mut self) -> &mut T {
-        &mut self.lead
+        &mut self.values[0]
     }
 
     /// The values for a step on so many threads, the lead's first.
-    #[inline]
+    #[inline(always)]
     pub fn lend(&mut self, threads: usize) -> impl Iterator<Item = &mut T> {
-        self.helpers.lengthen(threads - 1, CachePadded::default);
-        self.used = self.used.max(threads - 1);
+        if threads > self.used {
+            self.values.lengthen(threads, CachePadded::default);
+            self.used = threads;
+        }
         self.iter_mut()
     }
 
     /// The values that may hold results.
-    #[inline]
+    #[inline(always)]
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        std::iter::once(&mut self.lead)
-            .chain(&mut self.helpers[..self.used])
-            .map(|value| &mut **value)
+        self.values[..self.used].iter_mut().map(|value| &mut **value)
     }
 
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
-        std::iter::once(&self.lead).chain(&self.helpers[..self.used]).map(|value| &**value)
+        self.values[..self.used].iter().map(|value| &**value)
     }
 
     /// Moves one list of every helper onto the end of the lead's, and gives that.
-    #[inline]
-    pub fn gather<I>(&mut self, list: impl Fn(&mut T) -> &mut Vec<I>) -> &mut Vec<I> {
-        let all = list(&mut self.lead);
-        self.helpers[..self.used].iter_mut().for_each(|helper| all.put_all(list(helper).drain(..)));
-        all
+    #[inline(always)]
+    pub fn gather<I: Copy>(&mut self, list: impl Fn(&mut T) -> &mut Vec<I>) -> &mut Vec<I> {
+        let (lead, helpers) = self.values[..self.used].split_first_mut().expect("there is a lead");
+        for helper in helpers {
+            list(lead).make_room(list(helper).len());
+            list(lead).append(list(helper));
+        }
+        list(lead)
     }
 
     /// Declares that the helpers' values hold no results.
+    #[inline(always)]
     pub fn rest(&mut self) {
-        self.used = 0;
+        self.used = 1;
     }
 }

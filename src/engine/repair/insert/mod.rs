@@ -45,7 +45,7 @@ impl Insertion {
         scanners: &mut PerThread<Scanner>,
     ) -> Result<(), Stop> {
         while let len @ 1.. = context.findings.gather(|findings| &mut findings.rising).len() {
-            let threads = context.begin(2 * len as Work * cost::usual_visit(context.state))?;
+            let threads = context.begin(3 * len as Work * context.state.usual_visit())?;
             if self.steps == 0 {
                 context.state.next_round()?;
             }
@@ -58,7 +58,7 @@ impl Insertion {
         let risen = self.searches.gather(|search| &mut search.risen);
         if !risen.is_empty() {
             let threads =
-                context.crew.threads_for(risen.len() as Work * cost::usual_visit(context.state));
+                context.crew.threads_for(risen.len() as Work * context.state.usual_visit());
             recount(context, scanners, risen, Motion::Rose, threads);
             risen.clear();
         }
@@ -86,9 +86,12 @@ impl Insertion {
             let (range, shell) = (start..start + level.len(), state.shell(core(&level[0])));
             start = range.end;
             let len = ((share / weight(&level[0])) as usize).clamp(1, most);
-            if level.len() > len && *steps == 0 && level.len() * cost::knob(0, 4) < shell {
-                let len =
-                    if threads == 1 { len } else { len.min(shell.isqrt() / cost::knob(1, 8) + 1) };
+            if level.len() > len && *steps == 0 && level.len() * 8 < shell {
+                let len = if threads == 1 {
+                    len
+                } else {
+                    len.min(shell.isqrt() / cost::PART_DIVISOR + 1)
+                };
                 let parts = range.clone().step_by(len).map(|at| at..range.end.min(at + len));
                 tasks.put_all(parts.map(|seeds| Task { seeds, is_part: true }));
                 room = 0;
@@ -106,15 +109,18 @@ impl Insertion {
         let (is_halted, is_out_of_labels, is_over_limit) = Default::default();
         let step =
             Step { state: context.state, access: Access::among(threads), is_halted: &is_halted };
-        let limit = (context.limit - *context.spent) / cost::speedup(threads);
-        let per_seed = context.tuning.search_patience * cost::usual_visit(context.state);
+        // One long search runs no faster for there being other threads.
+        let limit = (context.limit - *context.spent)
+            / cost::repaired_meanwhile(8, context.crew.threads())
+            * 8;
+        let per_seed = context.tuning.search_patience * context.state.usual_visit();
+        self.searches.lend(threads).for_each(|search| search.given_up = 0);
         let locals = self.searches.lend(threads).zip(context.findings.lend(threads));
-        let locals = locals.map(|(search, findings)| (search.wasted = 0, (search, findings)).1);
         context.crew.share(threads, locals, self.tasks.iter(), |(search, findings), task| {
             let seeds = &self.seeds[task.seeds.clone()];
             let patience =
                 if task.is_part { per_seed * (8 + seeds.len() as Work) } else { Work::MAX };
-            if search.wasted > (findings.work / 2).saturating_add(patience) {
+            if search.given_up > (findings.work / 2).saturating_add(patience) {
                 return findings.rising.put_all(seeds.iter().copied());
             }
             let halt = HaltOnPanic(&is_halted);
@@ -149,6 +155,7 @@ impl Insertion {
     }
 }
 
+/// Raises the flag when it is dropped, which it is only by a panic.
 struct HaltOnPanic<'a>(&'a AtomicBool);
 
 impl Drop for HaltOnPanic<'_> {

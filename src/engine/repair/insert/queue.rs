@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use super::candidates::{Candidates, Rank};
 use crate::engine::Id;
 use crate::engine::memory::{Grow, Sieve, or_unwind};
-use crate::engine::state::{Place, Status};
+use crate::engine::state::{Order, Place, Status};
 
 /// After passing so many neighbors, a candidate sorts the rest.
 const SORT_AFTER: u32 = 3;
@@ -70,6 +70,7 @@ pub struct Queue {
     heap: BinaryHeap<Entry>,
     entries: Sieve<Entry>,
     runs: Vec<Run>,
+    near: Sieve<Id>,
 }
 
 impl Queue {
@@ -80,19 +81,30 @@ impl Queue {
         self.runs.clear();
     }
 
-    /// Adds the newest candidate, which is at `place`, with those of `neighbors` that follow it in
-    /// its core. Gives the first of them.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.heap.len()
+    }
+
+    /// Adds the newest candidate, which is at `place`, with those of its `neighbors` that follow it
+    /// in its core. Gives the first of them.
     #[inline(always)]
-    pub fn add(
-        &mut self,
-        place: Place,
-        neighbors: impl ExactSizeIterator<Item = (Id, Status)>,
-    ) -> Option<Id> {
-        let (start, source) = (self.entries.len(), self.runs.len() as Rank);
+    pub fn add(&mut self, place: Place, neighbors: &[Id], order: &Order) -> Option<Id> {
+        let (start, source, status_of) =
+            (self.entries.len(), self.runs.len() as Rank, order.statuses());
         let (own, last) = (place.status(), place.status().last_of_core());
-        self.entries.sift(neighbors.map(|(vertex, status)| {
+        // In a long list few neighbors are of the same core, and an id is quicker to write.
+        self.near.truncate(0);
+        let neighbors = if neighbors.len() <= 16 {
+            neighbors
+        } else {
+            self.near.sift(neighbors, |w| (w, status_of(w).is_within(own, last)));
+            &self.near
+        };
+        self.entries.sift(neighbors, |vertex| {
+            let status = status_of(vertex);
             (Entry { status, vertex, source }, status.is_within(own, last))
-        }));
+        });
         self.runs.put(Run { start, end: self.entries.len(), taken: 0 });
         // A neighbor with the same status may be earlier, by its id.
         while let Some(entry) = self.take(source) {

@@ -11,7 +11,7 @@ use super::candidates::{Candidates, Rank};
 use super::queue::Queue;
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
-use crate::engine::memory::{Grow, Sieve};
+use crate::engine::memory::{BURST, Grow, Sieve};
 use crate::engine::repair::Stop;
 use crate::engine::state::{Counts, Label, Labels, OutOfLabels, Place, State, Status};
 use crate::engine::threads::Access;
@@ -33,13 +33,10 @@ pub struct Search {
     core: Core,
     /// The label up to which it has been.
     cursor: Label,
-    /// The seeds in k-order, and how many have been taken.
+    /// The seeds that are left, the earliest last.
     seeds: Vec<Place>,
-    taken: usize,
-    /// Vertices that have just risen and are seeds again, the earliest last.
-    risen_seeds: Vec<Place>,
-    /// The seeds that have been taken since the last commit.
-    open_seeds: Vec<Place>,
+    /// How many of them have had only their records prefetched.
+    cold_seeds: usize,
     candidates: Candidates,
     queue: Queue,
     /// The visited vertices that are no candidates, each with its new number of later neighbors.
@@ -51,7 +48,7 @@ pub struct Search {
     /// The places that vertices have first risen from in this phase.
     pub risen: Vec<Place>,
     /// The work of the searches that this thread has given up in this step.
-    pub wasted: Work,
+    pub given_up: Work,
     pub lock_waits: u64,
     /// Times that there were too few labels for an eviction.
     pub crowdings: u64,
@@ -69,68 +66,96 @@ impl Search {
         findings: &mut Findings,
     ) -> Result<(), Stop> {
         self.begin(step.state, seeds);
-        let mut committed = findings.work;
+        let (mut committed, mut stop_at) =
+            (findings.work, limit.min(findings.work.saturating_add(patience)));
         let stop = loop {
-            let seed = self.risen_seeds.last().or(self.seeds.get(self.taken));
-            let seed = seed.copied().unwrap_or(Place::END);
+            let seed = self.seeds.last().copied().unwrap_or(Place::END);
             let next = self.queue.first(&self.candidates).min(seed);
-            let is_open = !self.candidates.all().is_empty();
             let is_same_core = next.status().core() == self.core;
-
-            let progress = if self.candidates.await_eviction() {
-                self.evict(step.state, is_same_core.then(|| next.status().label()))
-            } else if is_open && (!is_same_core || self.candidates.live() == 0) {
-                committed = findings.work;
-                self.commit(step, findings).map(|()| true)
-            } else {
-                Ok(false)
-            };
-            match progress {
-                Ok(true) => {}
-                Err(error) => break error.into(),
-                Ok(false) if next == Place::END => return Ok(()),
-                Ok(false) if findings.work > limit.min(committed.saturating_add(patience)) => {
-                    break Stop::OverLimit;
+            if self.candidates.await_eviction() {
+                match self.evict(step.state, is_same_core.then(|| next.status().label())) {
+                    Ok(true) => continue,
+                    Ok(false) => {}
+                    Err(error) => break error.into(),
                 }
-                Ok(false) => self.visit(step, next, next == seed, findings),
+            } else if !self.candidates.all().is_empty()
+                && (!is_same_core || self.candidates.live() == 0)
+            {
+                stop_at = limit.min(findings.work.saturating_add(patience));
+                let (all, live) =
+                    (self.candidates.all().len() as f32, self.candidates.live() as f32);
+                findings.wasted +=
+                    ((findings.work - committed) as f32 * (all - live) / all) as Work;
+                committed = findings.work;
+                match self.commit(step, findings) {
+                    Ok(()) => continue,
+                    Err(error) => break error.into(),
+                }
             }
+            if next == Place::END {
+                return Ok(());
+            } else if findings.work > stop_at {
+                break Stop::OverLimit;
+            } else if next == seed {
+                self.take_seed(step.state);
+            }
+            self.visit(step, next, findings);
         };
-        self.wasted += findings.work - committed;
-        for seeds in [&self.open_seeds, &self.risen_seeds, &self.seeds[self.taken..]] {
-            findings.rising.put_all(seeds.iter().copied());
-        }
-        self.risen_seeds.clear();
-        self.release(step);
+        self.given_up += findings.work - committed;
+        self.give_up(step, findings);
         Err(stop)
     }
 
-    #[inline]
+    /// Notes again the seeds that have not been mended.
+    fn give_up(&mut self, step: Step, findings: &mut Findings) {
+        findings.rising.put_all(self.seeds.drain(..));
+        for v in self.candidates.all().iter().map(|candidate| candidate.vertex) {
+            let place = step.state.order.place(v);
+            if step.state.graph.record(v).counts().later_neighbors > place.status().core() {
+                findings.rising.put(place);
+            }
+        }
+        self.release(step);
+    }
+
+    #[inline(always)]
     fn begin(&mut self, state: &State, seeds: &[Place]) {
-        for seed in seeds {
+        self.seeds.put_all(seeds.iter().map(|&seed| {
             state.order.prefetch(seed.vertex());
             state.graph.prefetch_record(seed.vertex());
+            seed
+        }));
+        if seeds.len() > 1 {
+            self.seeds.sort_unstable_by(|a, b| b.cmp(a));
         }
-        self.seeds.clear();
-        self.seeds.put_all(seeds.iter().copied());
-        self.seeds.sort_unstable();
-        self.seeds.dedup();
         // Whoever has moved a seed has mended it, or has noted it again.
-        self.seeds.retain(|&seed| state.order.place(seed.vertex()) == seed);
-        (self.taken, self.queued) = (0, [0; 4]);
+        let mut previous = Place::END;
+        self.seeds.retain(|&seed| {
+            let is_repeat = std::mem::replace(&mut previous, seed) == seed;
+            !is_repeat & (state.order.place(seed.vertex()) == seed)
+        });
+        let first = self.seeds.iter().rev().take(2 * BURST);
+        first.for_each(|seed| state.graph.prefetch_list(seed.vertex()));
+        (self.cold_seeds, self.queued) = (self.seeds.len().saturating_sub(1), [0; 4]);
+    }
+
+    #[inline(always)]
+    fn take_seed(&mut self, state: &State) {
+        self.seeds.pop();
+        if self.cold_seeds > 0 && self.seeds.len() < self.cold_seeds + BURST {
+            let mut cold = self.seeds[..self.cold_seeds].iter().rev().map(|seed| seed.vertex());
+            cold.by_ref().take(BURST).for_each(|v| state.prefetch_statuses_around(v));
+            cold.by_ref().take(BURST).for_each(|v| state.graph.prefetch_list(v));
+            cold.take(BURST).for_each(|v| state.graph.prefetch_record(v));
+            self.cold_seeds = self.cold_seeds.saturating_sub(BURST);
+        }
     }
 
     /// The paper's `Forward`, if the vertex at `place` could rise with the candidates before it.
     /// If not, they pass it.
     #[inline(always)]
-    fn visit(&mut self, step: Step, place: Place, is_seed: bool, findings: &mut Findings) {
+    fn visit(&mut self, step: Step, place: Place, findings: &mut Findings) {
         let (state, v) = (step.state, place.vertex());
-        if is_seed {
-            if self.risen_seeds.pop().is_none() {
-                state.prefetch_scans(&self.seeds, self.taken, |seed| seed.vertex());
-                self.taken += 1;
-            }
-            self.open_seeds.put(place);
-        }
         self.queue.pop(place, &self.candidates, &mut self.sources);
         (self.core, self.cursor) = (place.status().core(), place.status().label());
         if step.access == Access::Shared && !self.lock(step, place) {
@@ -140,10 +165,13 @@ impl Search {
         let record = state.graph.record(v);
         let degree = record.counts().later_neighbors + self.sources.len() as u32;
         if degree > self.core {
+            if self.queue.len() + self.seeds.len() <= cost::LONELY {
+                state.prefetch_all_around(v);
+            }
             self.candidates.add(v, degree, &self.sources);
             let neighbors = state.graph.neighbors(v, &mut self.hub);
-            findings.work += cost::visit(neighbors.len());
-            let first = self.queue.add(place, state.order.statuses(neighbors));
+            findings.work += cost::SEARCH_VISIT + cost::visit(neighbors.len());
+            let first = self.queue.add(place, neighbors, &state.order);
             self.prefetch(state, first);
         } else if self.sources.is_empty() {
             return record.unlock();
@@ -239,7 +267,7 @@ impl Search {
             let status = Status::new(core + 1, labels.nth(rising));
             state.order.publish(v, status);
             if later_neighbors > core + 1 {
-                self.risen_seeds.put(status.of(v));
+                self.seeds.put(status.of(v));
             }
         }
         self.release(step);
@@ -255,7 +283,6 @@ impl Search {
             held.for_each(|v| step.state.graph.record(v).unlock());
         }
         self.passed.clear();
-        self.open_seeds.clear();
         self.candidates.clear();
         self.queue.clear();
     }
@@ -265,6 +292,9 @@ impl Search {
     #[inline(always)]
     fn prefetch(&mut self, state: &State, v: Option<Id>) {
         let (Some(v), [a, b, c, d]) = (v, self.queued) else { return };
+        if self.queue.len() < 4 {
+            return state.graph.prefetch_record(v);
+        }
         self.queued = [v, a, b, c];
         state.graph.prefetch_record(v);
         state.graph.prefetch_list(b);

@@ -6,7 +6,7 @@
 use std::hash::{BuildHasher, Hasher, RandomState};
 use std::ops::Range;
 
-use crate::engine::{prefetch, reserve_large};
+use crate::engine::memory::{prefetch, reserve_large};
 
 /// A search this long does not happen by chance in a table that is at most half full.
 const SUSPICIOUS: usize = 512;

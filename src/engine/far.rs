@@ -88,12 +88,13 @@ impl Far {
 
     /// An empty table with a better base, if loading the graph through it would pay.
     pub fn review(&mut self, state: &State) -> Option<Self> {
-        let vertices = state.vertices() as usize;
-        let is_dense = (self.largest as usize) < affordable(vertices);
+        // Half as many, so that ids which stay at the edge do not bring a load at every epoch.
+        let is_dense = (self.largest as usize) < affordable(state.vertices() as usize / 2) - FEW / 2;
         if self.ids.is_empty() || self.ids.len() < self.review_at && !is_dense {
             return None;
         }
-        self.review_at = self.ids.len() + allowance(state);
+        let allowance = allowance(state);
+        self.review_at = self.ids.len() + allowance;
         if is_dense {
             // Should the load fail, it is not tried again at every epoch.
             let base = std::mem::replace(&mut self.largest, Id::MAX) + 1;
@@ -106,12 +107,9 @@ impl Far {
                 (base, near) = (id + 1, count);
             }
         }
-        let pays = 2 * (vertices - near) < self.ids.len();
-        pays.then(|| Self {
-            base,
-            review_at: vertices - near + allowance(state),
-            ..Self::default()
-        })
+        let still_far = state.vertices() as usize - near + 2 * state.debts().count();
+        let pays = 2 * still_far < self.ids.len();
+        pays.then(|| Self { base, review_at: still_far + allowance, ..Self::default() })
     }
 }
 
@@ -123,5 +121,5 @@ fn affordable(vertices: usize) -> usize {
 
 /// The new names that pay for loading this graph again.
 fn allowance(state: &State) -> usize {
-    (FEW + state.ids() + state.edges() as usize) / 8 + state.vertices() as usize
+    (FEW + state.ids() + state.edges() as usize + state.debts().count()) / 8 + state.vertices() as usize
 }

@@ -94,9 +94,25 @@ fn ids_are_their_own_slots_again_once_they_are_dense() {
     let mut watched = Watched::new();
     watched.apply(&inserts([(99_998, 99_999), (3, 99_999)]));
     assert_eq!(watched.engine.state.ids(), 3);
-    watched.apply(&inserts((0..5_000).map(|v| (7 * v, 7 * v + 7))));
+    watched.apply(&inserts((0..20_000).map(|v| (2 * v, 2 * v + 2))));
     watched.apply(&inserts([(3, 99_998), (100_000, 0)]));
     assert_eq!((watched.engine.state.ids(), watched.engine.state.core(99_998)), (100_001, 2));
+}
+
+#[test]
+fn neither_debts_nor_ids_at_the_edge_bring_a_load_at_every_epoch() {
+    let debts = (0..5_000).map(|pair| MAX_ID - 2 * pair).map(|v| EdgeUpdate::remove(v, v - 1));
+    for first in [vec![], debts.collect()] {
+        let mut engine = Engine::new();
+        engine.apply(&first).unwrap();
+        // A load starts the rounds over.
+        let loads = (65_536..).step_by(16).take(200).filter(|&v| {
+            let before = engine.state.round;
+            assert_eq!(engine.apply(&inserts([(v, v + 8)])).unwrap().len(), 2);
+            engine.state.round < before
+        });
+        assert!(loads.count() < 3 && engine.edges().count() == 200 + first.len());
+    }
 }
 
 #[test]

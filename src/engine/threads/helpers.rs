@@ -21,9 +21,11 @@ const TURN: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
 struct Attendance {
-    /// Helpers that were called and have not come.
+    /// Helpers that were called one by one, and have not come.
     called: AtomicUsize,
     present: AtomicUsize,
+    /// The number of the last call to all threads. Those before it are void.
+    last_call: AtomicUsize,
     lead_cpu: AtomicUsize,
 }
 
@@ -31,7 +33,8 @@ struct Attendance {
 pub struct Helpers {
     pub lead: Lead,
     attendance: Arc<Attendance>,
-    last_call: Option<Instant>,
+    /// When the last call was made, and how long after it the next may be.
+    pause: (Instant, Duration),
     /// The first and the last of the steps that have followed each other with no long pause.
     busy: (Instant, Instant),
     process: u32,
@@ -39,14 +42,9 @@ pub struct Helpers {
 
 impl Helpers {
     pub fn new() -> Self {
-        let (lead, attendance) = Default::default();
-        Self {
-            lead,
-            attendance,
-            last_call: None,
-            busy: (Instant::now(), Instant::now()),
-            process: std::process::id(),
-        }
+        let ((lead, attendance), now) = (Default::default(), Instant::now());
+        let (pause, busy) = ((now, Duration::ZERO), (now, now));
+        Self { lead, attendance, pause, busy, process: std::process::id() }
     }
 
     /// Whether these are the helpers of the process that this one was forked from.
@@ -57,42 +55,50 @@ impl Helpers {
     /// Calls for helpers, if fewer than `wanted` are present, and there is work for them when they
     /// come: the epoch `is_long`, or is one of a steady stream.
     pub fn call(&mut self, wanted: usize, is_long: bool, now: Instant, pool: &mut Pool) {
-        let Attendance { called, present, lead_cpu } = &*self.attendance;
+        let Attendance { called, present, last_call, lead_cpu } = &*self.attendance;
         let (cpu, present) = (cpus::current().unwrap_or(usize::MAX), present.load(Relaxed));
         if lead_cpu.load(Relaxed) != cpu {
             lead_cpu.store(cpu, Relaxed);
         }
         self.busy = (if now - self.busy.1 > LINGER { now } else { self.busy.0 }, now);
-        let is_worthwhile = is_long || now - self.busy.0 > LINGER / 2;
-        if present >= wanted
-            || !is_worthwhile
-            || self.last_call.is_some_and(|at| now - at < LINGER / 2)
-        {
+        if present >= wanted {
+            self.pause.1 = Duration::ZERO;
             return;
         }
-        self.last_call = Some(now);
+        let is_worthwhile = is_long || now - self.busy.0 > LINGER / 2;
+        if !is_worthwhile || now - self.pause.0 < self.pause.1 {
+            return;
+        }
+        // Calls that go unanswered come ever more rarely.
+        self.pause = (now, (2 * self.pause.1).clamp(LINGER / 2, TURN));
         let is_pinned = pool.is_pinned();
         let Some(pool) = pool.get() else { return };
         let (helper, attendance) = (self.lead.helper(), Arc::clone(&self.attendance));
-        let attend = move || attend(helper.clone(), &attendance, is_pinned);
         if is_pinned {
             // Rayon might wake just the thread that is pinned under the lead, so all are asked.
-            called.fetch_add(pool.current_num_threads(), Relaxed);
-            pool.spawn_broadcast(move |_| attend());
+            let call = last_call.fetch_add(1, Relaxed).wrapping_add(1);
+            pool.spawn_broadcast(move |_| {
+                let Attendance { last_call, lead_cpu, .. } = &*attendance;
+                let is_in_the_way = || cpus::current() == Some(lead_cpu.load(Relaxed));
+                if last_call.load(Relaxed) == call && !is_in_the_way() {
+                    attend(helper.clone(), &attendance, is_in_the_way);
+                }
+            });
         } else {
             for _ in present + called.load(Relaxed)..wanted {
+                let (helper, attendance) = (helper.clone(), Arc::clone(&attendance));
                 called.fetch_add(1, Relaxed);
-                pool.spawn(attend.clone());
+                pool.spawn(move || {
+                    attendance.called.fetch_sub(1, Relaxed);
+                    attend(helper, &attendance, || false);
+                });
             }
         }
     }
 }
 
-fn attend(mut helper: Helper, attendance: &Attendance, is_pinned: bool) {
-    let Attendance { called, present, lead_cpu } = attendance;
-    let is_in_the_way = || is_pinned && cpus::current() == Some(lead_cpu.load(Relaxed));
-    present.fetch_add(1, Relaxed);
-    called.fetch_sub(1, Relaxed);
+fn attend(mut helper: Helper, attendance: &Attendance, is_in_the_way: impl Fn() -> bool) {
+    attendance.present.fetch_add(1, Relaxed);
     let came = Instant::now();
     while came.elapsed() < TURN && !is_in_the_way() {
         let idle = Instant::now();
@@ -101,5 +107,5 @@ fn attend(mut helper: Helper, attendance: &Attendance, is_pinned: bool) {
             break;
         }
     }
-    present.fetch_sub(1, Relaxed);
+    attendance.present.fetch_sub(1, Relaxed);
 }

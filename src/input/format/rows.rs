@@ -47,10 +47,16 @@ pub enum Kind {
 impl Rows {
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        let mut start = 0;
-        self.entries.iter().enumerate().map(move |(index, &Entry { end, kind, line })| {
+        self.from(0)
+    }
+
+    /// The rows from number `first` on.
+    #[inline(always)]
+    pub fn from(&self, first: usize) -> impl Iterator<Item = Row<'_>> + Clone {
+        let mut start = first.checked_sub(1).map_or(0, |before| self.entries[before].end as usize);
+        (first..).zip(&self.entries[first..]).map(move |(index, &Entry { end, kind, line })| {
             let cells = std::mem::replace(&mut start, end as usize)..end as usize;
-            let keys = self.keys.get(cells.clone()).unwrap_or_default();
+            let keys = if self.keys.is_empty() { &[] } else { &self.keys[cells.clone()] };
             Row { rows: self, cells: &self.cells[cells], keys, index, kind, line }
         })
     }

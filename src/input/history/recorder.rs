@@ -74,7 +74,60 @@ impl Recorder {
     pub fn record(&mut self, rows: &Rows, plan: &mut Plan, keys: &[String]) -> Result<(), Fault> {
         let sides: [&[u8]; 2] = if plan.is_bipartite() { [b"L", b"R"] } else { [b"", b""] };
         let is_plain = rows.is_clean && !self.options.fold_names;
-        for row in rows.iter() {
+        let mut next = 0;
+        loop {
+            // A row that the shortcut declines is often followed by more such.
+            let quick =
+                if plan.columns() < keys.len() { 0 } else { self.record_numbers(rows, next, plan) };
+            next += quick;
+            let careful = if quick < 4 { 64 } else { 1 };
+            match self.record_any(rows.from(next).take(careful), plan, keys, sides, is_plain)? {
+                0 => return Ok(()),
+                count => next += count,
+            }
+        }
+    }
+
+    /// Records the rows from number `first` on for as long as they are small integers, and counts them.
+    #[inline(never)]
+    fn record_numbers(&mut self, rows: &Rows, first: usize, plan: &Plan) -> usize {
+        // No batch has so many rows that it could pass a limit from this far off.
+        let has_room =
+            (self.history.len() as u64) < limit::ROWS / 2 && self.volume < isize::MAX / 2;
+        let Some(shortcut) = plan
+            .shortcut()
+            .filter(|it| has_room && (!it.is_timed() || self.times.takes_integers()))
+        else {
+            return 0;
+        };
+        let (before, history) = (self.history.len(), &mut self.history);
+        let keeps_times = shortcut.is_timed() && !self.options.ignore_times;
+        let mut last = None;
+        for row in rows.from(first) {
+            let Some([source, target, time]) = shortcut.cast(row) else { break };
+            let Some(edge) = Naming::stand_in(source).zip(Naming::stand_in(target)) else { break };
+            let is_new = keeps_times && last.replace(time) != Some(time);
+            history.push(edge.into(), is_new.then(|| Time::from(time as i64)), 1);
+        }
+        self.naming.note(history.edges[before..].as_flattened());
+        let count = history.len() - before;
+        history.report.rows += count as u64;
+        self.volume += count as isize;
+        self.stamp = last.map(|time| Stamp::Sure(Time::from(time as i64))).or(self.stamp);
+        count
+    }
+
+    fn record_any<'a>(
+        &mut self,
+        rows: impl Iterator<Item = Row<'a>>,
+        plan: &mut Plan,
+        keys: &[String],
+        sides: [&[u8]; 2],
+        is_plain: bool,
+    ) -> Result<usize, Fault> {
+        let mut count = 0;
+        for row in rows {
+            count += 1;
             while plan.columns() < keys.len()
                 && row.columns().any(|(column, _)| column >= plan.columns())
             {
@@ -92,7 +145,7 @@ impl Recorder {
                 self.bad_row(cause, row.line)?;
             }
         }
-        Ok(())
+        Ok(count)
     }
 
     #[cold]

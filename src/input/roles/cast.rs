@@ -8,6 +8,7 @@ use super::watch::Verdict;
 use super::{Plan, rules};
 use crate::input::error::{Cause, Excerpt, Fault};
 use crate::input::format::{Cell, Heading, Kind, Role, Row, is_hashtag};
+use crate::input::value::is_same;
 
 pub enum Cast<'a> {
     Update(Update<'a>),
@@ -43,7 +44,7 @@ impl Plan {
             return Ok(other);
         }
         let cell = |role| self.positions.get(role).and_then(|column| row.cell(column));
-        if self.header.first().is_some_and(|first| first == row.get(0))
+        if self.header.first().is_some_and(|first| is_same(first, row.get(0)))
             && row.iter().eq(self.header.iter().map(Vec::as_slice))
         {
             return Ok(Cast::Heading);
@@ -63,7 +64,7 @@ impl Plan {
             }
             _ => self.when(row)?,
         };
-        if !self.watches.is_empty() {
+        if !self.watches.iter().all(|watch| watch.is_dull(row)) {
             self.watch(row)?;
         }
         let mut diff = 1;

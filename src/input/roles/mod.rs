@@ -13,6 +13,7 @@ mod operation;
 mod plan;
 mod rules;
 mod sample;
+mod shortcut;
 mod table;
 mod watch;
 

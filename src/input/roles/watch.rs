@@ -11,10 +11,10 @@ use super::names::Name;
 use super::names::vocabulary::Sense;
 use super::operation::{self, Spelling};
 use crate::input::format::Row;
-use crate::input::value;
+use crate::input::value::{self, is_same};
 
 /// So many edges are remembered. A first removal after more is taken to have its insertion.
-const REMEMBERED: usize = 1 << 20;
+const REMEMBERED: usize = 1 << 18;
 /// A column with more different values is no column of operations.
 const VALUES: usize = 16;
 
@@ -39,6 +39,8 @@ pub struct Watch {
     codes: bool,
     /// The last cell, and what it means.
     last: (Vec<u8>, Option<(isize, Spelling)>),
+    /// Another such cell would change nothing.
+    is_idle: bool,
     /// The different values that are no verbs, and whether any of them is no sign either.
     others: Vec<Vec<u8>>,
     is_mixed: bool,
@@ -63,6 +65,7 @@ impl Watch {
             lone_verbs: is_state,
             codes: name.words.iter().any(|word| word == "op" || word == "operation"),
             last: (Vec::new(), None),
+            is_idle: true,
             others: Vec::new(),
             is_mixed: false,
             verbs: [false; 2],
@@ -78,12 +81,29 @@ impl Watch {
         self.taken_back > 0 && !self.is_mixed
     }
 
+    /// Whether `row` can tell nothing new, as holds for most rows.
+    #[inline(always)]
+    pub fn is_dull(&self, row: Row) -> bool {
+        self.is_idle && is_same(row.get(self.column), &self.last.0)
+    }
+
     pub fn see(&mut self, row: Row) -> Verdict {
+        let verdict = self.judge(row);
+        self.is_idle = match self.last.1 {
+            Some((diff, Spelling::Sign | Spelling::Flag)) if !self.is_mixed => {
+                diff > 0 && self.inserted.len() == REMEMBERED
+            }
+            _ => true,
+        };
+        verdict
+    }
+
+    fn judge(&mut self, row: Row) -> Verdict {
         let cell = row.get(self.column);
         if cell.is_empty() {
             return Verdict::Open;
         }
-        if self.last.0 != cell {
+        if !is_same(&self.last.0, cell) {
             cell.clone_into(&mut self.last.0);
             self.last.1 = self.meaning(cell);
             let is_verb = matches!(self.last.1, Some((_, Spelling::Verb)));

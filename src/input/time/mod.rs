@@ -64,6 +64,11 @@ impl Times {
         }
     }
 
+    /// Whether digits are known to mean just their number.
+    pub fn takes_integers(&self) -> bool {
+        self.column.takes_integers()
+    }
+
     /// The time of a row that has no end.
     #[inline(always)]
     pub fn stamp(&mut self, when: When, line: u64) -> Result<Option<Stamp>, Cause> {

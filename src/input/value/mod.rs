@@ -36,6 +36,12 @@ pub fn trim(text: &[u8]) -> &[u8] {
     text
 }
 
+/// Equality, without a call for the short or different cells that it is mostly asked about.
+#[inline(always)]
+pub fn is_same(one: &[u8], other: &[u8]) -> bool {
+    one.len() == other.len() && one.first() == other.first() && (one.len() < 2 || one == other)
+}
+
 /// The parts of `line` between white space.
 pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())

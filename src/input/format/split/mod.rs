@@ -1,9 +1,10 @@
 //! Splitting lines into cells, in place.
 //!
-//! A quoted cell is read by `csv-core`. The others are found here, eight bytes at a time, which
+//! A quoted cell is read by `csv-core`. The others are found here, many bytes at a time, which
 //! `cargo bench --bench reading` shows beside that crate. A table also needs what CSV lacks: runs
 //! of white space as the separator, spaces around cells, and comments.
 
+mod plain;
 mod quoted;
 mod separator;
 
@@ -15,6 +16,9 @@ use super::rows::{Kind, Rows, place};
 use crate::input::error::{Cause, limit};
 use crate::input::text::{self, Block};
 use crate::input::value;
+
+/// After a line that is not plain, so many are split with care, as they are likely to be alike.
+const CAREFUL_LINES: u64 = 32;
 
 pub struct Splitter {
     separator: Separator,
@@ -55,7 +59,13 @@ impl Splitter {
         rows.cells.reserve(length / 4);
         rows.entries.reserve(length / 8);
         self.quotes.begin(text.len(), length);
+        let mut next_try = line;
         while at < length {
+            if line >= next_try {
+                plain::rows(&text[..length], &mut at, &mut line, self.separator, &mut rows);
+                next_try = line + CAREFUL_LINES;
+                continue;
+            }
             let rest_of_line = || &text[at..at + memchr::memchr(b'\n', &text[at..]).unwrap_or(0)];
             let mut kind = Kind::Data;
             if !text[at].is_ascii_alphanumeric() && text[at] != b'"' {

@@ -5,8 +5,6 @@
 //! bit, and is numbered at the end in ascending order, which keeps whatever locality the integers
 //! have. Any other name waits in a short queue, which is looked up as a batch.
 
-use std::fmt::Write;
-
 use super::table::Key;
 use super::{Names, SMALL, small};
 use crate::input::error::{Cause, limit};
@@ -44,15 +42,27 @@ impl Naming {
         }
     }
 
-    /// The stand-in for the plain spelling of `integer`, if that is small.
+    /// The stand-in for the plain spelling of `integer`, if that is small. It must be [noted](Self::note).
+    #[inline(always)]
+    pub fn stand_in(integer: u64) -> Option<u32> {
+        (integer < SMALL as u64).then(|| STAND_IN + integer as u32)
+    }
+
+    /// Takes note of the integers that some stand-ins stand for.
+    #[inline(always)]
+    pub fn note(&mut self, stand_ins: &[u32]) {
+        for integer in stand_ins.iter().map(|stand_in| stand_in - STAND_IN) {
+            let (word, bit) = (&mut self.seen[integer as usize / 64], 1 << (integer % 64));
+            if *word & bit == 0 {
+                *word |= bit;
+                self.newcomers.push(integer);
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn integer(&mut self, integer: u64) -> Option<u32> {
-        let (word, bit) = (self.seen.get_mut((integer / 64) as usize)?, 1 << (integer % 64));
-        if *word & bit == 0 {
-            *word |= bit;
-            self.newcomers.push(integer as u32);
-        }
-        Some(STAND_IN + integer as u32)
+        Self::stand_in(integer).inspect(|&stand_in| self.note(&[stand_in]))
     }
 
     /// The stand-in for the name that is `side` and then `name`, which are UTF-8 and not both empty.
@@ -134,7 +144,7 @@ impl Naming {
         self.look_up(names, edges)?;
         self.newcomers.sort_unstable();
         for integer in self.newcomers.drain(..) {
-            write!(names.text, "{integer}").expect("a string takes any text");
+            names.text += itoa::Buffer::new().format(integer);
             names.by_integer[integer as usize] = close(names)? + 1;
         }
         for end in edges.as_flattened_mut() {

@@ -79,6 +79,10 @@ impl Table {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.used == 0
+    }
+
     /// The hash of `key`, whose name lies in `source` if it is long.
     #[inline(always)]
     pub fn hash(&self, key: &Key, source: &[u8]) -> u32 {

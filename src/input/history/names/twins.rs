@@ -33,6 +33,9 @@ pub fn fold(name: &str) -> Cow<'_, str> {
 
 /// What a user should hear about `names`, as each could change the answer.
 pub fn notices(names: &Names) -> Vec<String> {
+    if names.by_text.is_empty() {
+        return Vec::new();
+    }
     let digits = |name: &str| name.bytes().all(|b| b.is_ascii_digit()) && !name.starts_with('0');
     let texts: Vec<_> = names.iter().filter(|n| !digits(n) && integer(n).is_none()).collect();
     [twins(names, &texts), strays(names, &texts), accents(&texts)].into_iter().flatten().collect()

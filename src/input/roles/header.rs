@@ -61,7 +61,9 @@ fn is_unlike(first: Row, rows: &[Row]) -> bool {
         && (0..).zip(first.iter()).all(|(index, cell)| value::count(cell) == Some(index))
     {
         let is_far = |cell: &[u8]| {
-            !cell.is_empty() && value::number(cell).is_none_or(|it| it > 100_000_000.into())
+            cell.contains(&b'.')
+                || (!cell.is_empty()
+                    && value::number(cell).is_none_or(|it| it > 100_000_000.into()))
         };
         return !rows.is_empty()
             && (0..first.len()).any(|column| rows.iter().all(|row| is_far(row.get(column))))

@@ -42,7 +42,7 @@ fn verb(text: &str) -> Option<isize> {
     if words.len() == 2 {
         words.retain(|word| {
             !means(word, &[Sense::Filler])
-                && !["friend", "friendship", "relationship", "arc", "e"].contains(&&**word)
+                && !["friend", "friendship", "relationship", "arc", "e", "event"].contains(&&**word)
         });
     }
     match &words[..] {
@@ -71,6 +71,8 @@ pub enum Diffs {
     Either(i64),
     /// Whatever has a `meaning`. An `r` is a "read" of a snapshot or a "remove", as this diff says.
     Operations { r: isize, known: Vec<(Vec<u8>, isize)> },
+    /// The word that inserts, and the one that removes once it has been seen.
+    Codes([Vec<u8>; 2]),
     /// A flag that is set where the edge is removed.
     Removed,
     /// The sign in front of the source.
@@ -124,6 +126,13 @@ impl Diffs {
                 };
                 known.extend((known.len() < 8).then(|| (cell.to_vec(), diff)));
                 Ok(diff)
+            }
+            Self::Codes([inserts, _]) if inserts == cell => Ok(1),
+            Self::Codes([_, removes]) => {
+                if removes.is_empty() {
+                    cell.clone_into(removes);
+                }
+                if removes == cell { Ok(-1) } else { Err(unknown()) }
             }
             Self::Removed => Ok(-meaning(cell).ok_or_else(unknown)?.0),
             Self::Prefix => match cell[0] {

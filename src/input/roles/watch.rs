@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::RandomState;
 
 use super::names::Name;
-use super::names::vocabulary::Sense;
+use super::names::vocabulary::{Sense, lists};
 use super::operation::{self, Spelling};
 use crate::input::format::Row;
 use crate::input::value::{self, is_same};
@@ -63,7 +63,7 @@ impl Watch {
             numbers: name.has(&[Sense::Diff])
                 && name.has_only(&[Sense::Diff, Sense::Filler, Sense::Weight]),
             lone_verbs: is_state,
-            codes: name.words.iter().any(|word| word == "op" || word == "operation"),
+            codes: name.words.iter().any(|word| lists("op operation cmd command", word)),
             last: (Vec::new(), None),
             is_idle: true,
             others: Vec::new(),
@@ -124,7 +124,9 @@ impl Watch {
                 self.verbs[usize::from(diff < 0)] = true;
                 match self.verbs {
                     _ if was_inserting && diff < 0 => Verdict::Operations,
-                    [inserts, true] if inserts || self.lone_verbs => Verdict::Suspect,
+                    [inserts, true] if inserts || self.lone_verbs || self.others.len() == 1 => {
+                        Verdict::Suspect
+                    }
                     _ => Verdict::Open,
                 }
             }
@@ -138,7 +140,13 @@ impl Watch {
         let code = [1, -1].get(code).filter(|_| self.codes).map(|&diff| (diff, Spelling::Sign));
         let number = value::number(cell).and_then(|it| it.to_integer()).filter(|_| self.numbers);
         let meaning = number.map(|it| (if it < 0 { -1 } else { 1 }, Spelling::Sign));
+        // After a first value such as 2, a 1 is just the other code.
+        let is_coded = self
+            .others
+            .first()
+            .is_some_and(|first| value::is_number(first) && operation::meaning(first).is_none());
         let meaning = meaning
+            .or(code.filter(|_| is_coded))
             .or_else(|| operation::meaning(cell))
             .or(cell.eq_ignore_ascii_case(b"r").then_some((-1, Spelling::Sign)));
         meaning.or(code).filter(|(_, spelling)| match spelling {

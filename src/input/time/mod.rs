@@ -118,7 +118,9 @@ impl Times {
                                 Err(Cause::Limit(limit::PERIODS as u64, "periods"))
                             }
                             [start, end] => {
-                                self.period(start.trim().as_bytes(), end.trim().as_bytes(), line)
+                                let [start, end] =
+                                    [start, end].map(|it| it.trim_matches(['"', ' ']).as_bytes());
+                                self.period(start, end, line)
                             }
                             _ => Err(Cause::Time(Excerpt::of(list))),
                         }

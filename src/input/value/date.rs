@@ -60,7 +60,7 @@ pub fn read(text: &str) -> Option<Reading> {
         .strip_suffix(" at ")
         .or(day.strip_suffix('t').filter(|day| day.ends_with(char::is_numeric)))
         .unwrap_or(day);
-    let parts = day.split(['/', '.', '-', ',', ' ']);
+    let parts = day.split(['/', '.', '-', ',', ' ', '年', '月', '日']);
     let parts: Vec<_> = parts
         .filter(|part| !part.is_empty() && position(WEEKDAYS, part).is_none())
         .chain(late_year)

@@ -105,18 +105,23 @@ const WORDS: &[(Sense, &str)] = &[
     (Sense::Weight, "w weight wt value val amount count rating score vote sentiment trust"),
     (
         Sense::Time,
-        "time timestamp date datetime ts dt epoch year day when at on created sent unix utc \
+        "time timestamp date datetime t ts dt epoch year day when at on created sent unix utc \
         ms millis us micros ns nanos",
     ),
-    (Sense::Validity, "valid validity effective active period interval sys system row edge dbt"),
+    (
+        Sense::Validity,
+        "valid validity effective active period interval during sys system row edge dbt",
+    ),
     (
         Sense::Start,
-        "start started starts begin begins began from since onset created creation added inserted opened joined",
+        "start started starts begin begins began from since onset created creation added inserted opened joined \
+         tstart tbegin",
     ),
     (Sense::End, "to thru through stop finish finished closed left"),
     (
         Sense::Expiry,
-        "end ended ends until till terminus deleted deletion removed expires expired expiry expiration",
+        "end ended ends until till terminus deleted deletion removed expires expired expiry expiration \
+         tend tstop",
     ),
     (Sense::Diff, "diff delta change multiplicity"),
     (Sense::Operation, "op operation action cmd command change update event"),
@@ -129,7 +134,7 @@ const WORDS: &[(Sense, &str)] = &[
     (
         Sense::Remove,
         "delete deleted deletes deletion del remove removed removes removal rm rem drop dropped retract \
-        retracted retraction erase erased destroy destroyed",
+        retracted retraction erase erased destroy destroyed tombstone",
     ),
     (
         Sense::Link,
@@ -138,7 +143,7 @@ const WORDS: &[(Sense, &str)] = &[
     (
         Sense::Unlink,
         "unfollow unfollowed unlink unlinked disconnect disconnected unfriend unfriended defriend \
-        unsubscribe unsubscribed detach",
+        unsubscribe unsubscribed detach unlike unblock revoke revoked dissolve dissolved disappear",
     ),
     (Sense::MayInsert, "+ i a c up on open start begin join"),
     (Sense::MayRemove, "- \u{2212} d down off close end stop leave"),

@@ -139,7 +139,11 @@ pub fn remaining(table: &Table, columns: &[usize]) -> Option<(usize, usize)> {
     };
     let (source, target) = match open[..] {
         [source, target] => (source, target),
-        _ => only(Person).zip(only(Thing)).filter(|(person, thing)| person != thing)?,
+        _ => only(Person).zip(only(Thing)).filter(|&(person, thing)| {
+            // In `stock_code,customer_id,country` the thing that is known is not the one that is meant.
+            let is_id = |column: usize| table.columns[column].name.has(&[Id]);
+            person != thing && (is_id(thing) || !open.iter().any(|&it| it != person && is_id(it)))
+        })?,
     };
     // One end that is named as such needs the other to be, or to hold the same names.
     (!open.iter().any(|&column| is_end(column)) || table.share_names(source, target))

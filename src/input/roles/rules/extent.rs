@@ -18,7 +18,17 @@ pub fn find<'a>(plan: &mut Plan, sample: &[Row<'a>]) -> Result<(Vec<Row<'a>>, u6
         return Ok((of_kind(&[Kind::Data]), line));
     }
 
-    let header = header::find(&rows, plan.layout.separator, &plan.options).map(|at| (at, rows[at]));
+    let is_above_hashtags = || {
+        let are_tags = |row: &Row| row.line > line && row.iter().take(2).all(is_hashtag);
+        let is_alone =
+            matches!(rows[..], [only] if !is_hashtag(only.get(1)) && !only.is_numbered());
+        is_alone
+            && plan.options.header.is_none()
+            && plan.options.comments != Some(true)
+            && of_kind(&[Kind::Marked]).iter().any(are_tags)
+    };
+    let header = header::find(&rows, plan.layout.separator, &plan.options);
+    let header = header.or_else(|| is_above_hashtags().then_some(0)).map(|at| (at, rows[at]));
     if let Some((at, header)) = header {
         if at > 0 {
             let (lines, title) =

@@ -40,6 +40,7 @@ const RULES: &[Rule] = &[
     times::end_alone,
     removals::before_the_source,
     removals::watch_the_rest,
+    shapes::no_terminators,
     shapes::widths,
     sides::two_kinds,
 ];

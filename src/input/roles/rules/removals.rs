@@ -1,7 +1,7 @@
 //! The column that says whether a row inserts or removes.
 
 use super::unnamed;
-use crate::input::error::Cause;
+use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
 use crate::input::roles::names::Name;
@@ -37,8 +37,24 @@ pub fn adopt(plan: &mut Plan, table: &Table, column: usize) {
     plan.positions.set(Role::Operation, column);
     plan.diffs = match table.columns.get(column) {
         Some(column) if is_flag(&column.name) == Some(-1) => Diffs::Removed,
+        Some(column) if are_codes(column) => {
+            plan.notices.push(format!(
+                "{} is taken to insert, and one other value to remove",
+                Excerpt::of(column.cells[0])
+            ));
+            Diffs::Codes([column.cells[0].to_vec(), Vec::new()])
+        }
         column => Diffs::operations(column.map_or(&[], |column| &column.cells)),
     };
+}
+
+/// Whether a column of operations starts with a word of its own, and has at most one other.
+fn are_codes(column: &Column) -> bool {
+    let is_unknown =
+        |cell: &&[u8]| meaning(cell).is_none() && !matches!(*cell, b"r" | b"R" | b"u" | b"U");
+    column.cells.first().is_some_and(is_unknown)
+        && column.distinct().len() <= 2
+        && !column.cells.iter().any(|cell| meaning(cell) == Some((1, Spelling::Verb)))
 }
 
 /// Whether the column has cells, and `test` holds for the meaning of each.
@@ -114,7 +130,10 @@ pub fn by_values(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
                 && !table.columns[1].cells.iter().any(is_letter)
                 && table.share_names(1, 2)
         };
-        (are_verbs && (removes || index == 0)) || (index == 0 && (are_signs || are_letters()))
+        let is_after_time = index == 1 && plan.names.len() > 3 && column.cells[0] == b"+";
+        (are_verbs && (removes || index == 0))
+            || (are_signs && is_after_time)
+            || (index == 0 && (are_signs || are_letters()))
     };
     if is_open(plan)
         && plan.names.len() > 2

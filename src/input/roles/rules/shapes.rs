@@ -6,7 +6,7 @@ use crate::input::error::Cause;
 use crate::input::format::{Heading, Role, Row, Separator};
 use crate::input::roles::Plan;
 use crate::input::roles::names::pairs;
-use crate::input::roles::table::Table;
+use crate::input::roles::table::{Table, Values};
 use crate::input::value;
 
 fn is_unsettled(plan: &Plan) -> bool {
@@ -85,8 +85,17 @@ pub fn no_adjacency_lists(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     };
     let is_metis = value::count(rows[0].get(0))
         .is_some_and(|vertices| rows[0].len() <= 4 && vertices + 1 >= rows.len() as u64);
+    // As in `1 2,3`, where the commas part the neighbors.
+    let are_listed = || {
+        let is_list = |row: &Row| {
+            row.get(1).split(|&byte| byte == b',').all(|it| value::count(it.trim_ascii()).is_some())
+        };
+        table.columns.first().is_some_and(|first| first.values() == Values::Integers)
+            && rows.iter().all(|row| row.len() <= 2 && (row.len() < 2 || is_list(row)))
+            && rows.iter().any(|row| row.get(1).contains(&b','))
+    };
     let advice = match firsts.len() == rows.len() {
-        true if is_ragged || is_mutual() => {
+        true if is_ragged || is_mutual() || are_listed() => {
             "pass --input-format adjlist if each line is a vertex and its neighbors, or --columns source,target if each is one edge"
         }
         false if is_ragged && is_metis => {
@@ -95,6 +104,24 @@ pub fn no_adjacency_lists(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         _ => return Ok(()),
     };
     Err(Cause::Doubt("the lines look like lists of neighbors".into(), advice.into()))
+}
+
+/// A mark that ends every row, as in `1 -- 2;`, would make two vertices of each name.
+pub fn no_terminators(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    let cells = |role| {
+        let column = plan.positions.get(role).and_then(|column| table.columns.get(column));
+        column.map_or(&[][..], |column| &column.cells).iter()
+    };
+    let is_marked = |cell: &&[u8]| matches!(cell.last(), Some(b';' | b','));
+    if plan.layout.heading == Heading::InRows
+        && cells(Role::Target).len() > 1
+        && cells(Role::Target).rev().skip(1).all(is_marked)
+        && !cells(Role::Source).any(is_marked)
+    {
+        let seen = "each target ends in `;` or `,`, and no source does";
+        return Err(Cause::Doubt(seen.into(), "take those marks out of the file".into()));
+    }
+    Ok(())
 }
 
 pub fn widths(plan: &mut Plan, table: &Table) -> Result<(), Cause> {

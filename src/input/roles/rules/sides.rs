@@ -25,6 +25,15 @@ fn kind(name: &Name) -> Vec<&str> {
         .collect()
 }
 
+/// For a name that has no such words, those that may still say it, as in `buyer_id` or `account`.
+fn hints(name: &Name) -> Vec<&str> {
+    let is_idle = |word: &str| means(word, &[Sense::Id, Sense::Label, Sense::Placeholder]);
+    let words = name.words.iter().map(String::as_str).filter(|_| name.role().is_none());
+    words
+        .filter(|word| word.len() > 2 && !is_idle(word) && word.starts_with(char::is_alphabetic))
+        .collect()
+}
+
 /// Names with different nouns, of which neither is a word such as `friend`.
 pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let ends =
@@ -33,7 +42,20 @@ pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         return Ok(());
     };
     let names = [source, target].map(|column| &plan.names[column]);
-    let [one, other] = names.map(kind);
+    let is_noun = |word: &&str| means(word, &[Sense::Person, Sense::Thing]);
+    let mut kinds = names.map(kind);
+    let have_nouns = kinds.iter().all(|words| words.iter().any(is_noun));
+    let is_vague = kinds.iter().any(Vec::is_empty);
+    if have_nouns {
+        // What else they share, as `user:token` and `item:token` do, makes them no more alike.
+        kinds.iter_mut().for_each(|words| words.retain(is_noun));
+    } else if is_vague
+        && pairs::find(names.into_iter().enumerate()).is_empty()
+        && !pairs::are_sure(&names.map(Name::clone))
+    {
+        kinds = names.map(hints);
+    }
+    let [one, other] = kinds;
     if one.is_empty()
         || other.is_empty()
         || one.iter().any(|word| other.contains(word))
@@ -41,10 +63,7 @@ pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     {
         return Ok(());
     }
-    let is_noun =
-        |words: &[&str]| words.iter().any(|word| means(word, &[Sense::Person, Sense::Thing]));
-    let is_sure =
-        (is_noun(&one) && is_noun(&other)) || names.iter().all(|name| name.has(&[Sense::Id]));
+    let is_sure = have_nouns || (!is_vague && names.iter().all(|name| name.has(&[Sense::Id])));
     if is_sure || table.columns[source].is_numeric() {
         let reason =
             format!("{} and {} look like two kinds of thing", plan.show(source), plan.show(target));

@@ -8,6 +8,7 @@ use crate::input::roles::names::Name;
 use crate::input::roles::names::pairs::{Rest, Strength};
 use crate::input::roles::names::vocabulary::{Sense, VAGUE_TIMES, lists};
 use crate::input::roles::table::{Column, Table, Values};
+use crate::input::value;
 
 const BESIDE: [Sense; 5] = [Sense::Time, Sense::Validity, Sense::Start, Sense::End, Sense::Expiry];
 
@@ -116,9 +117,6 @@ fn is_period(plan: &Plan, table: &Table, start: usize, end: usize) -> bool {
 /// A whole name such as `time`, perhaps as a date and a time of day in two columns.
 pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     if plan.lacks(Role::Time) {
-        let lists_periods = |cell: &&[u8]| {
-            cell.starts_with(b"<[") || cell.starts_with(b"<(") || *cell == b"<empty>"
-        };
         let periods = free(plan, table, |it| {
             !it.cells.is_empty()
                 && it.cells.iter().all(lists_periods)
@@ -145,9 +143,26 @@ pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let time = plan.positions.get(Role::Time).and_then(|column| table.columns.get(column));
     plan.has_period_lists = time.is_some_and(|time| {
         time.name.key != "timestamp"
-            && time.cells.first().is_some_and(|cell| cell.starts_with(b"<"))
+            && time.cells.first().is_some_and(|cell| cell.starts_with(b"<") || lists_periods(cell))
     });
     Ok(())
+}
+
+/// Whether a cell is Gephi's `<[1, 5]; [7, 9]>`, or a range of PostgreSQL such as `[1,5)`.
+fn lists_periods(cell: &&[u8]) -> bool {
+    let is_bound = |text: &[u8]| {
+        let text = value::decode(text);
+        let text = text.trim_matches(['"', ' ']).as_bytes();
+        value::is_unbounded(text) || value::instant(text).is_some()
+    };
+    match *cell {
+        [b'<', b'[' | b'(', ..] | b"<empty>" => true,
+        [b'[' | b'(', range @ .., b']' | b')'] => {
+            let bounds = range.split(|&byte| byte == b',');
+            bounds.clone().count() == 2 && bounds.clone().all(is_bound)
+        }
+        _ => false,
+    }
 }
 
 /// A column of dates, or one with a word for the time and numbers that count from 1970.

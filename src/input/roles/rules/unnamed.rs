@@ -81,7 +81,18 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
     let is_mark = second.is_calendar()
         || (second.values() != first.values()
             && 2 * second.distinct().len() <= first.distinct().len());
-    let other = if is_apart
+    // Small times are names too. But two columns that are unrelated are equal now and then.
+    let is_by_chance = !has_no_loops(a, b)
+        && first.is_sorted()
+        && !third.is_sorted()
+        && table.overlap(b, c).0 >= 0.5
+        && has_no_loops(b, c);
+    let follows_operation = plan.positions.get(Role::Operation).is_some_and(|it| a < it && it < b);
+    let other = if first.values() == Values::Clocks && second.values() != Values::Clocks {
+        Some(Positions::ends(b, c))
+    } else if is_by_chance || follows_operation {
+        Some(time_first)
+    } else if is_apart
         && is_alike
         && third.values() == Values::Words
         && (first.is_numeric() || fits(b, c))

@@ -35,7 +35,14 @@ fn two_kinds_of_thing_are_never_merged_in_silence() {
         ("user_id,friend_id|1,2|2,3", "1-2 2-3"),
         ("author,paper|ann,p1|bob,p1", "ann-p1 bob-p1"),
     ]);
-    assert!(notices("wine,cellar|1,2|2,3").contains("--bipartite"));
+    asks("user:token,item:token|1,2|2,3", &[apart]);
+    for header in ["wine,cellar", "account_id,merchant_id", "buyer_id,listing_id"] {
+        assert!(notices(&format!("{header}|1,2|2,3")).contains("--bipartite"), "{header}");
+    }
+    for header in ["buyer_id,seller_id", "sender_id,beneficiary_id", "from_account,to_account"] {
+        assert_eq!(notices(&format!("{header}|1,2|2,3")), "", "{header}");
+    }
+    assert!(read("StockCode,InvoiceNo,CustomerID,Country|1,2,3,UK", "").is_err());
     assert!(notices("1 2 5 7|2 3 4 8|3 4 1 9").contains("--bipartite"));
     assert_eq!(notices("employee,manager|1,2|2,3"), "");
 }
@@ -50,6 +57,9 @@ fn without_a_header_the_values_place_the_vertices() {
         ("1 2 3|1 3 2|2 3 4|2 4 1", "2-4@1 1-3@2 1-2@3 2-3@4"),
     ]);
     asks("20 1 2|40 2 3|60 1 3", &[("--columns time,source,target", "1-2@20 2-3@40 1-3@60")]);
+    asks("1 1 2|1 3 1|2 2 3|2 1 2", &[("--columns time,source,target", "1-2@1 3-1@1 2-3@2 1-2@2")]);
+    asks("09:00:01 1 2|09:00:02 2 3", &[("--columns _,source,target", "1-2 2-3")]);
+    assert!(read("1 -- 2;|2 -- 3;", "").unwrap_err().to_string().contains("ends in `;`"));
     asks("0,7,8|1,8,9|2,9,7", &[("--columns _,source,target", "7-8 8-9 9-7")]);
     asks("a knows b|b knows c|c likes a", &[("--columns source,_,target", "a-b b-c c-a")]);
     asks("1 pp 2|2 pp 3|3 pp 1", &[("--columns source,_,target", "1-2 2-3 3-1")]);
@@ -66,6 +76,7 @@ fn a_header_may_be_a_comment_or_numbers_or_short() {
         ("# from Ann to Bob|1 2 3 7", "1-2@7"),
         ("0,1|ann,bob", "ann-bob"),
         ("0,1|1,2", "0-1 1-2"),
+        ("0,1,2|1,2,0.5|2,3,1.0", "1-2@0.5 2-3@1"),
         ("source,target,\"amount|(EUR)\"|a,b,3", "a-b"),
         ("source,target,features|a,b,1,2,3|b,c,4,5,6", "a-b b-c"),
     ]);
@@ -94,6 +105,7 @@ fn a_hash_starts_a_name_where_names_start_so() {
         ("ann #go|#go bob|# a remark", "ann-#go #go-bob"),
         ("a b|#b c|c d", "a-b c-d"),
         ("#Nodes 3|1 2", "1-2"),
+        ("tag1\ttag2|#a\t#b", "#a-#b"),
     ]);
     asks("#rust ann|bob ann", &[("--no-comments", "#rust-ann bob-ann"), ("--comments", "bob-ann")]);
     let late = read(&format!("{}#go cy|ann #go", "ann bob|".repeat(2000)), "").unwrap_err();
@@ -107,6 +119,7 @@ fn lists_of_neighbors_and_matrices_are_no_edges() {
         "1 2 3|2 1 4|3 1 4|4 2 3",
         &[("--input-format adjlist", "1-2 1-3 2-1 2-4 3-1 3-4 4-2 4-3")],
     );
+    asks("1 2,3|2 3|3 4", &[("--input-format adjlist", "1-2 1-3 2-3 3-4")]);
     for matrix in [
         "0 1 1|0 0 1|1 0 0",
         "0 2 3|2 0 4|3 4 0",

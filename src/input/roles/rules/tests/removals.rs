@@ -24,6 +24,8 @@ fn a_column_of_operations_is_read_however_it_is_spelled() {
         ("mz_diff", "1", "-1"),
         ("is_deleted", "false", "true"),
         ("deleted", "", "1"),
+        ("tombstone", "false", "true"),
+        ("type", "CreateEvent", "DeleteEvent"),
     ] {
         reads(&[(&log(name, insert, remove), LOG)]);
     }
@@ -39,14 +41,21 @@ fn a_column_of_operations_is_read_however_it_is_spelled() {
 
 #[test]
 fn a_column_that_only_behaves_like_one_is_asked_about() {
-    for (name, insert, remove) in
-        [("sign", "1", "-1"), ("active", "true", "false"), ("typ", "A", "D")]
-    {
+    for (name, insert, remove) in [
+        ("sign", "1", "-1"),
+        ("active", "true", "false"),
+        ("typ", "A", "D"),
+        ("op", "einfügen", "löschen"),
+        ("operation", "2", "1"),
+        ("cmd", "AE", "DE"),
+        ("status", "active", "deleted"),
+        ("action", "like", "unlike"),
+        ("method", "POST", "DELETE"),
+    ] {
         let flag = format!("--columns op={name}");
         asks(&log(name, insert, remove), &[(&flag, LOG), ("--columns diff=none", "a-b b-c a-b")]);
     }
-    asks(&log("op", "einfügen", "löschen"), &[("--columns diff=none", "a-b b-c a-b")]);
-    asks(&log("status", "active", "deleted"), &[("--columns diff=none", "a-b b-c a-b")]);
+    asks("7 + 1 2|8 - 1 2", &[("--columns time,op,source,target", "1-2@7 !1-2@8")]);
     asks("a b 1 5|b c 1 6|b a -1 7", &[("--columns source,target,op,time", "a-b@5 b-c@6 !b-a@7")]);
     asks("1 5 6|1 6 7|0 5 6", &[("--columns op,source,target", "5-6 6-7 !5-6")]);
 }

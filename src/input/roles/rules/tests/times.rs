@@ -12,6 +12,7 @@ fn a_time_is_known_by_its_words_and_its_values() {
         ("Time,Date,From,To|9:10 PM,2024-03-01,a,b", "a-b@2024-03-01T21:10:00Z"),
         ("source,target,date,time|a,b,20240301,09:10:00", "a-b@2024-03-01T09:10:00Z"),
         ("a,b,2024-03-01,09:10", "a-b@2024-03-01T09:10:00Z"),
+        ("u,v,date|a,b,2024年3月1日", "a-b@2024-03-01"),
         ("1 2 1700000000 5", "1-2@1700000000"),
     ]);
     asks("1 2 10 1|2 3 20 1|3 1 30 1", &[("--columns source,target,time", "1-2@10 2-3@20 3-1@30")]);
@@ -26,6 +27,8 @@ fn an_edge_with_an_end_is_taken_back_then() {
         ("x,y,from,to|a,b,2020-01-01,|b,c,2020-02-01,2020-03-01", dated),
         ("onset,terminus,head,tail|3,5,1,2|-Inf,Inf,2,3", "1-2@3 2-3@3 !1-2@5"),
         ("from,to,start,end|1,2,3,4", "1-2@3 !1-2@4"),
+        ("u,v,t_start,t_end|1,2,3,4", "1-2@3 !1-2@4"),
+        ("u,v,valid|a,b,\"[2020-01-01,)\"|b,c,\"[2020-02-01,2020-03-01)\"", dated),
         ("u,v,time,expires_at|a,b,1,4", "a-b@1 !a-b@4"),
         ("person,company,from,to|ann,acme,1990,1995", "ann-acme@1990 !ann-acme@1995"),
         ("Source,Target,timeset|a,b,\"<[1.0, 2.0]; [4.0, Infinity]>\"", "a-b@1 !a-b@2 a-b@4"),

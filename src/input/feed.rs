@@ -47,7 +47,14 @@ fn spawn(file: String, source: Source, options: Options) -> Receiver<Message> {
     thread::spawn(move || {
         let Options { container, encoding, format, roles, .. } = options;
         let heads = &|rows: &[format::Row], separator| roles.heads(rows, separator);
-        let options = format::Options { file: &file, format, heads, live: roles.live };
+        let options = format::Options {
+            file: &file,
+            format,
+            heads,
+            live: roles.live,
+            weighted: roles.weighted,
+            directed: roles.directed,
+        };
         relay(sender, |send| {
             container::open(source, container, roles.live, &mut |content: container::Content| {
                 format::read(Text::new(content, encoding), &options, send)

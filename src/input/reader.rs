@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::container::{Progress, Source};
-use super::error::{Cause, printable};
+use super::error::{Cause, limit, printable};
 use super::feed::{self, Options};
 use super::{
     Columns, Dates, Encoding, Error, Feed, Format, History, Schedule, ScheduleError, Span,
@@ -93,6 +93,26 @@ impl Reader {
     /// Keeps the sources apart from the targets, with `L` and `R` in front of their names.
     pub fn bipartite(mut self, bipartite: bool) -> Self {
         self.0.roles.bipartite = bipartite;
+        self
+    }
+
+    /// Multiplies each row's diff by its `weight` column, if it has one. The product is exact, in
+    /// units of the last of [so many places](History::decimals).
+    pub fn weighted(mut self, weighted: bool) -> Self {
+        self.0.roles.weighted = weighted;
+        self.0.history.weighted = weighted;
+        self
+    }
+
+    /// Rounds the weights to so many places, at most 18. By default they keep all that they have.
+    pub fn decimals(mut self, places: impl Into<Option<u32>>) -> Self {
+        self.0.history.decimals = places.into().map(|places| places.min(limit::DECIMALS));
+        self
+    }
+
+    /// Reads rows as arcs, so an edge that the file declares undirected is a row each way.
+    pub fn directed(mut self, directed: bool) -> Self {
+        self.0.roles.directed = directed;
         self
     }
 

@@ -128,11 +128,15 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             "time=none",
             "op=9,end=1",
             "source=7",
+            "weight=3",
+            "source,target,weight,direction",
         ]);
         let reader = Reader::new()
             .columns(columns.filter(|_| rng.u8(..8) == 0).map(|it| it.parse::<Columns>().unwrap()))
             .header((rng.u8(..8) == 0).then(|| rng.bool()))
             .bipartite(rng.u8(..8) == 0)
+            .weighted(rng.u8(..6) == 0)
+            .directed(rng.u8(..6) == 0)
             .skip_bad_rows(rng.u8(..4) == 0)
             .ignore_times(rng.u8(..4) == 0)
             .epoch(rng.bool().then(|| "1y".parse::<Span>().unwrap()))

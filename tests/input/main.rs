@@ -6,6 +6,7 @@ mod archives;
 mod documents;
 mod formats;
 mod fuzz;
+mod kinds;
 mod limits;
 mod names;
 #[cfg(feature = "parquet")]

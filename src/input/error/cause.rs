@@ -132,6 +132,14 @@ pub enum Cause {
     // The history.
     #[error("a multiplicity could overflow: the sizes of the diffs sum to over {}", isize::MAX)]
     Overflow,
+    #[error(
+        "the weight {0} is not a plain number; if the column holds something else, pass --columns weight=none"
+    )]
+    Weight(Excerpt),
+    #[error(
+        "the weight {weight} has more than the {kept} decimals that are kept; pass --decimals {advice}, which rounds any further ones"
+    )]
+    Places { weight: Excerpt, kept: u32, advice: u32 },
     #[error("{0}; --skip-bad-rows passes over such rows")]
     BadRow(Box<Cause>),
 }
@@ -153,6 +161,7 @@ impl Cause {
                 | Missing(_)
                 | Compound
                 | Diff(..)
+                | Weight(_)
                 | Operation(_)
                 | MissingTime
                 | Time(_)

@@ -18,5 +18,7 @@ pub const SPOOL: u64 = 1 << 30;
 pub const ROWS: u64 = 4_000_000_000;
 /// Vertices in a file.
 pub const VERTICES: usize = 2_000_000_000;
+/// Decimal places of a weight.
+pub const DECIMALS: u32 = 18;
 /// Keys of GraphML that have a default, which every edge then carries.
 pub const DEFAULTS: usize = 256;

@@ -16,10 +16,14 @@ pub enum Role {
     Diff,
     /// A word, sign or flag that says whether the edge is inserted or removed.
     Operation,
+    /// What the diff is multiplied by.
+    Weight,
+    /// A word that says whether the edge is directed.
+    Direction,
 }
 
 impl Role {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Source,
         Self::Target,
         Self::Time,
@@ -27,10 +31,13 @@ impl Role {
         Self::End,
         Self::Diff,
         Self::Operation,
+        Self::Weight,
+        Self::Direction,
     ];
 
     pub fn name(self) -> &'static str {
-        ["source", "target", "time", "clock", "end", "diff", "op"][self as usize]
+        ["source", "target", "time", "clock", "end", "diff", "op", "weight", "direction"]
+            [self as usize]
     }
 }
 
@@ -100,6 +107,8 @@ pub struct Layout {
     pub removal: Option<i64>,
     /// The sources and the targets are different vertices, even where their names are equal.
     pub is_bipartite: bool,
+    /// The format has no columns of its own: they only carry what was parsed.
+    pub is_parsed: bool,
 }
 
 impl Layout {
@@ -112,6 +121,7 @@ impl Layout {
             declared: Positions::default(),
             removal: None,
             is_bipartite: false,
+            is_parsed: false,
         }
     }
 
@@ -126,10 +136,5 @@ impl Layout {
     /// Rows of a source and a target, and then attributes by key.
     pub fn attributed(title: impl Into<String>) -> Self {
         Self::new(title, Heading::Named).columns(&["source", "target"])
-    }
-
-    /// Rows of just a source and a target.
-    pub fn pairs(title: impl Into<String>) -> Self {
-        Self::new(title, Heading::Fixed).columns(&["source", "target"])
     }
 }

@@ -56,6 +56,9 @@ pub struct Options<'a> {
     pub heads: Heads<'a>,
     /// Rows are wanted as they arrive.
     pub live: bool,
+    /// Weights are wanted, and so is to know which edges have no direction.
+    pub weighted: bool,
+    pub directed: bool,
 }
 
 /// Sends the rows of `text`. Those before a fault are sent too.
@@ -71,7 +74,7 @@ pub fn read(mut text: Text, options: &Options, send: output::Send) -> Result<(),
             options.format.map_or_else(|| parsers::by_head(&head), |format| format.parser(&head))
         }
     };
-    let mut out = Output::new(send, options.live);
+    let mut out = Output::new(send, options);
     let result =
         parser.read(Input { text: &mut text, head: &head, heads: options.heads }, &mut out);
     out.flush().and(result)

@@ -4,7 +4,7 @@ use std::mem;
 
 use foldhash::HashMap;
 
-use super::{Kind, Layout, Rows, Value, rows};
+use super::{Heading, Kind, Layout, Options, Rows, Value, rows};
 use crate::input::container::Origin;
 use crate::input::error::{Cause, Excerpt, Fault, limit};
 
@@ -21,6 +21,9 @@ pub type Send<'a> = &'a mut dyn FnMut(Piece) -> Result<(), Fault>;
 pub struct Output<'a> {
     send: Send<'a>,
     live: bool,
+    pub weighted: bool,
+    directed: bool,
+    is_undirected: bool,
     rows: Rows,
     /// The column of each key.
     keys: HashMap<String, u32>,
@@ -33,10 +36,13 @@ impl<'a> Output<'a> {
     /// Rows are sent when their text is this long.
     const BYTES: usize = 1 << 16;
 
-    pub fn new(send: Send<'a>, live: bool) -> Self {
+    pub fn new(send: Send<'a>, &Options { live, weighted, directed, .. }: &Options) -> Self {
         Self {
             send,
             live,
+            weighted,
+            directed,
+            is_undirected: false,
             rows: Rows::default(),
             keys: HashMap::default(),
             columns: vec![],
@@ -48,6 +54,21 @@ impl<'a> Output<'a> {
         self.keys = layout.names.iter().cloned().zip(0..).collect();
         self.columns = layout.names.iter().map(|name| (name.clone(), 0)).collect();
         (self.send)(Piece::Layout(Box::new(layout)))
+    }
+
+    /// The layout of a format whose rows are all made by [`edge`](Self::edge).
+    pub fn edge_layout(&mut self, title: &str) -> Result<(), Fault> {
+        let names = &["source", "target", "weight"][..2 + usize::from(self.weighted)];
+        self.layout(Layout { is_parsed: true, ..Layout::new(title, Heading::Fixed).columns(names) })
+    }
+
+    /// Says, between two rows, whether the edges from here on have no direction.
+    pub fn undirected(&mut self, is_undirected: bool) -> Result<(), Fault> {
+        if self.directed && is_undirected != self.is_undirected {
+            self.flush()?;
+            self.is_undirected = is_undirected;
+        }
+        Ok(())
     }
 
     pub fn notice(&mut self, notice: String) -> Result<(), Fault> {
@@ -129,9 +150,18 @@ impl<'a> Output<'a> {
         self.next()
     }
 
-    pub fn edge(&mut self, source: &[u8], target: &[u8], line: u64) -> Result<(), Fault> {
+    pub fn edge(
+        &mut self,
+        source: &[u8],
+        target: &[u8],
+        weight: Option<&[u8]>,
+        line: u64,
+    ) -> Result<(), Fault> {
         self.cell(source);
         self.cell(target);
+        if self.weighted {
+            self.cell(weight.unwrap_or(b"1"));
+        }
         self.end(line)
     }
 
@@ -172,6 +202,7 @@ impl<'a> Output<'a> {
             return Ok(());
         }
         rows.seal();
+        rows.is_undirected = self.is_undirected;
         (self.send)(Piece::Rows(rows))
     }
 

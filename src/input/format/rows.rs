@@ -21,6 +21,8 @@ pub struct Rows {
     pub new_keys: Vec<String>,
     /// All the text is UTF-8, and none of it is marked as undecodable or compound.
     pub is_clean: bool,
+    /// Arcs are wanted, and the file says that these edges have no direction.
+    pub is_undirected: bool,
 }
 
 /// Where a cell starts and ends in the text.
@@ -176,6 +178,11 @@ impl<'a> Row<'a> {
         self.cells
             .first()
             .is_some_and(|[start, _]| self.rows.text[..*start as usize].ends_with(b"\""))
+    }
+
+    /// See [`Rows::is_undirected`].
+    pub fn is_undirected(&self) -> bool {
+        self.rows.is_undirected
     }
 
     /// Why the row is broken.

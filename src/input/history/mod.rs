@@ -4,6 +4,7 @@ mod names;
 mod recorder;
 mod report;
 mod settle;
+mod weights;
 
 use std::ops::Range;
 
@@ -22,7 +23,8 @@ pub struct Row {
     pub edge: (u32, u32),
     /// When it happened, or 0 if the file has no times.
     pub time: Time,
-    /// What it adds to the multiplicity: 1, unless the file has removals.
+    /// What it adds to the multiplicity: 1, unless the file has removals or is read with its
+    /// [weights](super::Reader::weighted).
     pub diff: isize,
 }
 
@@ -39,6 +41,7 @@ pub struct History {
     has_ends: bool,
     /// These are only the latest rows of a file that is followed.
     pub(super) is_live: bool,
+    decimals: u32,
     names: Names,
     pub(super) report: Report,
 }
@@ -61,6 +64,7 @@ impl History {
             unit: None,
             has_ends: false,
             is_live: false,
+            decimals: 0,
             names,
             report,
         }
@@ -106,6 +110,12 @@ impl History {
     /// Whether any row has an end, at which it is taken back.
     pub fn has_ends(&self) -> bool {
         self.has_ends
+    }
+
+    /// The decimal places of the weights: a row's `diff` counts units of the last. Those of a
+    /// [`Feed`](super::Feed) do not change after its first rows.
+    pub fn decimals(&self) -> u32 {
+        self.decimals
     }
 
     /// The names of all the vertices, including those that have no edge.

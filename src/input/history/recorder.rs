@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::History;
 use super::names::{Naming, twins};
+use super::weights::{self, Weights};
 use crate::input::error::{Cause, Fault, limit};
-use crate::input::format::{Cell, Row, Rows};
+use crate::input::format::{Cell, Row, Rows, Separator};
 use crate::input::roles::{Cast, Plan, Update, When};
 use crate::input::time::{Stamp, Times};
 use crate::input::value::{self, Time};
@@ -15,6 +16,9 @@ pub struct Options {
     pub fold_names: bool,
     pub ignore_times: bool,
     pub skip_bad_rows: bool,
+    pub weighted: bool,
+    /// Weights are rounded to so many places.
+    pub decimals: Option<u32>,
     /// Rows are taken as they come, so an end waits for a row that is no earlier.
     pub live: bool,
 }
@@ -38,14 +42,18 @@ pub struct Recorder {
     pub(super) has_beginnings: bool,
     pub(super) outlasts: bool,
     /// The sum of the sizes of the diffs. While it fits, no multiplicity can overflow.
-    volume: isize,
+    pub(super) volume: isize,
+    pub(super) weights: Weights,
+    /// Some edge has been recorded as two arcs.
+    has_undirected: bool,
     pub(super) first_bad: Option<Fault>,
 }
 
 impl Recorder {
     pub fn new(options: Options) -> Self {
+        let decimals = options.decimals.filter(|_| options.weighted).unwrap_or(0);
         Self {
-            history: History::new(),
+            history: History { decimals, ..History::new() },
             times: Times::default(),
             options,
             naming: Naming::new(),
@@ -56,6 +64,8 @@ impl Recorder {
             has_beginnings: false,
             outlasts: false,
             volume: 0,
+            weights: Weights::default(),
+            has_undirected: false,
             first_bad: None,
         }
     }
@@ -74,14 +84,25 @@ impl Recorder {
     pub fn record(&mut self, rows: &Rows, plan: &mut Plan, keys: &[String]) -> Result<(), Fault> {
         let sides: [&[u8]; 2] = if plan.is_bipartite() { [b"L", b"R"] } else { [b"", b""] };
         let is_plain = rows.is_clean && !self.options.fold_names;
+        let is_bare = !self.options.weighted && !plan.may_be_undirected(rows);
         let mut next = 0;
         loop {
             // A row that the shortcut declines is often followed by more such.
-            let quick =
-                if plan.columns() < keys.len() { 0 } else { self.record_numbers(rows, next, plan) };
+            let quick = if plan.columns() < keys.len() || !is_bare {
+                0
+            } else {
+                self.record_numbers(rows, next, plan)
+            };
             next += quick;
             let careful = if quick < 4 { 64 } else { 1 };
-            match self.record_any(rows.from(next).take(careful), plan, keys, sides, is_plain)? {
+            match self.record_any(
+                rows.from(next).take(careful),
+                plan,
+                keys,
+                sides,
+                is_plain,
+                is_bare,
+            )? {
                 0 => return Ok(()),
                 count => next += count,
             }
@@ -124,6 +145,7 @@ impl Recorder {
         keys: &[String],
         sides: [&[u8]; 2],
         is_plain: bool,
+        is_bare: bool,
     ) -> Result<usize, Fault> {
         let mut count = 0;
         for row in rows {
@@ -134,7 +156,8 @@ impl Recorder {
                 plan.admit(&keys[plan.columns()]);
             }
             let recorded = match plan.cast(row) {
-                Ok(Cast::Update(update)) => self.update(update, row, sides, is_plain),
+                Ok(Cast::Update(update)) if is_bare => self.update(update, row, sides, is_plain),
+                Ok(Cast::Update(update)) => self.update_in_full(update, row, plan, sides, is_plain),
                 Ok(other) => {
                     self.history.report.comments += u64::from(matches!(other, Cast::Comment));
                     Ok(())
@@ -159,6 +182,35 @@ impl Recorder {
                 Ok(())
             }
         }
+    }
+
+    /// As `update`, with the row's weight, and once each way if it must be two arcs.
+    #[inline(never)]
+    fn update_in_full(
+        &mut self,
+        mut update: Update,
+        row: Row,
+        plan: &Plan,
+        mut sides: [&[u8]; 2],
+        is_plain: bool,
+    ) -> Result<(), Cause> {
+        if self.options.weighted {
+            let commas_are_points = plan.layout.separator == Separator::SEMICOLON;
+            update.diff = self.weigh(plan.weight(row)?, update.diff, commas_are_points)?;
+        }
+        let is_loop = sides[0] == sides[1] && update.ends[0].bytes() == update.ends[1].bytes();
+        let is_undirected = !is_loop && plan.is_undirected(row);
+        for _ in 0..1 + usize::from(is_undirected) {
+            self.update(update, row, sides, is_plain)?;
+            update.ends.reverse();
+            sides.reverse();
+        }
+        self.history.report.rows -= u64::from(is_undirected);
+        if is_undirected && !std::mem::replace(&mut self.has_undirected, true) {
+            let notice = "an edge that the file declares undirected is an arc each way";
+            self.history.report.notices.push(notice.to_owned());
+        }
+        Ok(())
     }
 
     /// Nothing of a row is recorded until all of it has proved sound.
@@ -224,7 +276,11 @@ impl Recorder {
     #[inline(always)]
     fn add_volume(&mut self, diff: isize) -> Result<(), Cause> {
         let Some(volume) = self.volume.checked_add_unsigned(diff.unsigned_abs()) else {
-            return Err(Cause::Overflow);
+            return Err(if self.options.weighted {
+                weights::too_heavy(self.history.decimals)
+            } else {
+                Cause::Overflow
+            });
         };
         self.volume = volume;
         Ok(())

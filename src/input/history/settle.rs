@@ -2,9 +2,9 @@
 
 use std::mem;
 
-use super::Recorder;
 use super::names::twins;
 use super::recorder::BEGINNING;
+use super::{Recorder, weights};
 use crate::input::error::{Cause, Fault, counted};
 use crate::input::roles::{Evidence, Plan};
 use crate::input::time::Stamp;
@@ -26,6 +26,9 @@ impl Recorder {
         (history.report.layout, history.report.positions) = (plan.describe(), plan.positions);
         history.report.notices.append(&mut plan.notices);
 
+        if self.options.weighted && self.options.live && plan.may_have_weights() {
+            self.settle_weights()?;
+        }
         let ends = self.settle_times()?;
         self.history.has_ends |= !ends.is_empty();
         if self.history.has_ends {
@@ -125,6 +128,10 @@ impl Recorder {
 
     /// Adds the notices that only the whole file can give.
     fn conclude(&mut self) -> Result<(), Fault> {
+        if self.options.weighted && !self.options.live && weights::are_listed_twice(&self.history) {
+            let notice = "each edge is listed in both directions, and weighs the two together";
+            self.history.report.notices.push(notice.to_owned());
+        }
         let report = &mut self.history.report;
         match mem::take(&mut self.first_bad) {
             Some(fault) if report.rows == 0 => return Err(fault),

@@ -7,7 +7,7 @@ use super::operation::Diffs;
 use super::watch::Verdict;
 use super::{Plan, rules};
 use crate::input::error::{Cause, Excerpt, Fault};
-use crate::input::format::{Cell, Heading, Kind, Role, Row, is_hashtag};
+use crate::input::format::{Cell, Heading, Kind, Role, Row, Rows, is_hashtag};
 use crate::input::value::is_same;
 
 pub enum Cast<'a> {
@@ -17,6 +17,7 @@ pub enum Cast<'a> {
     Heading,
 }
 
+#[derive(Clone, Copy)]
 pub struct Update<'a> {
     pub ends: [Cell<'a>; 2],
     pub when: When<'a>,
@@ -193,6 +194,31 @@ impl Plan {
             Some((_, column, ends)) => Err(rules::suspect_removals(self, column, ends)),
             None => Ok(()),
         }
+    }
+
+    /// The weight of `row`, which is 1 if the file has no such column or the row no such key.
+    pub fn weight<'a>(&self, row: Row<'a>) -> Result<&'a [u8], Cause> {
+        match self.positions.get(Role::Weight).map(|column| row.cell(column)) {
+            Some(Some(cell)) if cell.len() > 0 => Ok(cell.bytes()),
+            Some(None) if self.layout.heading == Heading::Named => Ok(b"1"),
+            Some(_) => Err(Cause::Missing("weight")),
+            None => Ok(b"1"),
+        }
+    }
+
+    pub fn may_have_weights(&self) -> bool {
+        self.positions.get(Role::Weight).is_some() || self.layout.heading == Heading::Named
+    }
+
+    /// Whether `row` must be an arc each way.
+    pub fn is_undirected(&self, row: Row) -> bool {
+        let said =
+            self.positions.get(Role::Direction).and_then(|it| rules::is_directed(row.get(it)));
+        said.map_or(row.is_undirected(), |is_directed| !is_directed)
+    }
+
+    pub fn may_be_undirected(&self, rows: &Rows) -> bool {
+        rows.is_undirected || self.positions.get(Role::Direction).is_some()
     }
 
     /// Takes in a key that the first rows did not have, before the row that has it.

@@ -10,11 +10,12 @@ use crate::input::format::{Positions, Role};
 ///
 /// | Form | Meaning |
 /// |---|---|
-/// | `time,source,target,_` | The role of each column in turn. `_` or `weight` skips one |
+/// | `time,source,target,_` | The role of each column in turn. `_` skips one |
 /// | `source=2,time=sent` | Roles by position from 1, or by name. `time=none` drops a role |
 /// | `caller,callee,sent` | The names of the source, the target, and maybe time and diff |
 ///
-/// The roles are `source`, `target`, `time`, `clock`, `start`, `end`, `diff` and `op`.
+/// The roles are `source`, `target`, `time`, `clock`, `start`, `end`, `diff`, `op`, `weight` and
+/// `direction`. The last two count only where weights or arcs are read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Columns {
     places: Vec<(Role, Place)>,
@@ -39,6 +40,7 @@ fn role(text: &str) -> Option<Role> {
         "u" => Some(Role::Source),
         "v" => Some(Role::Target),
         "t" | "start" => Some(Role::Time),
+        "w" => Some(Role::Weight),
         key => Role::ALL.into_iter().find(|role| role.name() == key).or(name.role()),
     }
 }
@@ -75,15 +77,21 @@ impl Columns {
     }
 
     /// The columns that are meant, of which the first `unnamed` are not counted.
-    pub(super) fn positions(&self, names: &[Name], unnamed: usize) -> Result<Positions, Cause> {
+    pub(super) fn positions(
+        &self,
+        names: &[Name],
+        unnamed: usize,
+        is_wanted: impl Fn(Role) -> bool,
+    ) -> Result<Positions, Cause> {
+        let places = || self.places.iter().filter(|(role, _)| is_wanted(*role));
         // A list of roles is taken by name if the header has all those names.
         let named = |(role, place): &(Role, Place)| match place {
             Place::Listed(_, spelled) => find(names, spelled).or_else(|| find(names, role.name())),
             _ => None,
         };
-        let all_named = self.places.iter().all(|place| named(place).is_some());
+        let all_named = places().all(|place| named(place).is_some());
         let mut chosen = Positions::default();
-        for place in &self.places {
+        for place in places() {
             let column = match &place.1 {
                 Place::Nowhere => continue,
                 Place::Listed(..) if all_named => named(place),
@@ -110,7 +118,7 @@ impl FromStr for Columns {
         );
         let items: Vec<_> = text.split(',').map(str::trim).collect();
         let listed = |wanted| items.iter().any(|item| role(item) == Some(wanted));
-        let skips = |item: &str| ["", "_", "-", "w", "weight", "skip", "ignore"].contains(&item);
+        let skips = |item: &str| ["", "_", "-", "skip", "ignore"].contains(&item);
         let are_roles = items.iter().all(|item| skips(item) || role(item).is_some());
         let complete = are_roles && listed(Role::Source) && listed(Role::Target);
 
@@ -135,7 +143,11 @@ impl FromStr for Columns {
             return Err(FORMS);
         };
         let has_start = items.iter().any(|item| item.starts_with("start="));
-        let once = |role| places.iter().filter(|(other, _)| *other == role).count() <= 1;
+        // A list may call several columns weights, to skip them.
+        let once = |role| {
+            (complete && role == Role::Weight)
+                || places.iter().filter(|(other, _)| *other == role).count() <= 1
+        };
         Role::ALL.into_iter().all(once).then_some(Self { places, complete, has_start }).ok_or(FORMS)
     }
 }

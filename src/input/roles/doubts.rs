@@ -25,6 +25,8 @@ pub enum Doubt {
     Counts { vertices: u64, edges: u64, line: u64 },
     /// The first row was skipped as such counts.
     Promise(u64),
+    /// No column is the weight so far, as this notice says.
+    Weightless(String),
 }
 
 impl Doubt {
@@ -69,6 +71,7 @@ impl Doubt {
             {
                 Ok(Some(format!("the file declares {promised} edges and has {found}")))
             }
+            Self::Weightless(notice) => Ok(Some(std::mem::take(notice))),
             _ => Ok(None),
         }
     }

@@ -33,14 +33,25 @@ pub struct Options {
     pub comments: Option<bool>,
     pub bipartite: bool,
     pub ignore_times: bool,
+    pub weighted: bool,
+    pub directed: bool,
     /// A doubt cannot wait for the end of the file.
     pub live: bool,
 }
 
 impl Options {
+    /// Whether a column in `role` would be of any use.
+    fn wants(&self, role: Role) -> bool {
+        match role {
+            Role::Weight => self.weighted,
+            Role::Direction => self.directed,
+            _ => true,
+        }
+    }
+
     /// Whether the user leaves `role` to be guessed.
     fn leaves(&self, role: Role) -> bool {
-        self.columns.as_ref().is_none_or(|columns| !columns.settles(role))
+        self.wants(role) && self.columns.as_ref().is_none_or(|columns| !columns.settles(role))
     }
 
     /// The line of the row that is a header beyond doubt, if one is.

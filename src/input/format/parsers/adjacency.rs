@@ -1,9 +1,10 @@
 //! Adjacency lists: `u v w` or `u: v, w` on each line, and NetworkX's form with a line for each
 //! neighbor, under a line with the vertex and their number.
 
+use super::networkx::entries;
 use crate::input::error::{Cause, Fault};
 use crate::input::format::split::is_dictionary;
-use crate::input::format::{Head, Input, Layout, Output, Parser};
+use crate::input::format::{Head, Input, Output, Parser};
 use crate::input::value::{self, count, words};
 
 pub struct Adjacency;
@@ -20,7 +21,7 @@ impl Parser for Adjacency {
     }
 
     fn read(&self, mut input: Input, out: &mut Output) -> Result<(), Fault> {
-        out.layout(Layout::pairs("adjacency list"))?;
+        out.edge_layout("adjacency list")?;
         if is_multiline(input.head) {
             return multiline(input, out);
         }
@@ -43,7 +44,7 @@ impl Parser for Adjacency {
             let mut names = names.map(value::trim).filter(|name| !name.is_empty());
             let Some(vertex) = names.next() else { return Ok(()) };
             out.vertex(vertex)?;
-            names.try_for_each(|neighbor| out.edge(vertex, neighbor, number))
+            names.try_for_each(|neighbor| out.edge(vertex, neighbor, None, number))
         })
     }
 }
@@ -71,7 +72,9 @@ fn multiline(mut input: Input, out: &mut Output) -> Result<(), Fault> {
         let (name, rest) = split(line);
         if left > 0 && (rest.is_empty() || is_dictionary(rest)) {
             left -= 1;
-            return out.edge(&vertex, name, number);
+            let dictionary = value::decode(rest);
+            let weight = entries(&dictionary).find(|(key, _)| *key == "weight");
+            return out.edge(&vertex, name, weight.map(|(_, weight)| weight.as_bytes()), number);
         }
         let degree = count(rest).filter(|_| left == 0);
         left = degree.ok_or_else(|| {

@@ -1,7 +1,7 @@
 //! DIMACS: comments after `c`, the counts after `p`, and edges after `e` or `a`, or bare as in PACE.
 
 use crate::input::error::{Cause, Excerpt, Fault};
-use crate::input::format::{Head, Input, Layout, Output, Parser, labels};
+use crate::input::format::{Head, Input, Output, Parser, labels};
 use crate::input::value::{count, words};
 
 pub struct Dimacs;
@@ -15,7 +15,7 @@ impl Parser for Dimacs {
     }
 
     fn read(&self, mut input: Input, out: &mut Output) -> Result<(), Fault> {
-        out.layout(Layout::pairs("DIMACS"))?;
+        out.edge_layout("DIMACS")?;
         let (mut sizes, mut found) = (None, 0);
         input.each_row(out, |line, number, out| {
             let mut ends = words(line);
@@ -33,6 +33,7 @@ impl Parser for Dimacs {
                 _ => {}
             }
             found += 1;
+            out.undirected(!line.starts_with(b"a"))?;
             let vertices = sizes.map_or(u64::MAX, |(vertices, _)| vertices);
             let mut end = || {
                 let word = ends.next().ok_or(Cause::Missing("vertex"))?;
@@ -45,7 +46,11 @@ impl Parser for Dimacs {
                 }
             };
             match end().and_then(|source| Ok((source, end()?))) {
-                Ok((source, target)) => out.edge(source, target, number),
+                Ok((source, target)) => {
+                    // Several numbers are the bounds and the cost of a flow.
+                    let weight = ends.next().filter(|_| ends.next().is_none());
+                    out.edge(source, target, weight, number)
+                }
                 Err(cause) => out.broken(cause, number),
             }
         })?;

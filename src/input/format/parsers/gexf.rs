@@ -31,6 +31,8 @@ impl Parser for Gexf {
 #[derive(Default)]
 struct Document {
     has_graph: bool,
+    /// Edges are directed unless they say otherwise.
+    is_directed: bool,
     /// The titles of the attributes of edges, and whether such are being declared.
     titles: HashMap<String, String>,
     of_edges: bool,
@@ -46,6 +48,8 @@ struct Item {
     life: Spell,
     spells: Vec<Spell>,
     values: Vec<(String, String)>,
+    weight: String,
+    is_directed: bool,
     line: u64,
 }
 
@@ -84,6 +88,7 @@ impl Spell {
 
 impl Document {
     fn start(&mut self, element: &Element, line: u64, out: &mut Output) -> Result<(), Fault> {
+        let by_default = self.is_directed;
         let item = |one, other| {
             let ids = [element.text(one)?, element.text(other)?];
             Ok::<_, Cause>(Item {
@@ -91,11 +96,14 @@ impl Document {
                 life: Spell::of(element)?,
                 spells: vec![],
                 values: vec![],
+                weight: element.text("weight")?,
+                is_directed: element.get("type")?.map_or(by_default, |it| it == "directed"),
                 line,
             })
         };
         match (element.name(), self.open.last_mut()) {
             ("graph", _) if !std::mem::replace(&mut self.has_graph, true) => {
+                self.is_directed = element.text("defaultedgetype")? == "directed";
                 let timed = Layout::new("dynamic GEXF", Heading::Named)
                     .columns(&["source", "target", "time", "end"]);
                 out.layout(if element.text("mode")? == "dynamic" {
@@ -129,7 +137,7 @@ impl Document {
         let Some(item) = self.open.pop_if(|_| name == "node" || name == "edge") else {
             return Ok(());
         };
-        let Item { ids, life, mut spells, values, line } = item;
+        let Item { ids, life, mut spells, values, weight, is_directed, line } = item;
         if spells.is_empty() {
             spells.push(life);
         }
@@ -148,12 +156,20 @@ impl Document {
         for of_node in ids.iter().filter_map(|id| self.spells.get(id)) {
             spells = Spell::common(&spells, of_node);
         }
+        let title = |id| self.titles.get(id).unwrap_or(id);
+        let mut weights = values.iter().filter(|(id, _)| title(id).eq_ignore_ascii_case("weight"));
+        let weight = weights.next().map_or(&weight, |(_, weight)| weight);
+        if out.weighted && weights.any(|(_, other)| other != weight) {
+            return Err(Cause::Foreign("GEXF in which an edge's weight changes; save a row for each weight, with its start and end").into());
+        }
+        out.undirected(!is_directed)?;
         for (index, Spell([(_, start), (_, end)])) in spells.iter().enumerate() {
             out.ends(ids[0].as_bytes(), ids[1].as_bytes())?;
             out.attribute("time", start.as_bytes())?;
             out.attribute("end", end.as_bytes())?;
+            out.attribute("weight", weight.as_bytes())?;
             for (id, text) in values.iter().filter(|_| index == 0) {
-                out.attribute(self.titles.get(id).unwrap_or(id), text.as_bytes())?;
+                out.attribute(title(id), text.as_bytes())?;
             }
             out.end(line)?;
         }

@@ -27,11 +27,12 @@ impl Parser for Gml {
         input.each_line(out, |line, number, _| {
             document.line(line, number).map_err(|it| it.at(number))
         })?;
-        let Document { lists, mut labels, edges, .. } = document;
+        let Document { lists, mut labels, edges, is_directed, .. } = document;
         if !lists.is_empty() {
             return Err(Cause::CutShort.into());
         }
         labels.settle(true, out)?;
+        out.undirected(!is_directed)?;
         for edge in edges.iter() {
             let entries = edge.iter().step_by(2).zip(edge.iter().skip(1).step_by(2));
             let end = |key: &str| {
@@ -57,6 +58,7 @@ struct Document {
     key: Option<Vec<u8>>,
     string: Option<Vec<u8>>,
     has_graph: bool,
+    is_directed: bool,
     /// The id, the label and the name of the open node.
     node: [Option<Vec<u8>>; 3],
     labels: Labels,
@@ -100,7 +102,9 @@ impl Document {
 
     fn value(&mut self, text: &[u8]) -> Result<(), Cause> {
         let key = self.key.take().ok_or_else(|| syntax("a string has no key"))?;
-        if self.is_in(b"edge") {
+        if key == b"directed" && self.lists == [b"graph"] {
+            self.is_directed = text != b"0";
+        } else if self.is_in(b"edge") {
             let cells = [self.edges.append(&key), self.edges.append(text)];
             self.edges.cells.extend(cells);
             if self.edges.bytes() as u64 > limit::SPOOL {

@@ -41,21 +41,29 @@ struct Document {
     in_data: usize,
     has_graph: bool,
     has_edges: bool,
+    /// For each graph that is open, whether its edges are undirected by default.
+    undirected: Vec<bool>,
 }
 
 struct Item {
     /// The id of a node, or the source and the target of an edge.
     ids: [String; 2],
     data: Vec<(String, String)>,
+    is_undirected: bool,
     line: u64,
 }
 
 impl Document {
     fn start(&mut self, element: &Element, line: u64) -> Result<(), Fault> {
+        let by_default = self.undirected.last() == Some(&true);
         let item = |one, other| {
             Ok::<_, Cause>(Item {
                 ids: [element.text(one)?, element.text(other)?],
                 data: Vec::new(),
+                is_undirected: match element.get("directed")? {
+                    Some(directed) => directed == "false" || directed == "0",
+                    None => by_default,
+                },
                 line,
             })
         };
@@ -74,6 +82,7 @@ impl Document {
                     Cause::Foreign("GraphML with several graphs; save each by itself").into()
                 );
             }
+            "graph" => self.undirected.push(element.text("edgedefault")? == "undirected"),
             "hyperedge" => {
                 return Err(Cause::Foreign("GraphML with hyperedges; save them as edges").into());
             }
@@ -94,6 +103,8 @@ impl Document {
                 }
                 item.data.push((self.key.clone(), text.to_owned()));
             }
+        } else if name == "graph" {
+            self.undirected.pop();
         } else if name == "default"
             && let Some(key) = self.keys.get(&self.key)
         {
@@ -119,6 +130,7 @@ impl Document {
             if !std::mem::replace(&mut self.has_edges, true) {
                 self.labels.settle(true, out)?;
             }
+            out.undirected(edge.is_undirected)?;
             out.ends(self.name(&edge.ids[0])?, self.name(&edge.ids[1])?)?;
             let data =
                 edge.data.iter().map(|(key, text)| (self.keys.get(key).unwrap_or(key), text));

@@ -25,6 +25,7 @@ impl Parser for Konect {
             is_bipartite: banner[1] == "bip",
             ..Layout::new(title, Heading::Fixed).columns(&names)
         })?;
+        out.undirected(banner[1] != "asym")?;
         let declared = input.head.preamble().find_map(|line| line.words().get(1)?.parse().ok());
         let rows = input.split(separator, out, |_| {})?;
         out.compare(declared, rows)

@@ -28,8 +28,12 @@ impl Parser for MatrixMarket {
         let Some(&[height, width, promised]) = sizes.as_deref() else {
             return Err(Cause::Expected("the numbers of rows, columns and entries").at(line));
         };
+        let banner = input.head.banner();
+        let says = |words: &[&str]| banner.iter().any(|word| words.contains(&&**word));
+        let value = if says(&["real", "double", "integer"]) { "weight" } else { "" };
         let layout =
-            Layout::new("Matrix Market", Heading::Fixed).columns(&["source", "target", "", ""]);
+            Layout::new("Matrix Market", Heading::Fixed).columns(&["source", "target", value, ""]);
+        out.undirected(says(&["symmetric", "skew-symmetric", "hermitian"]))?;
         out.layout(Layout { is_bipartite: height != width, ..layout })?;
         input.skip_through(line, out)?;
         match input.split(Separator::Space, out, |rows| check(rows, [height, width]))? {

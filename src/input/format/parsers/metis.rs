@@ -2,7 +2,7 @@
 
 use crate::input::error::{Cause, Excerpt, Fault};
 use crate::input::format::head::{is_blank, is_comment};
-use crate::input::format::{Head, Input, Layout, Output, Parser};
+use crate::input::format::{Head, Input, Output, Parser};
 use crate::input::value::{count, words};
 
 pub struct Metis;
@@ -32,9 +32,9 @@ impl Parser for Metis {
         }
         // The size and the weights of a vertex come first, and a weight may follow each neighbor.
         let leading = (flags / 100).saturating_add(flags / 10 % 10 * weights);
-        let (leading, stride) = (leading.try_into().unwrap_or(usize::MAX), 1 + flags as usize % 10);
+        let (leading, has_weights) = (leading.try_into().unwrap_or(usize::MAX), flags % 10 == 1);
 
-        out.layout(Layout::pairs("METIS"))?;
+        out.edge_layout("METIS")?;
         input.skip_through(line, out)?;
         let (mut vertex, mut ends, mut loops) = (0, 0, 0);
         input.each_line(out, |line, number, out| {
@@ -47,13 +47,18 @@ impl Parser for Metis {
             vertex += 1;
             let name = vertex.to_string();
             out.vertex(name.as_bytes())?;
-            for word in words(line).skip(leading).step_by(stride) {
+            let mut words = words(line).skip(leading);
+            while let Some(word) = words.next() {
+                let weight = has_weights.then(|| words.next().unwrap_or_default());
                 let Some(neighbor) = count(word).filter(|it| (1..=vertices).contains(it)) else {
                     return Err(Cause::OutOfRange(Excerpt::of(word), vertices).at(number));
                 };
                 (ends, loops) = (ends + 1, loops + u64::from(neighbor == vertex));
                 let zeros = word.iter().take_while(|&&digit| digit == b'0').count();
-                out.edge(name.as_bytes(), &word[zeros..], number)?;
+                // An edge is listed at both ends, and weighs once.
+                if !out.weighted || neighbor >= vertex {
+                    out.edge(name.as_bytes(), &word[zeros..], weight, number)?;
+                }
             }
             Ok(())
         })?;

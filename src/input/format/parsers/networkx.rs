@@ -56,7 +56,7 @@ fn is_disabled(row: Row) -> bool {
 }
 
 /// The keys and values of a dictionary, without their quotes.
-fn entries(text: &str) -> impl Iterator<Item = (&str, &str)> {
+pub fn entries(text: &str) -> impl Iterator<Item = (&str, &str)> {
     let entries = text.trim_start_matches("{'").trim_end_matches('}').split(", '");
     entries.filter_map(|entry| entry.split_once("': ")).map(|(key, value)| {
         // A value may be wrapped, as in `np.int64(7)` and `Timestamp('2024-01-31 00:00:00')`.

@@ -2,7 +2,7 @@
 
 use crate::input::error::{Cause, Excerpt, Fault};
 use crate::input::format::labels::{self, Labels};
-use crate::input::format::{Head, Input, Layout, Output, Parser};
+use crate::input::format::{Head, Input, Output, Parser};
 use crate::input::value::{self, Time, count, words};
 
 pub struct Pajek;
@@ -14,7 +14,7 @@ impl Parser for Pajek {
     }
 
     fn read(&self, mut input: Input, out: &mut Output) -> Result<(), Fault> {
-        out.layout(Layout::pairs("Pajek"))?;
+        out.edge_layout("Pajek")?;
         let mut network = Network::default();
         input.each_row(out, |line, number, out| network.line(line, number, out))?;
         network.enter(Section::Other, out)?;
@@ -57,6 +57,8 @@ impl Network {
         if line.starts_with(b"*") {
             let heading = words(line).next().unwrap_or_default().to_ascii_lowercase();
             let section = self.heading(&heading, line).map_err(|cause| cause.at(number))?;
+            let is_incidence = heading == b"*matrix" && self.first_mode > 0;
+            out.undirected(heading.starts_with(b"*edges") || is_incidence)?;
             return self.enter(section, out);
         }
         if self.section != Section::Other && has_period(line) {
@@ -74,8 +76,13 @@ impl Network {
                 self.labels.declare(id.to_string().as_bytes(), label.as_deref());
                 Ok(())
             }
-            Section::Pairs => self.edge(first, cells.next().unwrap_or_default(), number, out),
-            Section::Lists => cells.try_for_each(|other| self.edge(first, other, number, out)),
+            Section::Pairs => {
+                let ends = [first, cells.next().unwrap_or_default()];
+                self.edge(ends, cells.next().filter(|cell| value::is_number(cell)), number, out)
+            }
+            Section::Lists => {
+                cells.try_for_each(|other| self.edge([first, other], None, number, out))
+            }
             Section::Matrix(_) => words(line).try_for_each(|entry| self.entry(entry, number, out)),
         }
     }
@@ -140,14 +147,14 @@ impl Network {
         if weight == Time::from(0) {
             Ok(())
         } else {
-            self.edge(row.as_bytes(), column.as_bytes(), line, out)
+            self.edge([row.as_bytes(), column.as_bytes()], Some(entry), line, out)
         }
     }
 
     fn edge(
         &mut self,
-        source: &[u8],
-        target: &[u8],
+        [source, target]: [&[u8]; 2],
+        weight: Option<&[u8]>,
         line: u64,
         out: &mut Output,
     ) -> Result<(), Fault> {
@@ -159,7 +166,7 @@ impl Network {
             name.ok_or_else(|| Cause::OutOfRange(Excerpt::of(word), self.vertices))
         };
         match name(source).and_then(|source| Ok((source, name(target)?))) {
-            Ok((source, target)) => out.edge(&source, &target, line),
+            Ok((source, target)) => out.edge(&source, &target, weight, line),
             Err(cause) => out.broken(cause, line),
         }
     }

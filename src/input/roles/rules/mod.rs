@@ -3,6 +3,7 @@
 
 mod ends;
 mod extent;
+mod kinds;
 mod removals;
 mod shapes;
 mod sides;
@@ -12,8 +13,10 @@ mod times;
 mod unnamed;
 
 pub use extent::suspect_comments;
+pub use kinds::is_directed;
 pub use removals::suspect_removals;
 
+use super::doubts::Doubt;
 use super::names::Name;
 use super::table::Table;
 use super::watch::Watch;
@@ -30,7 +33,10 @@ const RULES: &[Rule] = &[
     shapes::no_adjacency_lists,
     removals::by_name,
     removals::by_values,
+    kinds::weight_by_name,
+    kinds::direction,
     unnamed::by_position,
+    kinds::weight_by_position,
     times::start_and_end,
     ends::by_paired_names,
     times::by_name,
@@ -38,6 +44,7 @@ const RULES: &[Rule] = &[
     ends::are_found,
     times::by_words_and_values,
     times::end_alone,
+    kinds::no_weight,
     removals::before_the_source,
     removals::watch_the_rest,
     shapes::no_terminators,
@@ -64,7 +71,7 @@ pub fn plan(
     let table = Table::new(plan.names.clone(), rows, is_whole);
     if table.rows.is_empty() && (plan.names.is_empty() || plan.layout.heading == Heading::Fixed) {
         // There is nothing to go by, and nothing to read but broken rows.
-        plan.positions = plan.layout.declared;
+        plan.positions = plan.layout.declared.with(Role::Weight, None);
         return Ok(plan);
     }
     RULES.iter().try_for_each(|rule| rule(&mut plan, &table)).map_err(|cause| cause.at(line))?;
@@ -74,22 +81,22 @@ pub fn plan(
 
 fn as_the_user_says(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let Some(columns) = &plan.options.columns else { return Ok(()) };
-    if plan.layout.heading == Heading::Fixed
-        && plan.names.len() == 2
-        && !plan.options.leaves(Role::Source)
-    {
+    if plan.layout.is_parsed && !plan.options.leaves(Role::Source) {
         return Err(Cause::NoColumns(plan.layout.title.clone()));
     }
-    plan.positions =
-        columns.positions(if plan.has_header { &plan.names } else { &[] }, plan.unnamed)?;
+    let names = if plan.has_header { &plan.names[..] } else { &[] };
+    plan.positions = columns.positions(names, plan.unnamed, |role| plan.options.wants(role))?;
     if let Some(column) = plan.positions.get(Role::Operation) {
         removals::adopt(plan, table, column);
     }
     Ok(())
 }
 
-fn as_the_format_says(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
+fn as_the_format_says(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let declared = plan.layout.declared;
+    // A file may leave out the weights that its format allows.
+    let weight = declared.get(Role::Weight).filter(|&it| !table.columns[it].cells.is_empty());
+    let declared = declared.with(Role::Weight, weight);
     for role in Role::ALL {
         declared.get(role).inspect(|&column| plan.claim(role, column));
     }
@@ -110,6 +117,9 @@ pub fn late_key(plan: &mut Plan) {
     if name.role() == Some(Role::Time) && plan.lacks(Role::Time) {
         plan.claim(Role::Time, column);
         plan.first_has_time = Some(false);
+    } else if kinds::is_weight(name) && plan.lacks(Role::Weight) {
+        plan.claim(Role::Weight, column);
+        plan.doubts.retain(|doubt| !matches!(doubt, Doubt::Weightless(_)));
     } else if is_open && removals::is_diff(name) {
         plan.claim(Role::Diff, column);
     } else if is_open && removals::is_flag(name) == Some(-1) {

@@ -205,10 +205,12 @@ pub fn suspect_removals(plan: &Plan, column: usize, ends: (usize, usize)) -> Cau
         ),
         false => {
             let last = plan.names.len() - 1;
-            let time = (last > 2 && last != column).then_some(last);
+            let weight = plan.positions.get(Role::Weight).filter(|&it| it != column);
+            let time = (last > 2 && last != column && Some(last) != weight).then_some(last);
             let reading = Positions::ends(ends.0, ends.1)
                 .with(Role::Operation, column)
-                .with(Role::Time, time);
+                .with(Role::Time, time)
+                .with(Role::Weight, weight);
             format!("pass --columns {} if it is, or --columns diff=none", unnamed::list(reading))
         }
     };

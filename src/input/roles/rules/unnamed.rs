@@ -4,14 +4,19 @@
 //! counts since 1970 show it. Where the values merely speak against the usual one, the user is asked.
 
 use super::extent;
+use super::kinds::with_weight;
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
 use crate::input::roles::table::{Table, Values};
 
-pub fn by_position(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+pub fn applies(plan: &Plan) -> bool {
     let is_made_up = plan.names.iter().all(|name| name.text.is_empty() || name.is_placeholder());
-    if plan.layout.heading == Heading::Fixed || (plan.has_header && !is_made_up) {
+    plan.layout.heading != Heading::Fixed && (!plan.has_header || is_made_up)
+}
+
+pub fn by_position(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    if !applies(plan) {
         return Ok(());
     }
     let mut open = plan.free();
@@ -116,7 +121,9 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
     };
     let usual = Positions::ends(a, b);
     let complete = |reading: Positions| {
-        list(reading.with(Role::Operation, plan.positions.get(Role::Operation)))
+        let given = |role| plan.positions.get(role);
+        let reading = reading.with(Role::Operation, given(Role::Operation));
+        list(with_weight(plan, table, reading.with(Role::Weight, given(Role::Weight))))
     };
     if let Some(other) = other {
         let (source, target) = other.pair().unwrap_or_default();
@@ -157,7 +164,8 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
 /// The time among the columns that are `open` beside the ends.
 fn time(plan: &Plan, table: &Table, open: &[usize]) -> Result<Option<usize>, Cause> {
     let column = |index: usize| &table.columns[index];
-    let reading = |time: Option<usize>| plan.positions.with(Role::Time, time);
+    let reading =
+        |time: Option<usize>| with_weight(plan, table, plan.positions.with(Role::Time, time));
     match *open {
         [] => Ok(None),
         [third, fourth]
@@ -172,8 +180,8 @@ fn time(plan: &Plan, table: &Table, open: &[usize]) -> Result<Option<usize>, Cau
                 && is_end(table, third, fourth)
                 && plan.lacks(Role::End) =>
         {
-            let period =
-                list(reading(Some(third)).with(Role::End, fourth)).replace("time", "start");
+            let period = list(plan.positions.with(Role::Time, third).with(Role::End, fourth))
+                .replace("time", "start");
             let advice = format!(
                 "pass --columns {period} if so, or else --columns {}",
                 list(reading(Some(fourth)))
@@ -181,7 +189,10 @@ fn time(plan: &Plan, table: &Table, open: &[usize]) -> Result<Option<usize>, Cau
             Err(Cause::Doubt("the last two columns could be a start and an end".into(), advice))
         }
         _ if plan.has_header => Ok(open.iter().copied().find(|&it| column(it).is_calendar())),
-        [third, fourth] if !plan.options.ignore_times && runs_on(table, third, fourth) => {
+        [third, fourth]
+            if (!plan.options.ignore_times || plan.lacks(Role::Weight))
+                && runs_on(table, third, fourth) =>
+        {
             let advice = format!(
                 "pass --columns {} if so, or else --columns {}",
                 list(reading(Some(third))),

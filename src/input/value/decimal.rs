@@ -1,0 +1,105 @@
+//! Weights, which are exact.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::input::error::ParseError;
+
+/// An exact number that is not negative, such as a weighted core of a file with decimal weights.
+///
+/// ```
+/// use differential_kcore::input::Decimal;
+///
+/// assert_eq!(Decimal::new(2500, 3).to_string(), "2.5");
+/// assert_eq!("2.51".parse::<Decimal>()?.to_units(1), 26);
+/// # Ok::<(), differential_kcore::input::ParseError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Decimal {
+    units: u128,
+    /// As few as there can be.
+    places: u32,
+}
+
+impl Decimal {
+    /// So many `units` of the last of so many decimal `places`.
+    pub fn new(units: u64, places: u32) -> Self {
+        Self::shortest(units.into(), places)
+    }
+
+    /// The fewest units of the last of so many `places` that are no less than this, or `u64::MAX`.
+    pub fn to_units(self, places: u32) -> u64 {
+        self.scaled(places, u128::div_ceil).unwrap_or(u64::MAX)
+    }
+
+    /// The nearest number of such units, with a half rounded up.
+    pub(in crate::input) fn rounded(self, places: u32) -> Option<u64> {
+        self.scaled(places, |units, one| units / one + u128::from(units % one >= one.div_ceil(2)))
+    }
+
+    pub(in crate::input) fn places(self) -> u32 {
+        self.places
+    }
+
+    fn scaled(self, places: u32, divide: fn(u128, u128) -> u128) -> Option<u64> {
+        let units = match places.checked_sub(self.places) {
+            Some(more) => self.units.saturating_mul(10_u128.saturating_pow(more)),
+            None => divide(self.units, 10_u128.saturating_pow(self.places - places)),
+        };
+        units.try_into().ok()
+    }
+
+    fn shortest(mut units: u128, places: u32) -> Self {
+        let mut places = if units == 0 { 0 } else { places };
+        while places > 0 && units.is_multiple_of(10) {
+            (units, places) = (units / 10, places - 1);
+        }
+        Self { units, places }
+    }
+
+    /// Reads `12`, `0.25` or `1e-3` with `point` for the decimal mark, if it has at most 37 digits.
+    pub(in crate::input) fn parse(text: &str, point: char) -> Option<Self> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once(point).unwrap_or((mantissa, ""));
+        if whole.is_empty() && fraction.is_empty() {
+            return None;
+        }
+        let fraction = fraction.trim_end_matches('0');
+        let push = |units: u128, digit: char| {
+            let units = units * 10 + u128::from(digit.to_digit(10)?);
+            (units < 10_u128.pow(37)).then_some(units)
+        };
+        let units = whole.chars().chain(fraction.chars()).try_fold(0, push)?;
+        let places = i64::try_from(fraction.len()).ok()? - i64::from(exponent.parse::<i16>().ok()?);
+        match u32::try_from(places) {
+            Ok(places) => Some(Self::shortest(units, places)),
+            Err(_) => {
+                let one = 10_u128.checked_pow(places.unsigned_abs().try_into().ok()?)?;
+                Some(Self { units: units.checked_mul(one)?, places: 0 })
+            }
+        }
+    }
+}
+
+impl FromStr for Decimal {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        Self::parse(text.strip_prefix('+').unwrap_or(text), '.')
+            .ok_or(ParseError("a number that is not negative, such as 5 or 2.5"))
+    }
+}
+
+/// The shortest decimal that is exactly this number.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.places == 0 {
+            return self.units.fmt(f);
+        }
+        let mut text = self.units.to_string();
+        let places = self.places as usize;
+        text.insert_str(0, &"0".repeat((places + 1).saturating_sub(text.len())));
+        text.insert(text.len() - places, '.');
+        f.pad(&text)
+    }
+}

@@ -8,3 +8,6 @@
 mod common;
 #[path = "../src/engine/mod.rs"]
 mod engine;
+#[cfg(not(kcore_model = "loom"))]
+#[path = "../src/kinds/mod.rs"]
+mod kinds;

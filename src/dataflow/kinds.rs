@@ -23,7 +23,7 @@ use crate::{Change, Config, Core, EpochStats, Kind, Subject};
 pub trait KindNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
     /// The collection of `(vertex, weighted core)`. An edge weighs the sum of its diffs.
     ///
-    /// ```no_run
+    /// ```
     /// use differential_kcore::prelude::*;
     ///
     /// differential_kcore::timely::example(|scope| {

@@ -89,7 +89,8 @@ impl Far {
     /// An empty table with a better base, if loading the graph through it would pay.
     pub fn review(&mut self, state: &State) -> Option<Self> {
         // Half as many, so that ids which stay at the edge do not bring a load at every epoch.
-        let is_dense = (self.largest as usize) < affordable(state.vertices() as usize / 2) - FEW / 2;
+        let is_dense =
+            (self.largest as usize) < affordable(state.vertices() as usize / 2) - FEW / 2;
         if self.ids.is_empty() || self.ids.len() < self.review_at && !is_dense {
             return None;
         }
@@ -121,5 +122,6 @@ fn affordable(vertices: usize) -> usize {
 
 /// The new names that pay for loading this graph again.
 fn allowance(state: &State) -> usize {
-    (FEW + state.ids() + state.edges() as usize + state.debts().count()) / 8 + state.vertices() as usize
+    (FEW + state.ids() + state.edges() as usize + state.debts().count()) / 8
+        + state.vertices() as usize
 }

@@ -91,8 +91,7 @@ impl<S: Stages> Course<S> {
     fn patience(&self) -> Work {
         match self.strategy {
             Strategy::Auto => {
-                self.tuning.rebuild_floor
-                    + self.stages.rebuild_work(self.crew.pool().parallelism()) / 3 * 2
+                self.tuning.rebuild_floor + self.stages.rebuild_work(self.crew.threads()) / 3 * 2
             }
             _ => Work::MAX,
         }

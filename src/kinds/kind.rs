@@ -6,7 +6,10 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::Numbers;
+use super::course::Course;
 use super::plain::Plain;
+use super::truss::Trusses;
+use super::weighted::{Weighing, Weighted};
 use crate::engine::{Config, Core};
 
 /// A kind of number, for a program that chooses one as it runs.
@@ -37,10 +40,14 @@ pub enum Kind {
 impl Kind {
     /// An empty graph that keeps this kind of number.
     pub(crate) fn maintainer(self, config: &Config) -> Box<dyn Numbers> {
+        let weighted = |weighing| Box::new(Course::new(Weighted::new(weighing), config));
         match self {
             Self::Plain => Box::new(Plain::new(config)),
-            Self::Weighted | Self::In | Self::Out | Self::Bicore(..) => unimplemented!("{self}"),
-            Self::Truss => unimplemented!("{self}"),
+            Self::Weighted => weighted(Weighing::WEIGHTED),
+            Self::In => weighted(Weighing::IN),
+            Self::Out => weighted(Weighing::OUT),
+            Self::Bicore(left, right) => weighted(Weighing::two_sided(left, right)),
+            Self::Truss => Box::new(Course::new(Trusses::new(config), config)),
         }
     }
 }

@@ -13,7 +13,6 @@ pub struct Epoch<'a> {
     pub updates: &'a [EdgeUpdate],
     /// Compares vertices by their names, since ids depend on the order of arrival. It knows every
     /// vertex that has an edge before the epoch or after it.
-    #[allow(dead_code)]
     pub order: &'a dyn Fn(Id, Id) -> Ordering,
 }
 

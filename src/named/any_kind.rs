@@ -19,9 +19,9 @@ use crate::kinds::{Epoch, Kind, Numbers, Subject, catch_memory};
 /// ```
 /// use differential_kcore::{Config, Kind, KindEngine, Subject};
 ///
-/// let mut engine = KindEngine::new(Kind::Plain, Config::new());
+/// let mut engine = KindEngine::new(Kind::Weighted, Config::new());
 /// engine.apply(&[(("ann", "bo"), 5), (("bo", "cy"), 2)])?;
-/// assert_eq!(engine.number(Subject::Vertex("bo")), 1);
+/// assert_eq!(engine.number(Subject::Vertex("bo")), 5);
 /// # Ok::<(), differential_kcore::NamedError<&str>>(())
 /// ```
 ///

@@ -3,6 +3,10 @@
 // Each test binary uses its own part of this module.
 #![allow(dead_code)]
 
+pub mod definition;
+pub mod tree;
+mod truss;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A graph kept in the most obvious way.

@@ -32,9 +32,9 @@ pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
 /// let (publisher, feed) = subscribe::wide_feed();
 /// timely::example(move |scope| {
 ///     let edges = scope.new_collection_from_raw([((1, 2), 0, 1i64 << 40)]).1;
-///     edges.kind_changes(Kind::Plain, Config::new()).0.publish(&publisher);
+///     edges.kind_changes(Kind::Weighted, Config::new()).0.publish(&publisher);
 /// });
-/// assert_eq!(feed.cores().core(&Subject::Vertex(2)), 1);
+/// assert_eq!(feed.cores().core(&Subject::Vertex(2)), 1 << 40);
 /// ```
 pub fn wide_feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V, u64>, Feed<T, V, u64>) {
     ends()

@@ -24,7 +24,7 @@ use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
 
 #[derive(Clone)]
 pub struct State {
-    pub(super) graph: Graph,
+    pub(crate) graph: Graph,
     pub(super) order: Order,
     pub(super) edges: u64,
     /// Vertices with an edge, as of the last finished epoch.

@@ -16,4 +16,4 @@ pub mod schedules;
 #[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
 mod strategy;
 #[cfg(not(any(kcore_model = "loom", kcore_model = "shuttle")))]
-mod streams;
+pub mod streams;

@@ -34,7 +34,15 @@ fn schedules() -> usize {
 }
 
 fn explore(scenario: fn(&mut Rng, Checked)) {
-    fn run(scheduler: impl Scheduler + 'static, scenario: fn(&mut Rng, Checked)) {
+    explore_with(move |rng, threads| scenario(rng, Checked::new(tiny(threads, Strategy::Repair))));
+}
+
+/// Runs a scenario under each schedule, and tells it how many threads to use.
+pub fn explore_with(scenario: impl Fn(&mut Rng, usize) + Copy + Send + Sync + 'static) {
+    fn run(
+        scheduler: impl Scheduler + 'static,
+        scenario: impl Fn(&mut Rng, usize) + Send + Sync + 'static,
+    ) {
         let mut config = shuttle::Config::new();
         config.max_steps = shuttle::MaxSteps::FailAfter(2_000_000);
         config.silence_warnings = true;
@@ -43,7 +51,7 @@ fn explore(scenario: fn(&mut Rng, Checked)) {
         shuttle::Runner::new(scheduler, config).run(move || {
             let mut rng = Rng::with_seed(shuttle::rand::thread_rng().r#gen());
             let threads = rng.usize(3..=4);
-            scenario(&mut rng, Checked::new(tiny(threads, Strategy::Repair)));
+            scenario(&mut rng, threads);
         });
     }
     run(RandomScheduler::new_from_seed(2210, schedules()), scenario);
@@ -51,7 +59,7 @@ fn explore(scenario: fn(&mut Rng, Checked)) {
     run(PctScheduler::new_from_seed(14290, 12, schedules()), scenario);
 }
 
-fn edges(rng: &mut Rng, ids: Id, count: usize) -> Vec<(Id, Id)> {
+pub fn edges(rng: &mut Rng, ids: Id, count: usize) -> Vec<(Id, Id)> {
     (0..count).map(|_| (rng.u32(..ids), rng.u32(..ids))).collect()
 }
 

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::checked::{Checked, inserts, removals, tiny};
+use crate::common::Model;
 use crate::engine::{Config, EdgeUpdate, EpochPath, EpochStats, Id, Strategy as Plan};
 
 const THREADS: [usize; 3] = [1, 2, 8];
 
-fn clique(vertices: &[Id]) -> Vec<(Id, Id)> {
+pub fn clique(vertices: &[Id]) -> Vec<(Id, Id)> {
     (0..vertices.len()).flat_map(|i| vertices[..i].iter().map(move |&u| (u, vertices[i]))).collect()
 }
 
@@ -28,14 +29,13 @@ fn shape(rng: &mut Rng, ids: Id) -> Vec<(Id, Id)> {
 }
 
 /// An epoch that adds shapes, takes present edges away, and now and then does something odd.
-fn epoch(rng: &mut Rng, ids: Id, checked: &Checked) -> Vec<EdgeUpdate> {
+pub fn epoch(rng: &mut Rng, ids: Id, model: &Model<Id>) -> Vec<EdgeUpdate> {
     let mut updates = Vec::new();
     for _ in 0..rng.u8(..3) {
         updates.extend(inserts(shape(rng, ids)));
     }
     let share = [0.0, 0.0, 0.02, 0.1, 0.3, 0.9][rng.usize(..6)];
-    updates
-        .extend(removals(checked.model.edges().filter(|_| rng.f64() < share).map(|(u, v)| (v, u))));
+    updates.extend(removals(model.edges().filter(|_| rng.f64() < share).map(|(u, v)| (v, u))));
     if rng.u8(..4) == 0 {
         let diff = [-100_000, -2, -1, 0, 3, 100_000][rng.usize(..6)];
         let (u, v) = (rng.u32(..ids), rng.u32(..ids));
@@ -47,7 +47,7 @@ fn epoch(rng: &mut Rng, ids: Id, checked: &Checked) -> Vec<EdgeUpdate> {
 
 fn run(config: Config, seed: u64, ids: Id, epochs: usize) -> Vec<EpochStats> {
     let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
-    (0..epochs).map(|_| checked.apply(&epoch(&mut rng, ids, &checked))).collect()
+    (0..epochs).map(|_| checked.apply(&epoch(&mut rng, ids, &checked.model))).collect()
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn every_hand_over_is_taken() {
         (config.tuning.wake_work, config.tuning.grain) = (inline_work, 100);
         let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
         for _ in 0..60 {
-            let mut updates = epoch(&mut rng, 60, &checked);
+            let mut updates = epoch(&mut rng, 60, &checked.model);
             updates.truncate([3, 9, 30, 900][rng.usize(..4)]);
             let started_inline = checked.engine.runner.edits_inline(updates.len());
             let stats = checked.apply(&updates);
@@ -159,7 +159,7 @@ fn rustworkx_agrees() {
     use rustworkx_core::petgraph::graph::UnGraph;
     let (mut rng, mut checked) = (Rng::with_seed(9), Checked::new(tiny(8, Plan::Repair)));
     for _ in 0..60 {
-        checked.apply(&epoch(&mut rng, 200, &checked));
+        checked.apply(&epoch(&mut rng, 200, &checked.model));
         let graph = UnGraph::<(), ()>::from_edges(checked.model.edges());
         for (node, core) in rustworkx_core::connectivity::core_number(&graph) {
             assert_eq!(checked.engine.core(node.index() as Id) as usize, core);

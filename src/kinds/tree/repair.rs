@@ -1,0 +1,275 @@
+//! The repair: edges of the forest lose weight or go, and then edges of the graph are offered to it.
+//!
+//! After each of these, the nodes are exactly those of the forest as it then is. Doing one again
+//! changes nothing, so a repair that has stopped short resumes by starting over.
+
+use super::forest::{Forest, Side};
+use super::lists::NONE;
+use super::nodes::Nodes;
+use crate::engine::cost::Work;
+use crate::engine::memory::{Grow, ahead};
+use crate::engine::{Core, CoreChange, EdgeUpdate, Id, State};
+
+/// The work of looking at an update, at a neighbor, and of changing the nodes once.
+pub const UPDATE: Work = 30;
+pub const NEIGHBOR: Work = 4;
+pub const RESHAPE: Work = 150;
+/// So many possible anchors are compared for a vertex.
+const CHOICE: usize = 16;
+
+pub struct OverLimit;
+
+/// What a repair keeps while it pauses, and its buffers.
+#[derive(Default)]
+pub struct Scratch {
+    /// The vertices whose edges must be offered: those that are heavier than the vertex's floor.
+    doubted: Vec<Id>,
+    floors: Vec<Core>,
+    sides: [Side; 2],
+    neighbors: Vec<Id>,
+    /// The nodes that have the current stamp are known to be joined to the vertex in hand.
+    stamps: Vec<u64>,
+    stamp: u64,
+    pub spent: Work,
+    pub scans: u64,
+}
+
+impl Scratch {
+    #[inline]
+    pub fn cover(&mut self, ids: usize) {
+        self.floors.lengthen(ids, || Core::MAX);
+    }
+
+    /// Forgets a repair that has stopped short.
+    pub fn abandon(&mut self) {
+        self.doubted.drain(..).for_each(|v| self.floors[v as usize] = Core::MAX);
+    }
+
+    #[inline]
+    fn doubt(&mut self, v: Id, floor: Core) {
+        let old = &mut self.floors[v as usize];
+        if *old == Core::MAX {
+            self.doubted.put(v);
+        }
+        *old = floor.min(*old);
+    }
+}
+
+pub struct Repair<'a> {
+    /// The graph and its cores, as the epoch leaves them.
+    pub state: &'a State,
+    pub nodes: &'a mut Nodes,
+    pub forest: &'a mut Forest,
+    pub scratch: &'a mut Scratch,
+    pub limit: Work,
+}
+
+impl Repair<'_> {
+    pub fn run(
+        &mut self,
+        updates: &[EdgeUpdate],
+        changes: &[CoreChange<Id>],
+    ) -> Result<(), OverLimit> {
+        for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
+            for next in ahead(updates, index, 8).iter().filter(|next| next.diff < 0) {
+                [next.u, next.v].into_iter().for_each(|v| self.forest.children.prefetch(v));
+            }
+            for (child, anchor) in [(u, v), (v, u)] {
+                if diff < 0 && u != v && self.forest.anchor(child) == anchor && !self.has_edge(u, v)
+                {
+                    self.weaken(child, 0)?;
+                }
+            }
+        }
+        for (index, &CoreChange { vertex, new, .. }) in changes.iter().enumerate() {
+            for next in ahead(changes, index, 4) {
+                self.forest.prefetch(next.vertex);
+                self.nodes.members.prefetch(next.vertex);
+            }
+            if new < self.level(vertex) {
+                self.lower(vertex, new)?;
+            }
+        }
+        for &CoreChange { vertex, old, new } in changes {
+            if new > self.level(vertex) {
+                self.spend(RESHAPE)?;
+                self.nodes.set_level(vertex, new);
+                self.scratch.doubt(vertex, old);
+            }
+        }
+        while let Some(&v) = self.scratch.doubted.last() {
+            self.offer_around(v, self.scratch.floors[v as usize])?;
+            self.scratch.floors[v as usize] = Core::MAX;
+            self.scratch.doubted.pop();
+        }
+        for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
+            for next in ahead(updates, index, 8).iter().filter(|next| next.diff > 0) {
+                [next.u, next.v].into_iter().for_each(|v| self.nodes.members.prefetch(v));
+            }
+            if diff > 0 && u != v && !self.is_spanned(u, v) && self.has_edge(u, v) {
+                self.link(u, v)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn level(&self, v: Id) -> Core {
+        self.nodes.level(self.nodes.of(v))
+    }
+
+    fn has_edge(&self, u: Id, v: Id) -> bool {
+        self.state.graph.multiplicity(u, v) > 0
+    }
+
+    /// Whether an edge between these vertices would connect nothing new.
+    #[inline]
+    fn is_spanned(&self, u: Id, v: Id) -> bool {
+        let weight = self.level(u).min(self.level(v));
+        weight == 0 || self.nodes.are_joined(u, v, weight)
+    }
+
+    #[inline]
+    fn spend(&mut self, work: Work) -> Result<(), OverLimit> {
+        self.scratch.spent += work;
+        if self.scratch.spent <= self.limit { Ok(()) } else { Err(OverLimit) }
+    }
+
+    /// Takes a vertex down to a level, with its edges in the forest.
+    fn lower(&mut self, v: Id, level: Core) -> Result<(), OverLimit> {
+        self.spend(RESHAPE + NEIGHBOR * Work::from(self.forest.children.len(v)))?;
+        let mut next = self.forest.children.first(v);
+        while let Some(child) = next {
+            next = self.forest.children.next(child);
+            self.weaken(child, level)?;
+        }
+        self.weaken(v, level)?;
+        self.nodes.set_level(v, level);
+        Ok(())
+    }
+
+    /// Makes the edge above `v` weigh at most `to`, which cuts it for 0.
+    ///
+    /// Unless `v` finds as good an anchor elsewhere, the components part at the levels that the edge
+    /// has lost. Both sides are walked at one pace, so that only the smaller is paid for. It moves to
+    /// new nodes, and its edges are offered later, in case one of them leads back.
+    #[inline]
+    fn weaken(&mut self, v: Id, to: Core) -> Result<(), OverLimit> {
+        let (anchor, from) = (self.forest.anchor(v), self.forest.weight(v));
+        if from <= to {
+            return Ok(());
+        }
+        self.spend(RESHAPE)?;
+        if let Some(anchor) = self.other_anchor(v, from) {
+            self.forest.hang(v, anchor, from);
+            return Ok(());
+        }
+
+        let Scratch { sides, spent, .. } = &mut *self.scratch;
+        sides[0].begin(v, anchor);
+        sides[1].begin(anchor, v);
+        let mut turn = 0;
+        while !sides[turn].advance(self.forest, to, spent) {
+            if *spent > self.limit {
+                return Err(OverLimit);
+            }
+            turn ^= 1;
+        }
+        let side = std::mem::take(&mut sides[turn].vertices);
+        *spent += RESHAPE / 4 * side.len() as Work;
+        self.forest.hang(v, anchor, to);
+        self.nodes.split(&side, from, to);
+        side.iter().filter(|&&v| self.state.core(v) > to).for_each(|&v| self.scratch.doubt(v, to));
+        self.scratch.sides[turn].vertices = side;
+        Ok(())
+    }
+
+    /// A neighbor that `v` can hang from with the weight k that it has, so that no node changes.
+    fn other_anchor(&mut self, v: Id, k: Core) -> Option<Id> {
+        let Self { state, nodes, forest, scratch, .. } = self;
+        if state.core(v) < k {
+            return None;
+        }
+        scratch.scans += 1;
+        let neighbors = state.neighbors(v).inspect(|_| scratch.spent += NEIGHBOR);
+        let fit = neighbors.filter(|&w| state.core(w) >= k && forest.anchor(w) != v);
+        let w = fit.take(CHOICE).min_by_key(|&w| forest.depth(w))?;
+        let is_joined = nodes.level(nodes.of(w)) >= k && nodes.are_joined(v, w, k);
+        (is_joined && !forest.is_under(w, v, k, &mut scratch.spent)).then_some(w)
+    }
+
+    /// Offers the edges of `v` that are heavier than `floor`, the best anchor first.
+    fn offer_around(&mut self, v: Id, floor: Core) -> Result<(), OverLimit> {
+        self.spend(RESHAPE + NEIGHBOR * self.state.degree(v) as Work)?;
+        self.scratch.scans += 1;
+        let (mut neighbors, k) = (std::mem::take(&mut self.scratch.neighbors), self.level(v));
+        neighbors.clear();
+        self.state
+            .neighbors(v)
+            .filter(|&w| self.state.core(w) > floor)
+            .for_each(|w| neighbors.put(w));
+        let high = (0..neighbors.len()).filter(|&index| self.level(neighbors[index]) >= k);
+        if let Some(best) =
+            high.take(CHOICE).min_by_key(|&index| self.forest.depth(neighbors[index]))
+        {
+            neighbors.swap(0, best);
+        }
+
+        self.stamp_ancestors(v, floor);
+        for &w in &neighbors {
+            // Either the nodes on the way turn out to be joined to `v`, or all stamps are renewed.
+            let (Scratch { stamps, stamp, .. }, mut node) = (&mut *self.scratch, self.nodes.of(w));
+            let weight = k.min(self.nodes.level(node));
+            while self.nodes.level(node) > k && stamps[node as usize] != *stamp {
+                stamps[node as usize] = *stamp;
+                node = self.nodes.parent(node);
+            }
+            if self.nodes.level(node) < weight || stamps[node as usize] != *stamp {
+                self.link(v, w)?;
+                self.stamp_ancestors(v, floor);
+            }
+        }
+        self.scratch.neighbors = neighbors;
+        Ok(())
+    }
+
+    /// Begins a new stamp, with the nodes above `floor` that `v` lies in.
+    #[inline]
+    fn stamp_ancestors(&mut self, v: Id, floor: Core) {
+        let (Scratch { stamps, stamp, .. }, mut node) = (&mut *self.scratch, self.nodes.of(v));
+        stamps.lengthen(self.nodes.slots(), || 0);
+        *stamp += 1;
+        while self.nodes.level(node) > floor {
+            stamps[node as usize] = *stamp;
+            node = self.nodes.parent(node);
+        }
+    }
+
+    /// Takes an edge that connects something new into the forest, in place of a lightest edge on the
+    /// path between its ends.
+    fn link(&mut self, mut u: Id, mut v: Id) -> Result<(), OverLimit> {
+        self.spend(RESHAPE)?;
+        let standing = |v| (self.level(v), self.nodes.members.len(self.nodes.of(v)));
+        if standing(u) > standing(v) {
+            (u, v) = (v, u);
+        }
+        let weight = self.level(u);
+        let lightest = self.nodes.join(u, v, weight);
+
+        // The heavier edges around each end form a subtree. The edge above the lower one is on the path.
+        let Self { nodes, forest, scratch: Scratch { spent, .. }, .. } = self;
+        let top = forest.climb(u, lightest, NONE, spent);
+        let is_upper = if lightest == 0 {
+            let level = |v| nodes.level(nodes.of(v));
+            forest.children.len(top) > 0 && level(top) > level(forest.climb(v, 0, NONE, spent))
+        } else {
+            forest.weight(top) < lightest || forest.is_under(v, top, lightest, spent)
+        };
+        if is_upper {
+            forest.turn(v, forest.climb(v, lightest, NONE, spent), u, weight);
+        } else {
+            forest.turn(u, top, v, weight);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! The moves that an edge decides on from its own triangles: it departs, arrives or falls.
+
+use super::super::graph::EdgeId;
+use super::super::state::{LEAST, State, need};
+use super::plan::{Move, Plan, Triangle};
+use crate::engine::memory::Grow;
+use crate::engine::state::{Label, OutOfLabels, Status};
+
+#[derive(Default)]
+pub struct Placer {
+    tally: Vec<u32>,
+    labels: Vec<Label>,
+}
+
+impl Placer {
+    #[inline]
+    pub fn depart(&mut self, state: &State, edge: EdgeId, plan: &mut Plan) {
+        let from = state.order.status(edge);
+        // All the triangles of such an edge support it.
+        let has_none = from.core() == LEAST && state.counters[edge as usize].get().support == 0;
+        let triangles = if has_none { 0..0 } else { plan.scan(state, edge, LEAST) };
+        plan.prefetch_counters(state, triangles.clone());
+        plan.moves.put(Move { edge, from, to: Status::default(), triangles });
+    }
+
+    /// Guesses the number that a new edge has if all new edges can count on each other, which is
+    /// right for a new clique. A guess that is too high falls back, and one too low rises further.
+    ///
+    /// The edge goes as early as it may, since each triangle that it is first in spares another edge.
+    #[inline]
+    pub fn arrive(
+        &mut self,
+        state: &State,
+        edge: EdgeId,
+        plan: &mut Plan,
+    ) -> Result<(), OutOfLabels> {
+        let triangles = plan.scan(state, edge, 0);
+        plan.prefetch_counters(state, triangles.clone());
+        let hope = |status: Status| {
+            if status.core() == 0 { Status::new(Status::MAX_CORE, 0) } else { status }
+        };
+        let least =
+            |triangle: &Triangle| hope(triangle.statuses[0]).min(hope(triangle.statuses[1]));
+        let others = plan.triangles[triangles.clone()].iter().map(least);
+        let (count, higher) = self.h_index(others.clone().map(need), Status::MAX_CORE - LEAST);
+        self.labels.clear();
+        let equals = others.filter(|&status| need(status) == count);
+        equals.for_each(|status| self.labels.put(status.label()));
+
+        let label = match self.labels.len().saturating_sub(count.saturating_sub(higher) as usize) {
+            _ if count == 0 => 0,
+            0 => state.order.take_front(1)?.first,
+            earlier => match self.labels.select_nth_unstable(earlier - 1) {
+                (_, _, []) => state.order.take_back(1)?.first,
+                (_, before, after) => {
+                    before.midpoint(after.iter().copied().fold(Label::MAX, Label::min))
+                }
+            },
+        };
+        let to = Status::new(LEAST + count, label);
+        plan.moves.put(Move { edge, from: Status::default(), to, triangles });
+        Ok(())
+    }
+
+    /// Lowers an edge that lacks support to the back of the highest number for which it has enough.
+    #[inline]
+    pub fn fall(
+        &mut self,
+        state: &State,
+        edge: EdgeId,
+        plan: &mut Plan,
+    ) -> Result<(), OutOfLabels> {
+        let (from, support) =
+            (state.order.status(edge), state.counters[edge as usize].get().support);
+        if support < need(from) {
+            // The triangles that support it now will also support it at that number.
+            let triangles = plan.scan(state, edge, LEAST + support);
+            let needs =
+                plan.triangles[triangles.clone()].iter().map(|triangle| need(triangle.least()));
+            let count =
+                if support + 1 == need(from) { support } else { self.h_index(needs, need(from)).0 };
+            let to = Status::new(LEAST + count, state.order.take_back(1)?.first);
+            plan.moves.put(Move { edge, from, to, triangles });
+        }
+        Ok(())
+    }
+
+    /// The largest h up to `most` such that h of the values are h or more, and how many are more.
+    #[inline]
+    fn h_index(&mut self, values: impl ExactSizeIterator<Item = u32>, most: u32) -> (u32, u32) {
+        let most = values.len().min(most as usize);
+        self.tally.clear();
+        self.tally.lengthen(most + 2, || 0);
+        values.for_each(|value| self.tally[(value as usize).min(most + 1)] += 1);
+        let (mut h, mut higher) = (most, self.tally[most + 1]);
+        while ((higher + self.tally[h]) as usize) < h {
+            higher += self.tally[h];
+            h -= 1;
+        }
+        (h as u32, higher)
+    }
+}

@@ -1,0 +1,148 @@
+//! All that is kept about the trusses of one graph from epoch to epoch.
+
+use super::graph::{EdgeId, Graph};
+use crate::engine::cost::{LabelSpace, Work};
+use crate::engine::memory::{Grow, or_unwind, prefetch_at, reserve_large};
+use crate::engine::state::{Order, Status};
+use crate::engine::threads::Access;
+use crate::engine::threads::sync::AtomicU64;
+use crate::engine::threads::sync::Ordering::Relaxed;
+use crate::engine::{Config, Core};
+
+/// The truss number of an edge in no triangle. One that is not in the graph has 0.
+pub const LEAST: Core = 2;
+
+/// The triangles that an edge of this status needs for its number.
+#[inline(always)]
+pub fn need(status: Status) -> u32 {
+    status.core().saturating_sub(LEAST)
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// The triangles that have no edge of a lower number.
+    pub support: u32,
+    /// The triangles that have no earlier edge.
+    pub leads: u32,
+}
+
+impl Counts {
+    /// Both in one word, so that words add and subtract as the counts do.
+    #[inline(always)]
+    pub fn pack(self) -> i64 {
+        i64::from(self.leads) << 32 | i64::from(self.support)
+    }
+
+    #[inline(always)]
+    fn unpack(word: u64) -> Self {
+        Self { support: word as u32, leads: (word >> 32) as u32 }
+    }
+}
+
+/// The counts of an edge. The end of a step orders all that it wrote, so each access is `Relaxed`.
+#[derive(Default)]
+pub struct Counters(AtomicU64);
+
+impl Counters {
+    #[inline(always)]
+    pub fn get(&self) -> Counts {
+        Counts::unpack(self.0.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn set(&self, counts: Counts) {
+        self.0.store(counts.pack() as u64, Relaxed);
+    }
+
+    /// Adds a difference of [packed](Counts::pack) counts, and gives the counts before and after.
+    #[inline(always)]
+    pub fn add(&self, gain: i64, access: Access) -> (Counts, Counts) {
+        let old = match access {
+            Access::Shared => self.0.fetch_add(gain as u64, Relaxed),
+            Access::Alone => {
+                let old = self.0.load(Relaxed);
+                self.0.store(old.wrapping_add_signed(gain), Relaxed);
+                old
+            }
+        };
+        (Counts::unpack(old), Counts::unpack(old.wrapping_add_signed(gain)))
+    }
+}
+
+pub struct State {
+    pub graph: Graph,
+    /// The truss number of each edge, and its place among its equals.
+    pub order: Order,
+    pub counters: Vec<Counters>,
+    /// The edges whose number has changed in this epoch, each once, with the number before.
+    pub changed: Vec<(EdgeId, Core)>,
+    pub is_changed: Vec<bool>,
+    pub triangles: u64,
+    /// About how many probes it takes to find the triangles of every edge.
+    pub probes: u64,
+}
+
+impl State {
+    pub fn new(config: &Config) -> Self {
+        // Nearly every update takes a label, so they are given out more sparingly than to vertices.
+        let labels = config.tuning.labels;
+        let order = Order::new(LabelSpace { gap: labels.gap.min(1 << 14), ..labels });
+        let (graph, counters, changed, is_changed) = Default::default();
+        Self { graph, order, counters, changed, is_changed, triangles: 0, probes: 0 }
+    }
+
+    /// Makes room for so many new edges.
+    #[inline]
+    pub fn make_room(&mut self, edges: usize) {
+        let len = self.graph.edges() + edges;
+        if len > self.counters.len() {
+            or_unwind(EdgeId::try_from(len).map(drop));
+            or_unwind(reserve_large(&mut self.graph.ends, len));
+            or_unwind(reserve_large(&mut self.counters, len));
+            or_unwind(reserve_large(&mut self.is_changed, len));
+            or_unwind(self.order.reserve(len));
+            self.counters.resize_with(len, Counters::default);
+            self.is_changed.resize(len, false);
+            self.order.grow(len);
+        }
+    }
+
+    /// Gives an edge a new status, and leaves the counters to the caller.
+    #[inline]
+    pub fn assign(&mut self, edge: EdgeId, status: Status) {
+        let old = self.order.core(edge);
+        if old != status.core() && !std::mem::replace(&mut self.is_changed[edge as usize], true) {
+            self.changed.put((edge, old));
+        }
+        self.order.publish(edge, status);
+    }
+
+    /// Prefetches all that is kept under an edge's id.
+    #[inline(always)]
+    pub fn prefetch(&self, edge: EdgeId) {
+        self.order.prefetch(edge);
+        prefetch_at(&self.counters, edge as usize);
+        prefetch_at(&self.graph.ends, edge as usize);
+    }
+
+    /// The work of a peel.
+    #[inline]
+    pub fn rebuild_work(&self) -> Work {
+        let (ids, edges) = (self.graph.neighbors.len() as Work, self.graph.edges() as Work);
+        5 * ids + 40 * edges + 2 * self.probes + 12 * self.triangles
+    }
+
+    /// The work of finding the triangles of an edge, on average.
+    #[inline]
+    pub fn usual_scan(&self) -> Work {
+        // A shift is close enough, and takes a tenth of the time of a division.
+        let shift = self.graph.edges().max(1).ilog2();
+        scan_work((self.probes >> shift) as usize, ((3 * self.triangles) >> shift) as usize)
+    }
+}
+
+/// The work of a scan with so many probes, and of all that follows for the triangles that it finds.
+#[inline]
+pub fn scan_work(probes: usize, triangles: usize) -> Work {
+    (150 + 4 * probes + 12 * triangles) as Work
+}

@@ -1,0 +1,86 @@
+//! The trusses beside the plain answer, and the one checker of every invariant.
+
+#[cfg(kcore_model = "shuttle")]
+mod schedules;
+#[cfg(not(kcore_model = "shuttle"))]
+mod streams;
+
+use std::collections::BTreeMap;
+
+use super::Trusses;
+use super::state::{Counts, State, need};
+use crate::common::{Model, changes};
+use crate::engine::{Config, Core, EdgeUpdate, EpochStats, Id, Progress};
+use crate::kinds::course::Course;
+use crate::kinds::{Epoch, Maintainer, Numbers, Subject};
+
+struct Checked {
+    trusses: Course<Trusses>,
+    model: Model<Id>,
+    numbers: BTreeMap<(Id, Id), Core>,
+}
+
+impl Checked {
+    fn new(config: &Config) -> Self {
+        let trusses = Course::new(Trusses::new(config), config);
+        Self { trusses, model: Model::new(), numbers: BTreeMap::new() }
+    }
+
+    fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
+        let stats = run(&mut self.trusses, updates);
+        updates.iter().for_each(|update| self.model.update(update.u, update.v, update.diff));
+        let numbers = self.model.trusses();
+        let edge =
+            |subject| if let Subject::Edge(u, v) = subject { (u, v) } else { panic!("{subject}") };
+        let found = self.trusses.numbers().map(|(subject, number)| (edge(subject), number as Core));
+        assert_eq!(found.collect::<BTreeMap<_, _>>(), numbers, "numbers");
+
+        let events = self.trusses.events().iter();
+        let mut reported: Vec<_> =
+            events.map(|c| (edge(c.vertex), c.old as Core, c.new as Core)).collect();
+        reported.sort_unstable();
+        assert_eq!(reported, changes(&self.numbers, &numbers), "changes");
+        let sizes = [self.model.cores().len(), numbers.len(), reported.len()].map(|len| len as u64);
+        assert_eq!([stats.vertices, stats.edges, stats.changed], sizes, "sizes");
+        check_invariants(&self.trusses.stages.state);
+        self.numbers = numbers;
+        stats
+    }
+}
+
+/// Applies an epoch as an operator does, in two parts if it is large.
+fn run(trusses: &mut Course<Trusses>, updates: &[EdgeUpdate]) -> EpochStats {
+    let epoch = Epoch { updates, order: &|u, v| u.cmp(&v) };
+    if trusses.start(epoch).unwrap() == Progress::Pending {
+        trusses.finish(epoch).unwrap();
+    }
+    trusses.stats()
+}
+
+/// Checks all that must hold between epochs, which also proves the numbers right.
+fn check_invariants(State { graph, order, counters, is_changed, triangles, .. }: &State) {
+    let mut corners = 0;
+    for (edge, &(u, v)) in (0..).zip(&graph.ends) {
+        let (place, mut counts) = (order.place(edge), Counts::default());
+        let is_present = place.status().core() > 0;
+        assert_eq!(
+            [graph.edge(u, v), graph.edge(v, u)].map(|id| id == Some(edge)),
+            [is_present; 2]
+        );
+        for (w, near) in graph.neighbors[u as usize].iter().filter(|_| is_present) {
+            let Some(far) = graph.edge(w, v) else { continue };
+            let first = order.place(near).min(order.place(far));
+            counts.support += u32::from(first.status().core() >= place.status().core());
+            counts.leads += u32::from(first > place);
+            corners += 1;
+        }
+        assert_eq!(counters[edge as usize].get(), counts, "counters of {u}-{v}");
+        assert!(
+            (counts.leads..=counts.support).contains(&need(place.status())),
+            "number of {u}-{v}"
+        );
+        assert!(!is_changed[edge as usize]);
+    }
+    assert_eq!(3 * triangles, corners, "triangles");
+    assert_eq!(graph.neighbors.iter().map(|all| all.len()).sum::<usize>(), 2 * graph.edges());
+}

@@ -1,0 +1,61 @@
+//! A queue for a sweep whose level only rises, and skips the levels at which nothing waits.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::graph::Slot;
+use super::weighing::Weight;
+use crate::engine::memory::or_unwind;
+
+/// An item may wait at several levels, and whoever takes it tells whether it is still due.
+#[derive(Default)]
+pub struct Levels {
+    level: Weight,
+    /// First come, first served, which leaves more slack in the order than any other way.
+    pub due: VecDeque<Slot>,
+    above: BinaryHeap<Reverse<(Weight, Slot)>>,
+}
+
+impl Levels {
+    /// Empties the queue, and puts it at `level`.
+    #[inline]
+    pub fn restart(&mut self, level: Weight) {
+        self.level = level;
+        self.due.clear();
+        self.above.clear();
+    }
+
+    #[inline]
+    pub fn level(&self) -> Weight {
+        self.level
+    }
+
+    #[inline]
+    pub fn push(&mut self, level: Weight, item: Slot) {
+        if level <= self.level {
+            or_unwind(self.due.try_reserve(1));
+            self.due.push_back(item);
+        } else {
+            or_unwind(self.above.try_reserve(1));
+            self.above.push(Reverse((level, item)));
+        }
+    }
+
+    /// The least level above this one at which an item waits.
+    #[inline]
+    pub fn next(&self) -> Option<Weight> {
+        self.above.peek().map(|&Reverse((level, _))| level)
+    }
+
+    /// Rises to `level`, and gives the number of items that have become due.
+    #[inline]
+    pub fn rise(&mut self, level: Weight) -> usize {
+        let before = self.due.len();
+        self.level = level;
+        while let Some(&Reverse((at, item))) = self.above.peek().filter(|top| top.0.0 <= level) {
+            self.above.pop();
+            self.push(at, item);
+        }
+        self.due.len() - before
+    }
+}

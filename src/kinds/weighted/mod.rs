@@ -1,0 +1,137 @@
+//! Weighted, in-, out- and (α, β)-cores, which differ only in the [`weighing`] of an edge.
+//!
+//! Each edge gives some weight to each of its ends. As in the plain engine, the vertices stand in
+//! an order that is sorted by core, and two sums for each prove that the cores are right:
+//!
+//! - `support`, the weight from neighbors of at least its core. If `support >= core` everywhere, no
+//!   core is too high.
+//! - `later`, the weight from neighbors after it. If `later <= core` everywhere, none is too low.
+//!
+//! An epoch [`edit`]s the graph and the sums, [`lower`]s the vertices that break the first rule,
+//! and [`raise`]s or moves those that break the second. Both sweep upward through only the
+//! [`levels`] at which something happens, and move a vertex at most once, however far it goes.
+
+mod admit;
+mod cost;
+mod edit;
+mod graph;
+mod levels;
+mod list;
+mod lower;
+mod raise;
+mod rebuild;
+#[cfg(test)]
+mod tests;
+mod weighing;
+
+use edit::Edit;
+use graph::Graph;
+use lower::Lower;
+use raise::Raise;
+pub use weighing::Weighing;
+
+use super::course::{Repaired, Stages};
+use super::{Census, NumberChange, Subject};
+use crate::engine::cost::Work;
+use crate::engine::threads::Crew;
+use crate::engine::{EdgeUpdate, EngineError, EpochStats, Id};
+
+pub struct Weighted {
+    graph: Graph,
+    edit: Edit,
+    lower: Lower,
+    raise: Raise,
+}
+
+impl Weighted {
+    pub fn new(weighing: Weighing) -> Self {
+        let (edit, lower, raise) = Default::default();
+        Self { graph: Graph::new(weighing), edit, lower, raise }
+    }
+}
+
+impl Stages for Weighted {
+    fn update_work(&self) -> Work {
+        cost::UPDATE
+    }
+
+    fn rebuild_work(&self, threads: usize) -> Work {
+        cost::rebuild(self.graph.places.len(), self.graph.edges, threads)
+    }
+
+    fn edit(
+        &mut self,
+        updates: &[EdgeUpdate],
+        will_repair: bool,
+        crew: &mut Crew,
+    ) -> Result<(), EngineError> {
+        let broken = self.edit.run(&mut self.graph, updates, will_repair, crew)?;
+        self.lower.begin(&mut self.graph, broken);
+        self.raise.begin(&self.graph, broken);
+        Ok(())
+    }
+
+    fn repair(&mut self, spent: &mut Work, limit: Work, _: &mut Crew) -> Repaired {
+        let Self { graph, lower, raise, .. } = self;
+        if graph.is_short_of_labels() {
+            Repaired::OutOfLabels
+        } else if lower.run(graph, spent, limit) && raise.run(graph, spent, limit) {
+            Repaired::Wholly
+        } else {
+            Repaired::OverLimit
+        }
+    }
+
+    fn rebuild(&mut self, crew: &mut Crew) {
+        rebuild::rebuild(&mut self.graph, crew);
+    }
+
+    fn close(&mut self, changes: &mut Vec<NumberChange>, stats: &mut EpochStats) {
+        (stats.edges, stats.searched) = (self.graph.edges, std::mem::take(&mut self.graph.visits));
+        if self.graph.notes.len() > cost::KEEP {
+            (self.lower, self.raise) = Default::default();
+        }
+        self.graph.take_changes(changes);
+    }
+
+    fn number(&self, subject: Subject<Id>) -> u64 {
+        match subject {
+            Subject::Vertex(id) if (id as usize) < self.ids() => {
+                self.graph.weighing.number(id, |v| self.graph.core(v))
+            }
+            _ => 0,
+        }
+    }
+
+    fn numbers(&self) -> Box<dyn Iterator<Item = (Subject<Id>, u64)> + '_> {
+        let vertices = (0..self.ids()).map(|id| Subject::Vertex(id as Id));
+        Box::new(vertices.map(|v| (v, self.number(v))).filter(|&(_, number)| number > 0))
+    }
+
+    fn edges(&self) -> Box<dyn Iterator<Item = EdgeUpdate> + '_> {
+        let Graph { lists, weighing, .. } = &self.graph;
+        Box::new(lists.iter().enumerate().flat_map(move |(v, list)| {
+            list.iter().filter_map(move |&link| weighing.edge(v as Id, link))
+        }))
+    }
+}
+
+impl Census for Weighted {
+    fn ids(&self) -> usize {
+        self.graph.places.len() / self.graph.weighing.sides()
+    }
+
+    fn vertices(&self) -> u64 {
+        self.graph.live_ids
+    }
+
+    fn in_use(&self, ids: usize) -> Vec<bool> {
+        let sides = self.graph.lists.chunks(self.graph.weighing.sides());
+        let in_use = sides.map(|lists| lists.iter().any(|list| !list.is_empty()));
+        in_use.chain(std::iter::repeat(false)).take(ids).collect()
+    }
+
+    fn is_empty(&self) -> bool {
+        self.graph.magnitude == 0
+    }
+}

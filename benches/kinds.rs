@@ -4,27 +4,36 @@
 //!
 //! Half of an epoch's updates insert edges that have never been there, and half remove the oldest.
 //! Every time includes looking up names. `weighted` draws weights from 1 to 10, and `heavy` from 1
-//! to 10^12, which makes hardly any two sums equal.
+//! to 10^12, which makes hardly any two sums equal. The tree is timed through its operator.
 
 mod support;
 
 use std::alloc::System;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::cell::Cell;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::rc::Rc;
 
-use differential_kcore::{Config, EpochPath, Kind, KindEngine, Strategy};
+use differential_kcore::differential_dataflow::input::InputSession;
+use differential_kcore::prelude::*;
+use differential_kcore::timely::dataflow::ProbeHandle;
+use differential_kcore::timely::worker::Worker;
+use differential_kcore::timely::{WorkerConfig, communication};
+use differential_kcore::{Config, Kind, KindEngine, Strategy, Subject};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 use support::{Edge, Flags, heading, median, quantile, time};
 
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
-/// A name, a kind, and the heaviest weight.
-const KINDS: [(&str, Kind, u64); 5] = [
-    ("weighted", Kind::Weighted, 10),
-    ("heavy", Kind::Weighted, 1_000_000_000_000),
-    ("in", Kind::In, 1),
-    ("out", Kind::Out, 1),
-    ("bicore", Kind::Bicore(3, 5), 1),
+/// A name, a kind unless it is the tree, and the heaviest weight.
+const KINDS: [(&str, Option<Kind>, u64); 7] = [
+    ("weighted", Some(Kind::Weighted), 10),
+    ("heavy", Some(Kind::Weighted), 1_000_000_000_000),
+    ("in", Some(Kind::In), 1),
+    ("out", Some(Kind::Out), 1),
+    ("bicore", Some(Kind::Bicore(3, 5)), 1),
+    ("truss", Some(Kind::Truss), 1),
+    ("tree", None, 1),
 ];
 /// The updates in an epoch, and the number of such epochs.
 const EPOCHS: [(usize, usize); 4] = [(1, 2_000), (1_000, 20), (10_000, 4), (100_000, 2)];
@@ -35,13 +44,17 @@ fn main() {
     let config = Config::new().threads(flags.value("--threads").unwrap_or(0));
     heading(
         "graph | kind | bytes per edge | load, ms | rebuild, ms | 1 edge, µs | faster | 1,000, ms | faster | \
-         10,000, ms | 100,000, ms | rebuilt | worst against a rebuild",
+         10,000, ms | 100,000, ms | worst against a rebuild",
     );
     for (graph, edges) in flags.graphs() {
         for (name, kind, heaviest) in KINDS {
             if only.is_empty() || only.iter().any(|only| only == name) {
                 print!("| {graph} | {name} ");
-                measure(&Window::new(&edges, heaviest), kind, &config);
+                let window = Window::new(&edges, heaviest);
+                match kind {
+                    Some(kind) => measure(&window, &config, |it| KindEngine::new(kind, it)),
+                    None => measure(&window, &config, Tree::new),
+                }
             }
         }
     }
@@ -57,10 +70,9 @@ struct Window {
 
 impl Window {
     fn new(edges: &[Edge], heaviest: u64) -> Self {
-        let hasher = BuildHasherDefault::<DefaultHasher>::default();
         // Many files give the lesser vertex first, and arcs that all ascend have no core.
         let weigh = |&(u, v): &Edge| {
-            let draw = hasher.hash_one((u, v));
+            let draw = hash((u, v));
             (if draw >> 63 == 0 { (u, v) } else { (v, u) }, (1 + draw % heaviest) as i64)
         };
         let fresh: usize = EPOCHS.iter().map(|(len, count)| len * count / 2).sum();
@@ -76,42 +88,99 @@ impl Window {
     }
 }
 
-fn measure(window: &Window, kind: Kind, config: &Config) {
-    let (region, mut engine) = (Region::new(ALLOCATOR), KindEngine::new(kind, config.clone()));
-    let load = time(|| engine.apply(&window.first).unwrap().len());
-    engine.apply(&[]).unwrap();
+fn hash(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
+}
+
+trait Kept {
+    fn epoch(&mut self, updates: &[Update]);
+    /// A checksum of the present numbers.
+    fn digest(&self) -> u64;
+}
+
+impl Kept for KindEngine<u32> {
+    fn epoch(&mut self, updates: &[Update]) {
+        self.apply(updates).unwrap();
+    }
+
+    fn digest(&self) -> u64 {
+        let term = |(it, number): (Subject<&u32>, u64)| {
+            let [u, v] = it.ends();
+            hash((u.min(v), u.max(v), number))
+        };
+        self.numbers().map(term).fold(0, u64::wrapping_add)
+    }
+}
+
+struct Tree {
+    input: InputSession<u64, Edge, i64>,
+    probe: ProbeHandle<u64>,
+    /// It counts the nodes of each k, since their names depend on the epochs between.
+    digest: Rc<Cell<u64>>,
+    worker: Worker,
+}
+
+impl Tree {
+    fn new(config: Config) -> Self {
+        let allocator = communication::Allocator::Thread(Default::default());
+        let mut worker = Worker::new(WorkerConfig::default(), allocator, None);
+        let (probe, digest) = (ProbeHandle::new(), Rc::new(Cell::new(0_u64)));
+        let input = worker.dataflow(|scope| {
+            let ((input, edges), digest) =
+                (scope.new_collection::<Edge, i64>(), Rc::clone(&digest));
+            let (nodes, members) = edges.core_tree_with(config);
+            let add = move |term: u64| digest.set(digest.get().wrapping_add(term));
+            nodes
+                .inspect(move |(it, _, diff)| add(hash(it.core).wrapping_mul(*diff as u64)))
+                .probe_with(&probe);
+            members.probe_with(&probe);
+            input
+        });
+        Self { input, probe, digest, worker }
+    }
+}
+
+impl Kept for Tree {
+    fn epoch(&mut self, updates: &[Update]) {
+        let Self { input, probe, worker, .. } = self;
+        updates.iter().for_each(|&(edge, diff)| input.update(edge, diff));
+        input.advance_to(input.time() + 1);
+        input.flush();
+        worker.step_or_park_while(None, || probe.less_than(input.time()));
+    }
+
+    fn digest(&self) -> u64 {
+        self.digest.get()
+    }
+}
+
+fn measure<K: Kept>(window: &Window, config: &Config, make: impl Fn(Config) -> K) {
+    let (region, mut kept) = (Region::new(ALLOCATOR), make(config.clone()));
+    let load = time(|| kept.epoch(&window.first));
+    kept.epoch(&[((0, 0), 0)]);
     let memory = region.change();
     let bytes = (memory.bytes_allocated - memory.bytes_deallocated) / window.first.len();
+    let run = |all: &Vec<Vec<Update>>| Vec::from_iter(all.iter().map(|it| time(|| kept.epoch(it))));
+    let times = Vec::from_iter(window.epochs.iter().map(run));
 
-    let mut rebuilt = 0;
-    let mut run = |epoch: &Vec<Update>| {
-        let ms = time(|| engine.apply(epoch).unwrap().len());
-        rebuilt += usize::from(engine.stats().path == EpochPath::Rebuild);
-        ms
-    };
-    let times =
-        Vec::from_iter(window.epochs.iter().map(|all| Vec::from_iter(all.iter().map(&mut run))));
-
-    // The same updates go to an engine that always rebuilds: a few epochs of each size one by one.
-    let mut peer = KindEngine::new(kind, config.clone().strategy(Strategy::Rebuild));
-    peer.apply(&window.first).unwrap();
-    let mut rebuild = |epochs: &Vec<Vec<Update>>| {
+    // The same updates go to one that always rebuilds: a few epochs of each size one by one.
+    let mut peer = make(config.clone().strategy(Strategy::Rebuild));
+    peer.epoch(&window.first);
+    let rebuild = |epochs: &Vec<Vec<Update>>| {
         let (timed, rest) = epochs.split_at(epochs.len().min(3));
-        let times = Vec::from_iter(timed.iter().map(|it| time(|| peer.apply(it).unwrap().len())));
+        let times = Vec::from_iter(timed.iter().map(|it| time(|| peer.epoch(it))));
         if !rest.is_empty() {
-            peer.apply(&rest.concat()).unwrap();
+            peer.epoch(&rest.concat());
         }
         median(&times)
     };
-    let rebuilds = Vec::from_iter(window.epochs.iter().map(&mut rebuild));
-    let agrees =
-        |(subject, number): (differential_kcore::Subject<&u32>, _)| peer.number(subject) == number;
-    assert!(engine.numbers().all(agrees) && engine.numbers().count() == peer.numbers().count());
+    let rebuilds = Vec::from_iter(window.epochs.iter().map(rebuild));
+    assert_eq!(kept.digest(), peer.digest(), "a repair and a rebuild disagree");
 
     let worst = times.iter().zip(&rebuilds).map(|(times, rebuild)| quantile(times, 1.0) / rebuild);
     let [one, thousand, more, most] = [0, 1, 2, 3].map(|size| median(&times[size]));
     println!(
-        "| {bytes} | {load:.0} | {:.1} | {:.2} | {:.0} | {thousand:.2} | {:.1} | {more:.1} | {most:.1} | {rebuilt} | {:.2} |",
+        "| {bytes} | {load:.0} | {:.1} | {:.2} | {:.0} | {thousand:.2} | {:.1} | {more:.1} | {most:.1} | {:.2} |",
         rebuilds[0],
         one * 1e3,
         rebuilds[0] / one,

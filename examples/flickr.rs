@@ -17,14 +17,17 @@ use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::input::{Span, Synthetic, Time};
 use differential_kcore::plot::{Axis, Shells};
 use differential_kcore::views::SlidingWindow;
-use differential_kcore::{CoreNumbers, timely};
+use differential_kcore::{CoreNumbers, Kind, timely};
 use support::{Job, Result};
 
 fn main() -> ExitCode {
     support::main("Flickr", Synthetic::flickr, replay)
 }
 
-fn replay(Job { history, period: (first, last), window, title }: Job) -> Result<String> {
+fn replay(Job { history, period: (first, last), window, kind, title }: Job) -> Result<String> {
+    if kind != Kind::Plain {
+        return Err("a link has no weight, so this example keeps only plain cores".into());
+    }
     let day: Span = "1d".parse()?;
     timely::execute_directly(move |worker| {
         let (sender, changes) = mpsc::channel();

@@ -24,7 +24,7 @@
 //! |---|---|
 //! | keep the cores of a collection of edges | [`CoreNumbers`] |
 //! | keep many graphs, one for each key | [`KeyedCoreNumbers`] |
-//! | keep weighted, directed or two-sided cores, or trusses | [`KindNumbers`] |
+//! | keep weighted, directed or two-sided cores, trusses, or the tree of cores | [`KindNumbers`] |
 //! | keep a graph that fits in no one machine | [`distributed`] |
 //! | get k-cores, shells, components or a sliding window | [`views`] |
 //! | ask for cores or watch them change, from another thread or process | [`subscribe`] |
@@ -61,7 +61,7 @@ pub use engine::{
     Change, Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats,
     Strategy,
 };
-pub use kinds::{Kind, Subject};
+pub use kinds::{CoreNode, Decimal, Kind, Subject};
 pub use named::{KindEngine, NamedEngine, NamedError};
 pub use {differential_dataflow, rayon, timely};
 

@@ -20,7 +20,10 @@ fn add_ring(engine: &mut Engine, index: u32) -> bool {
 
 fn without_hanging(test: impl FnOnce() + Send + 'static) {
     let (done, outcome) = mpsc::channel();
-    std::thread::spawn(move || done.send(test()));
+    std::thread::spawn(move || {
+        test();
+        done.send(())
+    });
     outcome.recv_timeout(Duration::from_secs(300)).unwrap();
 }
 

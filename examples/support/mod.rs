@@ -6,15 +6,17 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use differential_kcore::Kind;
 use differential_kcore::input::{History, Reader, Span, Synthetic, Time};
 
 pub type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const USAGE: &str = "\
-[FILE] [--window D] [--plot OUT.svg] [--scale S] [--seed N]
+[FILE] [--window D] [--kind KIND] [--plot OUT.svg] [--scale S] [--seed N]
 
   FILE        a KONECT archive as downloaded, or any graph file with dates or Unix times
   --window D  keep each edge for D only, such as 5y or 30d
+  --kind KIND for dblp: plain, or weighted by joint papers [plain]
   --plot OUT  where to write the picture
   --scale S   without a file, the size of the synthetic history: 1 is the real size [0.05]
   --seed N    without a file, the seed of the synthetic history [1]";
@@ -25,6 +27,7 @@ pub struct Job {
     /// The times of the first row and of the last. Both are within the calendar.
     pub period: (Time, Time),
     pub window: Option<Span>,
+    pub kind: Kind,
     pub title: String,
 }
 
@@ -60,6 +63,7 @@ fn is_closed_pipe(error: &io::Error) -> bool {
 
 struct Options {
     window: Option<Span>,
+    kind: Kind,
     plot: PathBuf,
     scale: f64,
     seed: u64,
@@ -70,6 +74,7 @@ impl Options {
     fn parse(mut args: pico_args::Arguments, name: &str) -> Result<Self> {
         let options = Self {
             window: args.opt_value_from_str("--window")?,
+            kind: args.opt_value_from_str("--kind")?.unwrap_or_default(),
             plot: args
                 .opt_value_from_str("--plot")?
                 .unwrap_or(format!("{}.svg", name.to_lowercase()).into()),
@@ -84,6 +89,9 @@ impl Options {
             None if !(1e-6..=100.0).contains(&options.scale) => {
                 Err("--scale must be from 0.000001 to 100".into())
             }
+            None if !matches!(options.kind, Kind::Plain | Kind::Weighted) => {
+                Err("--kind must be plain or weighted".into())
+            }
             None => Ok(options),
         }
     }
@@ -94,17 +102,21 @@ impl Options {
         synthetic: fn(f64, u64) -> Synthetic,
         replay: fn(Job) -> Result<String>,
     ) -> Result {
-        let Self { window, plot, scale, seed, file } = self;
+        let Self { window, kind, plot, scale, seed, file } = self;
         let (history, title) = match file {
             Some(file) => {
-                let title = format!("Cores of {}", file.file_name().unwrap_or_default().display());
+                let title = format!(
+                    "{} of {}",
+                    kind.title(),
+                    file.file_name().unwrap_or_default().display()
+                );
                 (Reader::new().epoch("1y".parse::<Span>()?).read(file)?, title)
             }
             None => {
                 eprintln!(
                     "No file: this history is synthetic, shaped like {name} at scale {scale}."
                 );
-                let title = format!("Cores of a synthetic history shaped like {name}");
+                let title = format!("{} of a synthetic history shaped like {name}", kind.title());
                 (Reader::new().read_from("synthetic", synthetic(scale, seed))?, title)
             }
         };
@@ -123,7 +135,7 @@ impl Options {
         let period = period.ok_or("the file has no rows with times in Unix seconds")?;
 
         let start = Instant::now();
-        let svg = replay(Job { history, period, window, title })?;
+        let svg = replay(Job { history, period, window, kind, title })?;
         let [parsing, sorting, replay] =
             [report.parsing(), report.sorting(), start.elapsed()].map(|time| time.as_secs_f64());
         eprintln!(

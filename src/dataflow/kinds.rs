@@ -7,11 +7,12 @@ use timely::progress::Timestamp;
 use super::operator::{Single, as_updates, maintain};
 use super::{Diff, IntoCollection, Vertex};
 use crate::engine::Id;
+use crate::kinds::tree::{self, Tree};
 use crate::kinds::{NumberChange, Numbers};
 use crate::named::Names;
-use crate::{Change, Config, Core, EpochStats, Kind, Subject};
+use crate::{Change, Config, Core, CoreNode, EpochStats, Kind, Subject};
 
-/// Keeps weighted, directed or two-sided cores of a changing graph, or its trusses.
+/// Keeps weighted, directed or two-sided cores of a changing graph, its trusses, or its tree of cores.
 ///
 /// Each runs as [`CoreNumbers`](crate::CoreNumbers) does, and [`Kind`] defines its number. What has
 /// the number 0 is absent from a collection.
@@ -51,6 +52,32 @@ pub trait KindNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
         left: Core,
         right: Core,
     ) -> (VecCollection<'scope, T, V, R>, VecCollection<'scope, T, V, R>);
+
+    /// The tree of plain cores: its nodes, and `(vertex, name of its node)` for each vertex.
+    ///
+    /// ```
+    /// use differential_kcore::prelude::*;
+    ///
+    /// differential_kcore::timely::example(|scope| {
+    ///     let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4u32)]).1;
+    ///     let (nodes, members) = edges.core_tree();
+    ///     let shapes = nodes.map(|node| (node.name, (node.core, node.parent.is_some())));
+    ///     let found = members.map(|(vertex, name)| (name, vertex)).join(shapes).map(|(_, it)| it);
+    ///     let expected = [(1, (2, true)), (2, (2, true)), (3, (2, true)), (4, (1, false))];
+    ///     found.assert_eq(scope.new_collection_from(expected).1);
+    /// });
+    /// ```
+    fn core_tree(
+        self,
+    ) -> (VecCollection<'scope, T, CoreNode, R>, VecCollection<'scope, T, (V, u64), R>) {
+        self.core_tree_with(Config::new())
+    }
+
+    /// Like [`core_tree`](Self::core_tree), with an engine set up by `config`.
+    fn core_tree_with(
+        self,
+        config: Config,
+    ) -> (VecCollection<'scope, T, CoreNode, R>, VecCollection<'scope, T, (V, u64), R>);
 
     /// The stream of changes of any kind of number, and one with the counters of each epoch that
     /// had an update. An edge has its lesser vertex first.
@@ -109,6 +136,21 @@ where
         let on =
             |wanted| members.0.clone().flat_map(move |(side, v)| (side == wanted).then_some(v));
         (on(1), on(2))
+    }
+
+    fn core_tree_with(
+        self,
+        config: Config,
+    ) -> (VecCollection<'scope, T, CoreNode, R>, VecCollection<'scope, T, (V, u64), R>) {
+        let render = |(): &(), names: &Names<V>, event: &tree::Event| match *event {
+            tree::Event::Node(node, sign) => [Some(((Some(node), None), sign)), None],
+            tree::Event::Member { vertex, old, new } => [(old, -1), (new, 1)]
+                .map(|(node, sign)| Some(((None, Some((names.vertex(vertex), node?))), sign))),
+        };
+        let (edges, make) = (self.into_collection(), |config: &Config| Box::new(Tree::new(config)));
+        let (both, _) =
+            maintain::<Single<V, Box<Tree>>, _, _, _, _>(edges, config, make, false, render);
+        (both.clone().flat_map(|(node, _)| node), both.flat_map(|(_, member)| member))
     }
 
     fn kind_changes(

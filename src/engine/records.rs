@@ -22,6 +22,13 @@ pub struct Change<V, N> {
     pub new: N,
 }
 
+impl<V, N: Ord + Default> Change<V, N> {
+    /// Whether the vertex enters or leaves the k-core. With a `k` of 0, every change does.
+    pub fn crosses(&self, k: N) -> bool {
+        k == N::default() || (self.old < k) != (self.new < k)
+    }
+}
+
 /// The net change of one vertex's core number in one epoch.
 pub type CoreChange<V> = Change<V, Core>;
 

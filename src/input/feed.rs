@@ -41,23 +41,25 @@ fn relay(
     _ = sender.send(end.map(|()| None));
 }
 
+impl Options {
+    /// Runs `read` with the options of the stage that makes rows.
+    fn with_format(&self, file: &str, read: impl FnOnce(&format::Options)) {
+        let roles::Options { live, weighted, directed, .. } = self.roles;
+        let heads = &|rows: &[format::Row], separator| self.roles.heads(rows, separator);
+        read(&format::Options { file, format: self.format, heads, live, weighted, directed });
+    }
+}
+
 /// Starts the thread that makes rows of a file.
 fn spawn(file: String, source: Source, options: Options) -> Receiver<Message> {
     let (sender, receiver) = mpsc::sync_channel(AHEAD);
     thread::spawn(move || {
-        let Options { container, encoding, format, roles, .. } = options;
-        let heads = &|rows: &[format::Row], separator| roles.heads(rows, separator);
-        let options = format::Options {
-            file: &file,
-            format,
-            heads,
-            live: roles.live,
-            weighted: roles.weighted,
-            directed: roles.directed,
-        };
-        relay(sender, |send| {
-            container::open(source, container, roles.live, &mut |content: container::Content| {
-                format::read(Text::new(content, encoding), &options, send)
+        let (container, encoding) = (options.container.clone(), options.encoding);
+        options.with_format(&file, |options| {
+            relay(sender, |send| {
+                container::open(source, container, options.live, &mut |content| {
+                    format::read(Text::new(content, encoding), options, send)
+                })
             })
         });
     });
@@ -66,15 +68,19 @@ fn spawn(file: String, source: Source, options: Options) -> Receiver<Message> {
 
 /// Reads the whole of a table, whose cells are spelled on a thread of their own.
 pub fn read_table<'a>(
-    name: String,
+    name: &str,
     columns: Vec<String>,
     cells: impl Iterator<Item = Value<'a>> + Send,
     options: Options,
 ) -> Result<History, Error> {
     let (sender, pieces) = mpsc::sync_channel(AHEAD);
     thread::scope(|scope| {
-        scope.spawn(|| relay(sender, |send| format::read_table(columns, cells, send)));
-        Feed::of(name, pieces, options).into_history()
+        scope.spawn(|| {
+            options.with_format(name, |options| {
+                relay(sender, |send| format::read_table(columns, cells, options, send))
+            })
+        });
+        Feed::of(name.to_owned(), pieces, options.clone()).into_history()
     })
 }
 
@@ -193,6 +199,7 @@ impl Feed {
         let (layout, file) = (self.layout.clone(), &self.recorder.history.report.file);
         let plan =
             self.plan.insert(roles::plan(layout, file, &sample, has_ended, &self.options.roles)?);
+        self.recorder.history.is_bipartite = plan.is_bipartite();
         self.recorder.times = Times::new(&self.options.time, plan);
         sample
             .batches

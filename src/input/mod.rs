@@ -50,4 +50,4 @@ pub use schedule::{Placement, Schedule, ScheduleError};
 pub use synthetic::Synthetic;
 pub use text::Encoding;
 pub use time::{Dates, Span, TimeUnit};
-pub use value::{Decimal, Time};
+pub use value::Time;

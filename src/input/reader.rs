@@ -13,6 +13,7 @@ use super::{
     Columns, Dates, Encoding, Error, Feed, Format, History, Schedule, ScheduleError, Span,
     TimeUnit, Value,
 };
+use crate::Kind;
 
 /// Reads graph files. The options override its guesses, and few files need any.
 #[derive(Clone, Debug, Default)]
@@ -96,23 +97,21 @@ impl Reader {
         self
     }
 
-    /// Multiplies each row's diff by its `weight` column, if it has one. The product is exact, in
-    /// units of the last of [so many places](History::decimals).
-    pub fn weighted(mut self, weighted: bool) -> Self {
-        self.0.roles.weighted = weighted;
-        self.0.history.weighted = weighted;
+    /// Reads what this kind of number needs.
+    ///
+    /// For weighted cores, each row's diff is multiplied by its `weight` column, if it has one. The
+    /// product is exact, in units of the last of [so many places](History::decimals). For in- and
+    /// out-cores, an edge that the file declares undirected is a row each way.
+    pub fn kind(mut self, kind: Kind) -> Self {
+        self.0.roles.weighted = kind == Kind::Weighted;
+        self.0.history.weighted = kind == Kind::Weighted;
+        self.0.roles.directed = matches!(kind, Kind::In | Kind::Out);
         self
     }
 
     /// Rounds the weights to so many places, at most 18. By default they keep all that they have.
     pub fn decimals(mut self, places: impl Into<Option<u32>>) -> Self {
         self.0.history.decimals = places.into().map(|places| places.min(limit::DECIMALS));
-        self
-    }
-
-    /// Reads rows as arcs, so an edge that the file declares undirected is a row each way.
-    pub fn directed(mut self, directed: bool) -> Self {
-        self.0.roles.directed = directed;
         self
     }
 
@@ -195,7 +194,7 @@ impl Reader {
         cells: impl IntoIterator<Item = Value<'a>, IntoIter: Send>,
     ) -> Result<History, Error> {
         let columns = columns.into_iter().map(Into::into).collect();
-        feed::read_table(name.to_owned(), columns, cells.into_iter(), self.options())
+        feed::read_table(name, columns, cells.into_iter(), self.options())
     }
 
     /// Cuts into epochs a whole `history` that this reader gave, or the rows of a [`Feed`] from its

@@ -38,6 +38,18 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// What its numbers are called in a heading, such as `Weighted cores`.
+    pub fn title(self) -> String {
+        match self {
+            Self::Plain => "Cores".to_owned(),
+            Self::Weighted => "Weighted cores".to_owned(),
+            Self::In => "In-cores".to_owned(),
+            Self::Out => "Out-cores".to_owned(),
+            Self::Truss => "Trusses".to_owned(),
+            Self::Bicore(..) => format!("The {self}"),
+        }
+    }
+
     /// An empty graph that keeps this kind of number.
     pub(crate) fn maintainer(self, config: &Config) -> Box<dyn Numbers> {
         let weighted = |weighing| Box::new(Course::new(Weighted::new(weighing), config));
@@ -91,6 +103,14 @@ impl<V> Subject<V> {
         match self {
             Self::Vertex(v) => Subject::Vertex(rename(v)),
             Self::Edge(u, v) => Subject::Edge(rename(u), rename(v)),
+        }
+    }
+
+    /// The two ends of an edge, or a vertex twice.
+    pub fn ends(&self) -> [&V; 2] {
+        match self {
+            Self::Vertex(v) => [v, v],
+            Self::Edge(u, v) => [u, v],
         }
     }
 

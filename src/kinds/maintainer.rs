@@ -27,7 +27,7 @@ pub trait Census {
     /// Whether each of so many ids has an edge whose multiplicity is not zero.
     fn in_use(&self, ids: usize) -> Vec<bool>;
 
-    /// Whether every multiplicity is zero.
+    /// Whether it has nothing to remember, so that a new one would do as well.
     fn is_empty(&self) -> bool;
 }
 

@@ -4,6 +4,7 @@
 //! table of names serve them all. `docs/kinds.md` says what each means, and why its repair is right.
 
 mod course;
+mod decimal;
 mod kind;
 mod maintainer;
 mod plain;
@@ -11,6 +12,7 @@ pub(crate) mod tree;
 mod truss;
 mod weighted;
 
+pub use decimal::Decimal;
 pub use kind::{Kind, Subject};
 pub(crate) use maintainer::{Census, Epoch, Maintainer, NumberChange, Numbers, catch_memory};
 pub use tree::CoreNode;

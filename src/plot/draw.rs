@@ -1,13 +1,12 @@
 //! The figure: the largest core in one panel, and under it the shells, stacked in bands.
 
-use std::ops::RangeInclusive;
-
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::ticks::Ticks;
-use super::{Axis, Sample};
+use super::{Axis, Sample, Shells, bands};
+use crate::{Decimal, Kind};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Ticks, Ticks>>;
@@ -23,13 +22,18 @@ const FONT: &str = "Helvetica, Arial, sans-serif";
 const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 const GRID: RGBColor = RGBColor(0xe4, 0xe4, 0xe4);
 
-pub(super) fn svg(samples: &[Sample], title: &str, axis: Axis) -> Drawn<String> {
+pub(super) fn svg(shells: &Shells, title: &str, axis: Axis) -> Drawn<String> {
     let mut svg = String::new();
-    figure(&SVGBackend::with_string(&mut svg, SIZE).into_drawing_area(), samples, title, axis)?;
+    figure(&SVGBackend::with_string(&mut svg, SIZE).into_drawing_area(), shells, title, axis)?;
     Ok(svg)
 }
 
-fn figure(root: &Area, samples: &[Sample], title: &str, axis: Axis) -> Drawn {
+fn figure(root: &Area, shells: &Shells, title: &str, axis: Axis) -> Drawn {
+    let Shells { kind, decimals, samples, .. } = shells;
+    let [largest, members, number] = match kind {
+        Kind::Truss => ["Largest truss", "Edges", "Truss number"],
+        _ => ["Largest core", "Vertices", "Core number"],
+    };
     root.fill(&WHITE)?;
     let (heading, body) = root.split_vertically(TITLE_HEIGHT);
     let (panels, margin) = body.split_horizontally(SIZE.0 - LEGEND_WIDTH);
@@ -48,21 +52,32 @@ fn figure(root: &Area, samples: &[Sample], title: &str, axis: Axis) -> Drawn {
         Axis::Batches => (Ticks::numbers(start, length, 1.0), "Batch"),
     };
 
-    let peak = samples.iter().map(|sample| sample.peak as usize).max().unwrap_or(0);
-    let mut chart =
-        panel(&upper, (time.unlabeled(), ""), (Ticks::counts(peak, 5), "Largest core"))?;
-    let line = steps(samples, length, |sample| [sample.peak as usize, sample.sizes.len()]);
+    let amount = |units| f64::from(Decimal::new(units, *decimals));
+    let peak = amount(samples.iter().map(|sample| sample.peak).max().unwrap_or(0));
+    let heights = Ticks::amounts(peak, amount(1), 5);
+    let mut chart = panel(&upper, (time.unlabeled(), ""), (heights, largest))?;
+    let line = steps(samples, length, |sample| [sample.peak, sample.largest].map(amount));
     chart.draw_series(LineSeries::new(line, INK.stroke_width(4)))?;
 
-    let vertices = samples.iter().map(|sample| sample.sizes.iter().sum()).max().unwrap_or(0);
-    let mut chart = panel(&lower, (time, name), (Ticks::counts(vertices, 7), "Vertices"))?;
+    let size = |sample: &Sample, k| sample.steps.iter().skip(bands::step(k)).sum::<usize>() as f64;
+    let most = samples.iter().map(|sample| size(sample, 1)).fold(0.0, f64::max);
+    let mut chart = panel(&lower, (time, name), (Ticks::amounts(most, 1.0, 7), members))?;
+    let lowest = samples.iter().filter_map(|it| it.steps.iter().position(|&size| size > 0)).min();
+    let highest = samples.iter().map(|sample| sample.largest).max().unwrap_or(0);
+    let bands = bands::bands(bands::STEPS[lowest.unwrap_or(0)], highest, *decimals);
+    let darkest = bands.len().saturating_sub(1).max(1) as f32;
+
+    let legend = margin.split_vertically(UPPER_HEIGHT).1;
+    legend.draw_text(number, &text(34), (36, 36))?;
     // Each band is painted as the whole k-core, over the larger one before it.
-    let bands = bands(samples.iter().map(|sample| sample.sizes.len()).max().unwrap_or(0));
-    for (shells, color) in &bands {
-        let size = |sample: &Sample| [sample.sizes.iter().skip(shells.start() - 1).sum()];
-        chart.draw_series(AreaSeries::new(steps(samples, length, size), 0.0, color))?;
+    for (row, (first, label)) in (0..).zip(bands) {
+        let color = ViridisRGB::get_color(0.97 * (1.0 - row as f32 / darkest));
+        let outline = steps(samples, length, |sample| [size(sample, first)]);
+        chart.draw_series(AreaSeries::new(outline, 0.0, color))?;
+        let top = 68 + 42 * row;
+        legend.draw(&Rectangle::new([(36, top), (76, top + 34)], color.filled()))?;
+        legend.draw_text(&label, &text(32), (92, top + 18))?;
     }
-    legend(&margin.split_vertically(UPPER_HEIGHT).1, &bands)?;
     root.present()
 }
 
@@ -87,20 +102,6 @@ fn panel<'a, 'b>(area: &'a Area<'b>, x: (Ticks, &str), y: (Ticks, &str)) -> Draw
     Ok(chart)
 }
 
-fn legend(area: &Area, bands: &[(RangeInclusive<usize>, RGBColor)]) -> Drawn {
-    area.draw_text("Core number", &text(34), (36, 36))?;
-    for (row, (shells, color)) in (0..).zip(bands) {
-        let top = 68 + 42 * row;
-        area.draw(&Rectangle::new([(36, top), (76, top + 34)], color.filled()))?;
-        let label = match (shells.start(), shells.end()) {
-            (first, last) if first == last => first.to_string(),
-            (first, last) => format!("{first}\u{2013}{last}"),
-        };
-        area.draw_text(&label, &text(32), (92, top + 18))?;
-    }
-    Ok(())
-}
-
 fn text(size: u32) -> TextStyle<'static> {
     (FONT, size).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center))
 }
@@ -121,32 +122,14 @@ fn length(samples: &[Sample]) -> f64 {
 fn steps<const N: usize>(
     samples: &[Sample],
     length: f64,
-    values: impl Fn(&Sample) -> [usize; N],
+    values: impl Fn(&Sample) -> [f64; N],
 ) -> Vec<(f64, f64)> {
     let mut levels = Vec::new();
     for sample in samples {
-        levels.extend(values(sample).map(|value| (sample.elapsed, value as f64)));
+        levels.extend(values(sample).map(|value| (sample.elapsed, value)));
     }
     levels.dedup_by_key(|(_, value)| *value);
     let ends = levels.iter().skip(1).map(|(start, _)| *start).chain([length]);
     let corners = |(&(start, value), end)| [(start, value), (end, value)];
     levels.iter().zip(ends).flat_map(corners).collect()
-}
-
-/// The shells that share a colour, from light to dark: one each if they are few, and otherwise
-/// 1, 2, 3 to 4, 5 to 8 and so on.
-fn bands(largest: usize) -> Vec<(RangeInclusive<usize>, RGBColor)> {
-    const MOST: usize = 12;
-    let mut ends: Vec<_> = match largest {
-        ..=MOST => (1..=largest).collect(),
-        _ => (0..MOST - 1)
-            .map(|power| 1 << power)
-            .filter(|&end| end < largest)
-            .chain([largest])
-            .collect(),
-    };
-    ends.insert(0, 0);
-    let darkest = ends.len().saturating_sub(2).max(1) as f32;
-    let color = |band: usize| ViridisRGB::get_color(0.97 * (1.0 - band as f32 / darkest));
-    ends.windows(2).enumerate().map(|(band, ends)| (ends[0] + 1..=ends[1], color(band))).collect()
 }

@@ -17,11 +17,15 @@
 //! assert!(shells.to_svg("A triangle", Axis::Numbers).contains("A triangle"));
 //! ```
 
+mod bands;
 mod draw;
 mod ticks;
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
 use crate::input::Time;
-use crate::{Core, CoreChange};
+use crate::{Change, Core, EpochStats, Kind};
 
 /// What the times of a plot are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,8 +44,14 @@ pub enum Axis {
 /// It keeps about as many epochs as a picture can show, so its memory does not grow with them.
 #[derive(Clone, Debug, Default)]
 pub struct Shells {
-    /// The size of shell k is at `k - 1`. The last is never 0.
-    sizes: Vec<usize>,
+    kind: Kind,
+    decimals: u32,
+    /// The size of each shell that is not empty.
+    sizes: BTreeMap<u64, usize>,
+    /// The same in [`bands::STEPS`], which are few even if all weighted cores differ.
+    steps: Vec<usize>,
+    /// The k of the last summary, and the size of that k-core.
+    watched: (u64, usize),
     samples: Vec<Sample>,
     /// Epochs share a sample if they fall in one interval of this length.
     resolution: f64,
@@ -53,9 +63,10 @@ struct Sample {
     /// How long after the first epoch, which keeps the precision that a float of the time lacks.
     elapsed: f64,
     time: Time,
-    sizes: Vec<usize>,
+    steps: Vec<usize>,
+    largest: u64,
     /// The greatest largest core of those epochs, so that no peak is lost.
-    peak: Core,
+    peak: u64,
 }
 
 impl Shells {
@@ -71,45 +82,64 @@ impl Shells {
         Self::default()
     }
 
-    /// Moves a vertex from one shell to another.
+    /// The same for any kind of number, which counts units of the last of so many decimal places.
+    pub fn of_kind(kind: Kind, decimals: u32) -> Self {
+        Self { kind, decimals, ..Self::new() }
+    }
+
+    /// Moves a vertex, or for a truss an edge, from one shell to another.
     ///
     /// # Panics
     ///
-    /// If no vertex is in the shell that it leaves.
-    pub fn apply<V>(&mut self, change: &CoreChange<V>) {
-        let (old, new) = (change.old as usize, change.new as usize);
-        if new > 0 {
-            self.sizes.resize(self.sizes.len().max(new), 0);
-            self.sizes[new - 1] += 1;
-        }
-        if old > 0 {
-            let size = self.sizes.get_mut(old - 1).filter(|size| **size > 0);
-            *size.expect("a vertex leaves a shell that is empty") -= 1;
-        }
-        while self.sizes.pop_if(|size| *size == 0).is_some() {}
+    /// If the shell that it leaves is empty.
+    pub fn apply<V>(&mut self, change: &Change<V, impl Copy + Into<u64>>) {
+        self.shift(change.old.into(), change.new.into());
     }
 
-    /// The largest core number of any vertex, or 0 if there is no edge.
+    fn shift(&mut self, old: u64, new: u64) {
+        if new > 0 {
+            let step = bands::step(new);
+            self.steps.resize(self.steps.len().max(step + 1), 0);
+            self.steps[step] += 1;
+            *self.sizes.entry(new).or_default() += 1;
+            self.watched.1 += usize::from(new >= self.watched.0);
+        }
+        if old > 0 {
+            match self.sizes.entry(old) {
+                Entry::Occupied(shell) if *shell.get() == 1 => _ = shell.remove(),
+                Entry::Occupied(shell) => *shell.into_mut() -= 1,
+                Entry::Vacant(_) => panic!("a vertex leaves a shell that is empty"),
+            }
+            self.steps[bands::step(old)] -= 1;
+            self.watched.1 -= usize::from(old >= self.watched.0);
+        }
+    }
+
+    /// The largest core number of any vertex, or 0 if there is no edge. It stops at `Core::MAX`,
+    /// and a [`summary`](Self::summary) does not.
     pub fn largest_core(&self) -> Core {
-        self.sizes.len() as Core
+        self.top().0.try_into().unwrap_or(Core::MAX)
     }
 
     /// The number of vertices in the k-core. For k up to 1, that is all the vertices with an edge.
     pub fn core_size(&self, k: Core) -> usize {
-        self.sizes.iter().skip((k as usize).saturating_sub(1)).sum()
+        self.size(k.into())
     }
 
-    /// The columns of [`SUMMARY`](Self::SUMMARY) after the time, for an epoch that left so many
-    /// `edges` and `changed` so many cores.
-    pub fn summary(&self, edges: u64, changed: u64, k: Core) -> [u64; 6] {
-        let (size, largest) = (|k| self.core_size(k) as u64, self.largest_core());
-        [size(1), edges, largest.into(), size(largest), changed, size(k)]
+    /// The columns of [`SUMMARY`](Self::SUMMARY) after the time, for the epoch of these `stats`.
+    pub fn summary(&mut self, stats: &EpochStats, k: u64) -> [u64; 6] {
+        if self.watched.0 != k {
+            self.watched = (k, self.size(k));
+        }
+        let (largest, size) = self.top();
+        [stats.vertices, stats.edges, largest, size as u64, stats.changed, self.watched.1 as u64]
     }
 
     /// Records the present state as that of the epoch at `time`. Times must not decrease.
     pub fn record(&mut self, time: Time) {
         let elapsed = self.samples.first().map_or(0.0, |first| time.since(first.time));
-        self.keep(Sample { elapsed, time, sizes: self.sizes.clone(), peak: self.largest_core() });
+        let (steps, largest) = (self.steps.clone(), self.top().0);
+        self.keep(Sample { elapsed, time, steps, largest, peak: largest });
         if self.samples.len() > 2 * Self::SAMPLES {
             self.resolution = elapsed / Self::SAMPLES as f64;
             for sample in std::mem::take(&mut self.samples) {
@@ -120,7 +150,16 @@ impl Shells {
 
     /// Draws the recorded epochs as an SVG document.
     pub fn to_svg(&self, title: &str, axis: Axis) -> String {
-        draw::svg(&self.samples, title, axis).expect("drawing into a string cannot fail")
+        draw::svg(self, title, axis).expect("drawing into a string cannot fail")
+    }
+
+    /// The highest shell, and its size.
+    fn top(&self) -> (u64, usize) {
+        self.sizes.last_key_value().map_or((0, 0), |(&core, &size)| (core, size))
+    }
+
+    fn size(&self, k: u64) -> usize {
+        self.sizes.range(k..).map(|(_, size)| size).sum()
     }
 
     /// Adds a sample, in place of the last if the two cannot be told apart. The first always stays.

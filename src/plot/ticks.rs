@@ -26,20 +26,11 @@ impl Ticks {
     /// How many characters fit along the time axis.
     const CHARACTERS: usize = 84;
 
-    /// An axis of counts that reaches a little above `most`.
-    pub fn counts(most: usize, ticks: usize) -> Self {
-        let step = round_step(most as f64 / ticks as f64).max(1.0);
-        let length = 1.08 * most.max(1) as f64;
-        let label = |count: f64| match step {
-            _ if count == 0.0 => "0".to_owned(),
-            1e5.. if most >= 1_000_000 => format!("{}M", count / 1e6),
-            1e3.. => format!("{}k", count / 1e3),
-            _ => count.to_string(),
-        };
-        let labels = (0..=(length / step) as usize)
-            .map(|i| i as f64 * step)
-            .map(|count| (count, label(count)));
-        Self { length, labels: labels.collect() }
+    /// An axis that reaches a little above `most`, with ticks no closer than `unit`.
+    pub fn amounts(most: f64, unit: f64, ticks: usize) -> Self {
+        let (step, length) = (round_step(most / ticks as f64).max(unit), 1.08 * most.max(unit));
+        let amounts = (0..=(length / step) as usize).map(|index| index as f64 * step);
+        Self { length, labels: amounts.map(|amount| (amount, brief(amount))).collect() }
     }
 
     /// An axis of numbers from `start`, with ticks no closer than `least_step`.
@@ -93,6 +84,20 @@ impl Ticks {
     pub fn unlabeled(&self) -> Self {
         let labels = self.labels.iter().map(|(at, _)| (*at, String::new()));
         Self { length: self.length, labels: labels.collect() }
+    }
+}
+
+/// A round number in few characters.
+pub fn brief(amount: f64) -> String {
+    // A round number has few digits, and any further ones are the errors of floats.
+    let short = |amount: f64| amount as f32;
+    match amount {
+        0.0 => "0".to_owned(),
+        ..1e-4 | 1e12.. => format!("{:e}", short(amount)),
+        1e9.. => format!("{}G", short(amount / 1e9)),
+        1e6.. => format!("{}M", short(amount / 1e6)),
+        1e3.. => format!("{}k", short(amount / 1e3)),
+        _ => short(amount).to_string(),
     }
 }
 

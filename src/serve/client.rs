@@ -17,19 +17,19 @@ use super::Name;
 use super::events::{self, Batch, Leap, Position};
 use super::hub::{Hub, Relay};
 use super::question::Filter;
-use crate::subscribe::Cores;
+use crate::subscribe::{Cores, Number};
 
 /// How long a stream may be quiet before it shows that it is alive.
 const HEARTBEAT: Duration = Duration::from_secs(4);
 
-pub struct Client<T, V> {
-    hub: Arc<Hub<T, V>>,
+pub struct Client<T, V, N> {
+    hub: Arc<Hub<T, V, N>>,
     filter: Filter<V>,
     /// The cores after `taken` batches, to which `leap` or `batches` lead.
-    cores: Cores<T, V>,
+    cores: Cores<T, V, N>,
     taken: u64,
-    leap: Option<Leap<T, V>>,
-    batches: VecDeque<Arc<Batch<T, V>>>,
+    leap: Option<Leap<T, V, N>>,
+    batches: VecDeque<Arc<Batch<T, V, N>>>,
     position: Position,
     news: watch::Receiver<()>,
     _relay: Arc<Relay>,
@@ -37,9 +37,9 @@ pub struct Client<T, V> {
     ended: bool,
 }
 
-impl<T: Timestamp + Sync, V: Name> Client<T, V> {
+impl<T: Timestamp + Sync, V: Name, N: Number> Client<T, V, N> {
     /// `None` if there are too many.
-    pub fn new(hub: Arc<Hub<T, V>>, filter: Filter<V>) -> Option<Self> {
+    pub fn new(hub: Arc<Hub<T, V, N>>, filter: Filter<V>) -> Option<Self> {
         let (relay, mut ledger) = (hub.relay(), hub.ledger());
         if ledger.metrics.subscribers >= hub.settings.max_streams {
             return None;
@@ -132,7 +132,7 @@ impl<T: Timestamp + Sync, V: Name> Client<T, V> {
     }
 }
 
-impl<T, V> Drop for Client<T, V> {
+impl<T, V, N> Drop for Client<T, V, N> {
     fn drop(&mut self) {
         self.hub.ledger().metrics.subscribers -= 1;
     }

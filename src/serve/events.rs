@@ -4,19 +4,19 @@
 //! snapshot waiting in memory.
 
 use std::collections::HashMap;
-use std::fmt::Display;
 use std::io::Write;
 use std::sync::Mutex;
 
 use axum::body::Bytes;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use timely::progress::Timestamp;
 
 use super::hub::End;
 use super::question::Filter;
+use super::record::push_json;
 use super::{Name, Settings};
-use crate::Core;
-use crate::subscribe::{Cores, Notice, lock};
+use crate::subscribe::{Cores, Notice, Number, lock};
+use crate::{Change, Decimal, Kind};
 
 /// How many vertices are looked at for one chunk.
 pub const CHUNK: usize = 1024;
@@ -25,36 +25,14 @@ const OVERHEAD: usize = 16;
 /// For about so many values of `k` a batch keeps its text.
 const FILTERS: usize = 8;
 
-/// A vertex in JSON, which is always a string.
-pub struct Text<V>(pub V);
-
-impl<V: Display> Serialize for Text<V> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.0)
-    }
-}
-
-/// Appends `value`, which has no line break: JSON escapes those in a string.
-pub fn push_json(out: &mut Vec<u8>, value: &impl Serialize) {
-    serde_json::to_writer(out, value).expect("names and numbers can be written");
-}
-
-#[derive(Serialize)]
-#[serde(bound = "V: Display")]
-struct Change<V> {
-    vertex: Text<V>,
-    old: Core,
-    new: Core,
-}
-
 fn open<T: Timestamp>(out: &mut Vec<u8>, name: &str, time: Option<&T>, settings: &Settings<T>) {
     _ = write!(out, "event: {name}\ndata: {{\"time\":{},\"changes\":[", settings.time(time));
 }
 
 /// Adds a change to an event, which `listed` says has one already.
-fn list(out: &mut Vec<u8>, listed: &mut bool, vertex: &impl Display, old: Core, new: Core) {
+fn list(out: &mut Vec<u8>, listed: &mut bool, change: impl Serialize) {
     out.extend(std::mem::replace(listed, true).then_some(b','));
-    push_json(out, &Change { vertex: Text(vertex), old, new });
+    push_json(out, &change);
 }
 
 const CLOSE: &[u8] = b"]}\n\n";
@@ -77,10 +55,10 @@ pub fn last(end: &End) -> Bytes {
 }
 
 /// Notices that were published together, and their text for the clients that share it.
-pub struct Batch<T, V> {
-    pub notices: Vec<Notice<T, V>>,
+pub struct Batch<T, V, N> {
+    pub notices: Vec<Notice<T, V, N>>,
     pub weight: usize,
-    chunks: Mutex<HashMap<(Option<Core>, Position), Chunk>>,
+    chunks: Mutex<HashMap<(Option<Decimal>, Position), Chunk>>,
 }
 
 /// Some text, and where the next begins.
@@ -94,14 +72,14 @@ pub struct Position {
     listed: bool,
 }
 
-impl<T, V> Batch<T, V> {
-    pub fn new(notices: Vec<Notice<T, V>>) -> Self {
+impl<T, V, N> Batch<T, V, N> {
+    pub fn new(notices: Vec<Notice<T, V, N>>) -> Self {
         let weight = notices.iter().map(|notice| 1 + notice.changes().len()).sum::<usize>();
         Self { notices, weight: weight + OVERHEAD, chunks: Mutex::default() }
     }
 }
 
-impl<T: Timestamp, V: Name> Batch<T, V> {
+impl<T: Timestamp, V: Name, N: Number> Batch<T, V, N> {
     pub fn chunk(&self, at: Position, filter: &Filter<V>, settings: &Settings<T>) -> Chunk {
         if filter.vertices.is_some() {
             return self.encode(at, filter, settings);
@@ -121,11 +99,11 @@ impl<T: Timestamp, V: Name> Batch<T, V> {
         while let Some(notice) = self.notices.get(at.notice).filter(|_| room > 0) {
             let rest = &notice.changes()[at.change..];
             let part = &rest[..rest.len().min(room)];
-            for change in filter.pick(part) {
+            for change in filter.pick(part, settings) {
                 if !at.listed {
                     open(&mut out, "epoch", notice.time(), settings);
                 }
-                list(&mut out, &mut at.listed, &change.vertex, change.old, change.new);
+                list(&mut out, &mut at.listed, settings.change(change));
             }
             (room, at.change) = (room - part.len(), at.change + part.len());
             if part.len() == rest.len() {
@@ -142,39 +120,45 @@ impl<T: Timestamp, V: Name> Batch<T, V> {
 }
 
 /// The event that takes a client from one version of the cores to a later one, in one step.
-pub struct Leap<T, V> {
+pub struct Leap<T, V, N> {
     /// The name of the event, until it has been opened.
     name: Option<&'static str>,
     /// `None` if there is no event, but only progress.
-    from: Option<Cores<T, V>>,
+    from: Option<Cores<T, V, N>>,
     after: Option<V>,
     listed: bool,
 }
 
-impl<T: Timestamp, V: Name> Leap<T, V> {
-    pub fn new(name: &'static str, from: Option<Cores<T, V>>) -> Self {
+impl<T: Timestamp, V: Name, N: Number> Leap<T, V, N> {
+    pub fn new(name: &'static str, from: Option<Cores<T, V, N>>) -> Self {
         Self { name: Some(name), from, after: None, listed: false }
     }
 
     /// The next text on the way to `to`, and whether it is the last.
     pub fn chunk(
         &mut self,
-        to: &Cores<T, V>,
+        to: &Cores<T, V, N>,
         filter: &Filter<V>,
         settings: &Settings<T>,
     ) -> (Bytes, bool) {
         let mut out = Vec::new();
         if let Some(from) = &self.from {
             self.name.take().into_iter().for_each(|name| open(&mut out, name, to.time(), settings));
-            let compared = match &filter.vertices {
-                Some(vertices) => vertices.iter().map(|v| (v, from.core(v), to.core(v))).collect(),
-                None => compare(from, to, filter.k.unwrap_or(0), self.after.as_ref()),
+            let k = settings.units(filter.k);
+            // The edges at a vertex lie all over.
+            let listed = filter.vertices.as_ref().filter(|_| settings.kind != Kind::Truss);
+            let look_up = |vertex| Change { vertex, old: from.core(vertex), new: to.core(vertex) };
+            let compared = match listed {
+                Some(vertices) => vertices.iter().map(look_up).collect(),
+                None => compare(from, to, k, self.after.as_ref()),
             };
-            for &(vertex, old, new) in compared.iter().filter(|it| filter.notices(it.1, it.2)) {
-                list(&mut out, &mut self.listed, vertex, old, new);
+            for &change in &compared {
+                if change.old != change.new && change.crosses(k) && filter.has(change.vertex) {
+                    list(&mut out, &mut self.listed, settings.change(change));
+                }
             }
-            if filter.vertices.is_none() && compared.len() == CHUNK {
-                self.after = Some(compared[CHUNK - 1].0.clone());
+            if listed.is_none() && compared.len() == CHUNK {
+                self.after = Some(compared[CHUNK - 1].vertex.clone());
                 return (out.into(), false);
             }
             out.extend(CLOSE);
@@ -185,20 +169,23 @@ impl<T: Timestamp, V: Name> Leap<T, V> {
 }
 
 /// The next chunk of the vertices in either k-core, each with its core in both.
-fn compare<'a, T: Ord, V: Name>(
-    from: &'a Cores<T, V>,
-    to: &'a Cores<T, V>,
-    k: Core,
+fn compare<'a, T: Ord, V: Name, N: Number>(
+    from: &'a Cores<T, V, N>,
+    to: &'a Cores<T, V, N>,
+    k: N,
     after: Option<&V>,
-) -> Vec<(&'a V, Core, Core)> {
+) -> Vec<Change<&'a V, N>> {
     let mut sides = [from, to].map(|cores| (cores, cores.k_core_after(k, after).peekable()));
     let next = || {
         let vertex = sides.iter_mut().filter_map(|(_, members)| Some(members.peek()?.0)).min()?;
         let [old, new] = sides.each_mut().map(|(cores, members)| {
             let member = members.next_if(|member| member.0 == vertex);
-            member.map_or_else(|| if k > 1 { cores.core(vertex) } else { 0 }, |member| member.1)
+            member.map_or_else(
+                || if k.into() > 1 { cores.core(vertex) } else { N::ZERO },
+                |member| member.1,
+            )
         });
-        Some((vertex, old, new))
+        Some(Change { vertex, old, new })
     };
     std::iter::from_fn(next).take(CHUNK).collect()
 }

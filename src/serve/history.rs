@@ -3,10 +3,12 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
-use crate::Core;
+use crate::subscribe::Number;
 
 /// At so many samples every second one goes, and they are taken half as often from then on.
 const SAMPLES: usize = 1024;
+/// Of more shells than this, as weighted cores may have, a sample keeps only two digits.
+const SHELLS: usize = 1024;
 
 pub struct History<T> {
     samples: Vec<Arc<Sample<T>>>,
@@ -15,15 +17,15 @@ pub struct History<T> {
     epochs: u64,
     stride: u64,
     /// The largest core since the last sample.
-    pub peak: Core,
+    pub peak: u64,
 }
 
 #[derive(Clone)]
 pub struct Sample<T> {
     pub time: T,
-    pub shells: Arc<[(Core, usize)]>,
+    pub shells: Arc<[(u64, usize)]>,
     /// The largest core since the sample before, so that no peak is lost.
-    pub peak: Core,
+    pub peak: u64,
 }
 
 impl<T> History<T> {
@@ -43,11 +45,11 @@ impl<T> History<T> {
 }
 
 impl<T: Clone> History<T> {
-    pub fn note(&mut self, time: &T, shells: &[(Core, usize)]) {
-        self.peak = self.peak.max(shells.last().map_or(0, |shell| shell.0));
+    pub fn note(&mut self, time: &T, shells: &[(impl Number, usize)]) {
+        self.peak = self.peak.max(shells.last().map_or(0, |shell| shell.0.into()));
         if self.epochs.is_multiple_of(self.stride) {
             let (time, peak) = (time.clone(), std::mem::take(&mut self.peak));
-            self.samples.push(Arc::new(Sample { time, shells: shells.into(), peak }));
+            self.samples.push(Arc::new(Sample { time, shells: coarse(shells).into(), peak }));
         }
         self.epochs += 1;
         if self.samples.len() > SAMPLES {
@@ -58,4 +60,19 @@ impl<T: Clone> History<T> {
             self.stride *= 2;
         }
     }
+}
+
+/// The shells as a sample has them. Rounding down keeps the size of each k-core whose k is round, and
+/// the highest shell stays as it is.
+pub fn coarse(shells: &[(impl Number, usize)]) -> Vec<(u64, usize)> {
+    let mut coarse = Vec::from_iter(shells.iter().map(|&(core, size)| (core.into(), size)));
+    if let [lower @ .., _] = &mut coarse[..]
+        && shells.len() > SHELLS
+    {
+        for (core, _) in lower {
+            *core -= *core % 10_u64.pow(core.ilog10().saturating_sub(1));
+        }
+        coarse.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
+    }
+    coarse
 }

@@ -15,7 +15,7 @@ use super::events::Batch;
 use super::history::History;
 use super::metrics::Metrics;
 use crate::EpochPath;
-use crate::subscribe::{Cores, Ending, Notice, Observer, lock};
+use crate::subscribe::{Cores, Ending, Notice, Number, Observer, lock};
 
 /// The weight that the log keeps beside its oldest batch. A client further behind gets a merge.
 const BACKLOG: usize = 1 << 16;
@@ -25,24 +25,24 @@ const TICK: Duration = Duration::from_secs(1);
 /// thus gets several epochs in one write, and leaves time for queries and for the dataflow.
 const WAKE_COST: Duration = Duration::from_micros(25);
 
-pub struct Hub<T, V> {
+pub struct Hub<T, V, N> {
     pub settings: Settings<T>,
-    ledger: Mutex<Ledger<T, V>>,
+    ledger: Mutex<Ledger<T, V, N>>,
     bell: Arc<Notify>,
     relay: Mutex<Weak<Relay>>,
 }
 
-pub struct Ledger<T, V> {
-    pub cores: Cores<T, V>,
-    pub log: VecDeque<Arc<Batch<T, V>>>,
+pub struct Ledger<T, V, N> {
+    pub cores: Cores<T, V, N>,
+    pub log: VecDeque<Arc<Batch<T, V, N>>>,
     /// The number of batches so far, of which `log` has the last.
     pub published: u64,
     weight: usize,
-    pub last_epoch: Option<Notice<T, V>>,
-    /// The last recorded epoch that `cores` takes in, and its number of edges.
-    pub recorded: Option<(T, u64)>,
+    pub last_epoch: Option<Notice<T, V, N>>,
+    /// The last recorded epoch that `cores` takes in, and its numbers of vertices and of edges.
+    pub recorded: Option<(T, (u64, u64))>,
     /// The recorded epochs that are ahead of `cores`.
-    early: VecDeque<(T, u64)>,
+    early: VecDeque<(T, (u64, u64))>,
     pub end: Option<End>,
     pub history: History<T>,
     pub metrics: Metrics,
@@ -63,7 +63,7 @@ pub struct Relay {
     task: AbortHandle,
 }
 
-impl<T, V> Hub<T, V> {
+impl<T, V, N> Hub<T, V, N> {
     pub fn new(settings: Settings<T>) -> Self {
         let ledger = Mutex::new(Ledger {
             cores: Cores::empty(),
@@ -80,7 +80,7 @@ impl<T, V> Hub<T, V> {
         Self { settings, ledger, bell: Arc::default(), relay: Mutex::default() }
     }
 
-    pub fn ledger(&self) -> MutexGuard<'_, Ledger<T, V>> {
+    pub fn ledger(&self) -> MutexGuard<'_, Ledger<T, V, N>> {
         lock(&self.ledger)
     }
 
@@ -111,16 +111,16 @@ impl<T, V> Hub<T, V> {
     }
 }
 
-impl<T: Ord + Clone, V: Ord + Clone> Ledger<T, V> {
+impl<T: Ord + Clone, V: Ord + Clone, N: Number> Ledger<T, V, N> {
     /// The last complete epoch that is known of.
     pub fn time(&self) -> Option<T> {
         self.cores.time().max(self.recorded.as_ref().map(|(time, _)| time)).cloned()
     }
 
-    pub fn record(&mut self, time: T, edges: u64, path: Option<EpochPath>) {
+    pub fn record(&mut self, time: T, size: (u64, u64), path: Option<EpochPath>) {
         self.metrics.epoch(path);
         if matches!(self.end, None | Some(End::Complete)) {
-            self.early.push_back((time, edges));
+            self.early.push_back((time, size));
             self.settle();
         }
     }
@@ -133,19 +133,20 @@ impl<T: Ord + Clone, V: Ord + Clone> Ledger<T, V> {
     }
 }
 
-impl<T, V> Observer<T, V> for Hub<T, V>
+impl<T, V, N> Observer<T, V, N> for Hub<T, V, N>
 where
     T: Ord + Clone + Send + Sync,
     V: Ord + Clone + Send + Sync,
+    N: Number,
 {
-    fn epoch(&self, cores: &Cores<T, V>) {
+    fn epoch(&self, cores: &Cores<T, V, N>) {
         let mut ledger = self.ledger();
         if let (Some(time), None) = (cores.time(), &ledger.end) {
             ledger.history.note(time, cores.shells());
         }
     }
 
-    fn published(&self, notices: &[Notice<T, V>], cores: &Cores<T, V>) {
+    fn published(&self, notices: &[Notice<T, V, N>], cores: &Cores<T, V, N>) {
         let batch = Arc::new(Batch::new(notices.to_vec()));
         let last_epoch = notices.iter().rfind(|notice| notice.time().is_some());
         let mut ledger = self.ledger();

@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write};
 use std::time::Duration;
 
-use crate::{Core, EpochPath};
+use crate::EpochPath;
 
 /// The upper ends of the histogram's buckets, in seconds.
 const BUCKETS: [f64; 8] = [1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, f64::INFINITY];
@@ -46,7 +46,7 @@ impl Metrics {
         }
     }
 
-    pub fn text(&self, vertices: usize, edges: Option<u64>, max_core: Core) -> String {
+    pub fn text(&self, vertices: u64, edges: Option<u64>, max_core: impl Display) -> String {
         let mut text = Text::default();
         text.family("updates_total", "counter", "Updates given to the dataflow.");
         text.sample("", self.updates);

@@ -23,7 +23,7 @@
 //!     changes.publish(&publisher);
 //!     // Optional: a feed does not know these.
 //!     stats.inspect(move |(stats, time, _)| {
-//!         service.record_epoch(*time, stats.edges, Some(stats.path));
+//!         service.record_epoch(*time, (stats.vertices, stats.edges), Some(stats.path));
 //!     });
 //! });
 //! ```
@@ -35,37 +35,35 @@ mod history;
 mod http;
 mod hub;
 mod metrics;
+mod name;
 mod overview;
 mod question;
+mod record;
 mod routes;
 mod settings;
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 pub use axum;
 use axum::Router;
 pub use http::{Access, Listener};
 use hub::{End, Hub};
+pub use name::Name;
 pub use settings::Settings;
 use timely::progress::Timestamp;
 
-use crate::subscribe::Feed;
-use crate::{EpochPath, Vertex};
-
-/// A vertex that can be written in JSON and read from a URL, such as `u64` or `String`.
-pub trait Name: Vertex + Sync + fmt::Display + FromStr {}
-
-impl<V: Vertex + Sync + fmt::Display + FromStr> Name for V {}
+use crate::subscribe::{Feed, Number};
+use crate::{Core, EpochPath};
 
 /// What the routes answer from. Clones and routers share it.
-pub struct Service<T, V>(Arc<Hub<T, V>>);
+pub struct Service<T, V, N = Core>(Arc<Hub<T, V, N>>);
 
-impl<T: Timestamp + Sync, V: Name> Service<T, V> {
+impl<T: Timestamp + Sync, V: Name, N: Number> Service<T, V, N> {
     /// Begins to follow `feed`. The history on the page starts here.
-    pub fn new(feed: &Feed<T, V>, settings: Settings<T>) -> Self {
+    pub fn new(feed: &Feed<T, V, N>, settings: Settings<T>) -> Self {
         let hub = Arc::new(Hub::new(settings));
         feed.observe(&hub);
         Self(hub)
@@ -78,12 +76,18 @@ impl<T: Timestamp + Sync, V: Name> Service<T, V> {
         routes::router().with_state(Arc::clone(&self.0))
     }
 
-    /// Notes that the graph has so many edges after the epoch at `time`, which took `path` if an
-    /// engine ran it. Call it in time order, and for the epochs that change no core too.
+    /// Notes that the graph has so many vertices and edges after the epoch at `time`, which took
+    /// `path` if an engine ran it. Call it in time order, and for the epochs that change no core too.
     ///
     /// Without it the summary has no `edges`, and the metrics count no epochs.
-    pub fn record_epoch(&self, time: T, edges: u64, path: Option<EpochPath>) {
-        self.0.ledger().record(time, edges, path);
+    pub fn record_epoch(&self, time: T, size: (u64, u64), path: Option<EpochPath>) {
+        self.0.ledger().record(time, size, path);
+    }
+
+    /// Says that the feed's numbers count units of the last of so many decimal places. Call it before
+    /// the first epoch is published.
+    pub fn set_decimals(&self, places: u32) {
+        self.0.settings.decimals.store(places, Ordering::Relaxed);
     }
 
     /// Notes that the epochs recorded since the last call had so many updates, and took so long.
@@ -104,13 +108,13 @@ impl<T: Timestamp + Sync, V: Name> Service<T, V> {
     }
 }
 
-impl<T, V> Clone for Service<T, V> {
+impl<T, V, N> Clone for Service<T, V, N> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))
     }
 }
 
-impl<T, V> fmt::Debug for Service<T, V> {
+impl<T, V, N> fmt::Debug for Service<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Service").finish_non_exhaustive()
     }

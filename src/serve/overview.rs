@@ -8,11 +8,13 @@ use serde_json::value::RawValue;
 use timely::progress::Timestamp;
 
 use super::Name;
-use super::answers::{Member, Moment, Summary};
-use super::events::{Text, push_json};
+use super::answers::{Moment, Summary};
+use super::history::coarse;
 use super::hub::{End, Hub};
 use super::question::Filter;
-use crate::{Core, CoreChange};
+use super::record::{Amount, Record, push_json};
+use crate::subscribe::Number;
+use crate::{Change, Decimal};
 
 /// The length of each list in the overview.
 const LISTED: usize = 10;
@@ -23,38 +25,31 @@ const SEARCHED: usize = 1 << 16;
 #[serde(bound = "V: Display")]
 struct Overview<'a, V> {
     title: &'a str,
+    kind: String,
+    heading: String,
     status: &'static str,
     message: Option<String>,
     summary: Summary,
-    now: Sample<'a>,
-    highest: Vec<Member<&'a V>>,
-    rose: Vec<Move<&'a V>>,
-    fell: Vec<Move<&'a V>>,
+    now: Sample,
+    highest: Vec<Record<&'a V>>,
+    rose: Vec<Record<&'a V>>,
+    fell: Vec<Record<&'a V>>,
     from: usize,
-    history: Vec<Sample<'a>>,
+    history: Vec<Sample>,
     cursor: String,
 }
 
 #[derive(Serialize)]
-struct Sample<'a> {
+struct Sample {
     time: Box<RawValue>,
-    peak: Core,
-    shells: &'a [(Core, usize)],
-}
-
-#[derive(Serialize)]
-#[serde(bound = "V: Display")]
-struct Move<V> {
-    time: Box<RawValue>,
-    vertex: Text<V>,
-    old: Core,
-    new: Core,
+    peak: Amount,
+    shells: Vec<(Amount, usize)>,
 }
 
 /// All that the page shows, in a size that does not grow with the number of vertices.
-pub fn overview<T: Timestamp, V: Name>(
-    hub: &Hub<T, V>,
-    k: Option<Core>,
+pub fn overview<T: Timestamp, V: Name, N: Number>(
+    hub: &Hub<T, V, N>,
+    k: Option<Decimal>,
     cursor: Option<&str>,
 ) -> Vec<u8> {
     let ledger = hub.ledger();
@@ -67,12 +62,11 @@ pub fn overview<T: Timestamp, V: Name>(
     let mut room = SEARCHED;
     for notice in log.iter().rev().flat_map(|batch| batch.notices.iter().rev()) {
         let changes = &notice.changes()[..notice.changes().len().min(room)];
-        let (up, down) = filter.pick(changes).into_iter().partition(|it| it.old < it.new);
+        let (up, down) =
+            filter.pick(changes, &hub.settings).into_iter().partition(|it| it.old < it.new);
         for (moves, changes) in [(&mut rose, up), (&mut fell, down)] {
-            moves.extend(greatest(changes, LISTED - moves.len()).into_iter().map(|it| {
-                let (old, new) = (it.old, it.new);
-                Move { time: time(notice.time()), vertex: Text(&it.vertex), old, new }
-            }));
+            let timed = |it| Record { time: Some(time(notice.time())), ..hub.settings.change(it) };
+            moves.extend(greatest(changes, LISTED - moves.len()).into_iter().map(timed));
         }
         room -= changes.len();
         if room == 0 || rose.len().min(fell.len()) == LISTED {
@@ -86,20 +80,29 @@ pub fn overview<T: Timestamp, V: Name>(
         Some(End::Failed(message)) => ("failed", Some(message)),
     };
     let summary = moment.summary(hub, &filter);
-    let (peak, shells) = (peak.max(summary.max_core), moment.cores.shells());
-    let highest = moment.cores.highest(LISTED).map(|(v, core)| Member { vertex: Text(v), core });
-    let history = samples.iter().map(|it| (time(Some(&it.time)), it.peak, &*it.shells));
+    let sample = |time, peak: u64, shells: &[(u64, usize)]| {
+        let shells = shells.iter().map(|&(core, size)| (hub.settings.amount(core), size));
+        Sample { time, peak: hub.settings.amount(peak), shells: shells.collect() }
+    };
+    let history = samples.iter().map(|it| sample(time(Some(&it.time)), it.peak, &it.shells));
+    let highest = moment.cores.highest(LISTED).map(|(it, core)| hub.settings.member(it, core));
     let overview = Overview {
         title: &hub.settings.title,
+        kind: hub.settings.kind.to_string(),
+        heading: hub.settings.kind.title(),
         status,
         message,
+        now: sample(
+            moment.time(hub),
+            peak.max(summary.max_core.units),
+            &coarse(moment.cores.shells()),
+        ),
         summary,
-        now: Sample { time: moment.time(hub), peak, shells },
         highest: highest.collect(),
         rose,
         fell,
         from,
-        history: history.map(|(time, peak, shells)| Sample { time, peak, shells }).collect(),
+        history: history.collect(),
         cursor,
     };
     let mut out = Vec::new();
@@ -108,8 +111,8 @@ pub fn overview<T: Timestamp, V: Name>(
 }
 
 /// The `n` changes at the highest cores.
-fn greatest<V: Ord>(mut changes: Vec<&CoreChange<V>>, n: usize) -> Vec<&CoreChange<V>> {
-    let height = |it: &&CoreChange<V>| Reverse(it.old.max(it.new));
+fn greatest<V: Ord, N: Number>(mut changes: Vec<Change<V, N>>, n: usize) -> Vec<Change<V, N>> {
+    let height = |it: &Change<V, N>| Reverse(it.old.max(it.new));
     let order = |a: &_, b: &_| height(a).cmp(&height(b)).then_with(|| a.cmp(b));
     if changes.len() > n {
         changes.select_nth_unstable_by(n, order);

@@ -4,10 +4,11 @@ use std::str::FromStr;
 
 use axum::http::{StatusCode, Uri};
 
-use super::Name;
 use super::http::Refusal;
 use super::hub::Hub;
-use crate::{Core, CoreChange};
+use super::{Name, Settings};
+use crate::subscribe::Number;
+use crate::{Change, Decimal, Kind, Subject};
 
 /// The most vertices that one filter may name.
 const VERTICES: usize = 1000;
@@ -34,14 +35,25 @@ impl Question {
         match Vec::from_iter(self.all(name))[..] {
             [] => Ok(None),
             [text] => text.parse().map(Some).map_err(|_| {
-                bad(format!("{name} must be a whole number that is in range, and not {text:?}"))
+                bad(format!("{name} must be a number that is in range, and whole unless it is a weight, not {text:?}"))
             }),
             _ => Err(bad(format!("{name} is given twice"))),
         }
     }
 
+    /// Only a weighted core may have a fraction.
+    pub fn k<T>(&self, settings: &Settings<T>) -> Result<Option<Decimal>, Refusal> {
+        match settings.kind {
+            Kind::Weighted => self.number("k"),
+            _ => Ok(self.number::<u32>("k")?.map(|k| Decimal::new(k.into(), 0))),
+        }
+    }
+
     /// What `vertex` and `k` let through, or else what the settings do.
-    pub fn filter<T: Ord + Clone, V: Name>(&self, hub: &Hub<T, V>) -> Result<Filter<V>, Refusal> {
+    pub fn filter<T: Ord + Clone, V: Name, N: Number>(
+        &self,
+        hub: &Hub<T, V, N>,
+    ) -> Result<Filter<V>, Refusal> {
         let mut texts = Vec::from_iter(self.all("vertex"));
         let parts = |text: &str| text.split(',').count();
         if texts.iter().map(|text| parts(text)).sum::<usize>() > VERTICES {
@@ -52,15 +64,17 @@ impl Question {
         let (cores, mut vertices) = (hub.ledger().cores.clone(), Vec::<V>::new());
         for text in &texts {
             // A comma makes a list, unless it is part of a name. Such a name may also be to come.
-            let whole = text.parse::<V>().ok();
-            if whole.as_ref().is_none_or(|vertex| cores.core(vertex) == 0) && parts(text) > 1 {
-                vertices.extend(text.split(',').filter_map(|name| name.trim().parse().ok()));
+            let parse = |name| V::parse(Subject::Vertex(name));
+            let whole = parse(text);
+            if whole.as_ref().is_none_or(|vertex| cores.core(vertex) == N::ZERO) && parts(text) > 1
+            {
+                vertices.extend(text.split(',').filter_map(|name| parse(name.trim())));
             }
             vertices.extend(whole);
         }
         vertices.sort();
         vertices.dedup();
-        let k = self.number("k")?.or(hub.settings.k);
+        let k = self.k(&hub.settings)?.or(hub.settings.k);
         Ok(Filter { vertices: (!texts.is_empty()).then_some(vertices), k })
     }
 }
@@ -70,29 +84,42 @@ fn bad(message: String) -> Refusal {
 }
 
 pub struct Filter<V> {
-    /// Only these, which are in order.
+    /// Only these, which are in order, or the edges at them.
     pub vertices: Option<Vec<V>>,
     /// Only the changes that enter or leave the k-core. With 0, all.
-    pub k: Option<Core>,
+    pub k: Option<Decimal>,
 }
 
-impl<V: Ord> Filter<V> {
-    /// Whether a change from `old` to `new` passes `k`.
-    pub fn notices(&self, old: Core, new: Core) -> bool {
-        self.k.filter(|&k| k > 0).map_or(old != new, |k| (old < k) != (new < k))
+impl<V: Name> Filter<V> {
+    /// Whether `of` passes `vertices`.
+    pub fn has(&self, of: &V) -> bool {
+        let is_listed = |wanted: &[V], end| {
+            wanted.binary_search_by(|it| it.subject().cmp(&Subject::Vertex(end))).is_ok()
+        };
+        self.vertices
+            .as_ref()
+            .is_none_or(|it| of.subject().ends().iter().any(|end| is_listed(it, **end)))
     }
 
     /// Those of `changes`, which are in vertex order, that pass.
-    pub fn pick<'a>(&self, changes: &'a [CoreChange<V>]) -> Vec<&'a CoreChange<V>> {
-        let passes = |change: &&CoreChange<V>| self.notices(change.old, change.new);
-        let (Some(wanted), Some(first), Some(last)) =
-            (&self.vertices, changes.first(), changes.last())
-        else {
-            return changes.iter().filter(passes).collect();
+    pub fn pick<'a, T, N: Number>(
+        &self,
+        changes: &'a [Change<V, N>],
+        settings: &Settings<T>,
+    ) -> Vec<Change<&'a V, N>> {
+        let k = settings.units(self.k);
+        let pass = |it: &'a Change<V, N>| {
+            it.crosses(k).then_some(Change { vertex: &it.vertex, old: it.old, new: it.new })
         };
-        let wanted = &wanted[wanted.partition_point(|vertex| *vertex < first.vertex)..];
-        let wanted = wanted.iter().take_while(|vertex| **vertex <= last.vertex);
-        let found = wanted.filter_map(|v| changes.binary_search_by(|it| it.vertex.cmp(v)).ok());
-        found.map(|index| &changes[index]).filter(passes).collect()
+        match (&self.vertices, changes.first().zip(changes.last())) {
+            (Some(wanted), Some((first, last))) if settings.kind != Kind::Truss => {
+                let wanted = &wanted[wanted.partition_point(|vertex| *vertex < first.vertex)..];
+                let wanted = wanted.iter().take_while(|vertex| **vertex <= last.vertex);
+                let found =
+                    wanted.filter_map(|v| changes.binary_search_by(|it| it.vertex.cmp(v)).ok());
+                found.filter_map(|index| pass(&changes[index])).collect()
+            }
+            _ => changes.iter().filter(|it| self.has(&it.vertex)).filter_map(pass).collect(),
+        }
     }
 }

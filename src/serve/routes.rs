@@ -15,16 +15,17 @@ use timely::progress::Timestamp;
 
 use super::answers::Moment;
 use super::client::Client;
-use super::events::push_json;
 use super::http::{JSON, Refusal, page, reply};
 use super::hub::Hub;
 use super::question::{Filter, Question};
+use super::record::push_json;
 use super::{Name, overview};
+use crate::subscribe::Number;
 
-type Shared<T, V> = State<Arc<Hub<T, V>>>;
+type Shared<T, V, N> = State<Arc<Hub<T, V, N>>>;
 type Answer = Result<Response, Refusal>;
 
-pub fn router<T: Timestamp + Sync, V: Name>() -> Router<Arc<Hub<T, V>>> {
+pub fn router<T: Timestamp + Sync, V: Name, N: Number>() -> Router<Arc<Hub<T, V, N>>> {
     let routes = Router::new()
         .route("/v1/changes", get(changes))
         .route("/v1/cores", get(cores))
@@ -37,7 +38,10 @@ pub fn router<T: Timestamp + Sync, V: Name>() -> Router<Arc<Hub<T, V>>> {
     })
 }
 
-async fn changes<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Uri) -> Answer {
+async fn changes<T: Timestamp + Sync, V: Name, N: Number>(
+    State(hub): Shared<T, V, N>,
+    uri: Uri,
+) -> Answer {
     let filter = Question::new(&uri, &["vertex", "k"])?.filter(&hub)?;
     let most = hub.settings.max_streams;
     let client = Client::new(hub, filter).ok_or_else(|| {
@@ -52,11 +56,14 @@ async fn changes<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Ur
     Ok(response)
 }
 
-async fn cores<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Uri) -> Answer {
+async fn cores<T: Timestamp + Sync, V: Name, N: Number>(
+    State(hub): Shared<T, V, N>,
+    uri: Uri,
+) -> Answer {
     let question = Question::new(&uri, &["k", "limit"])?;
-    let (k, limit) = (question.number("k")?, question.number("limit")?);
+    let (k, limit) = (hub.settings.units(question.k(&hub.settings)?), question.number("limit")?);
     let moment = Moment::new(&hub.ledger());
-    let chunks = moment.ranking(&hub, k.unwrap_or(0), limit.unwrap_or(usize::MAX));
+    let chunks = moment.ranking(hub, k, limit.unwrap_or(usize::MAX));
     let chunks = unfold(chunks, |mut chunks| async {
         let chunk: Bytes = chunks.next()?;
         tokio::task::yield_now().await;
@@ -65,15 +72,17 @@ async fn cores<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Uri)
     Ok(reply(JSON, Body::from_stream(chunks)))
 }
 
-async fn core<T: Timestamp + Sync, V: Name>(
-    State(hub): Shared<T, V>,
+async fn core<T: Timestamp + Sync, V: Name, N: Number>(
+    State(hub): Shared<T, V, N>,
     name: Result<Path<Tail>, PathRejection>,
     uri: Uri,
 ) -> Answer {
     Question::new(&uri, &[])?;
     let Path(Tail { vertex }) = name.map_err(|why| Refusal(why.status(), why.body_text()))?;
     let moment = Moment::new(&hub.ledger());
-    Ok(reply(JSON, moment.core(&hub, &vertex)))
+    let edgeless = "a truss number is that of an edge, so ask for /v1/cores/SOURCE,TARGET";
+    let core = moment.core(&hub, &vertex);
+    Ok(reply(JSON, core.ok_or_else(|| Refusal(StatusCode::BAD_REQUEST, edgeless.to_owned()))?))
 }
 
 /// By name, since a host may mount the routes under parameters of its own.
@@ -82,7 +91,10 @@ struct Tail {
     vertex: String,
 }
 
-async fn summary<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Uri) -> Answer {
+async fn summary<T: Timestamp + Sync, V: Name, N: Number>(
+    State(hub): Shared<T, V, N>,
+    uri: Uri,
+) -> Answer {
     let filter = Question::new(&uri, &["vertex", "k"])?.filter(&hub)?;
     let (moment, mut out) = (Moment::new(&hub.ledger()), Vec::new());
     push_json(&mut out, &moment.summary(&hub, &filter));
@@ -90,16 +102,22 @@ async fn summary<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Ur
     Ok(reply(JSON, out))
 }
 
-async fn overview<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>, uri: Uri) -> Answer {
+async fn overview<T: Timestamp + Sync, V: Name, N: Number>(
+    State(hub): Shared<T, V, N>,
+    uri: Uri,
+) -> Answer {
     let question = Question::new(&uri, &["k", "cursor"])?;
-    Ok(reply(JSON, overview::overview(&hub, question.number("k")?, question.all("cursor").next())))
+    Ok(reply(
+        JSON,
+        overview::overview(&hub, question.k(&hub.settings)?, question.all("cursor").next()),
+    ))
 }
 
-async fn metrics<T: Timestamp + Sync, V: Name>(State(hub): Shared<T, V>) -> Response {
+async fn metrics<T: Timestamp + Sync, V: Name, N: Number>(State(hub): Shared<T, V, N>) -> Response {
     let ledger = hub.ledger();
     let (moment, metrics) = (Moment::new(&ledger), ledger.metrics.clone());
     drop(ledger);
     let summary = moment.summary(&hub, &Filter { vertices: None, k: None });
-    let text = metrics.text(summary.vertices, moment.edges, summary.max_core);
+    let text = metrics.text(summary.vertices, summary.edges, summary.max_core);
     reply("text/plain; version=0.0.4; charset=utf-8", text)
 }

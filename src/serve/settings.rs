@@ -1,18 +1,25 @@
 //! How a service presents its feed.
 
 use std::fmt;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
-use crate::Core;
+use super::Name;
+use super::record::{Amount, Record};
+use crate::subscribe::Number;
+use crate::{Change, Decimal, Kind};
 
 /// The settings of a [`Service`](super::Service).
 #[must_use]
 pub struct Settings<T> {
     pub(super) title: String,
     pub(super) vertices: Vec<String>,
-    pub(super) k: Option<Core>,
+    pub(super) k: Option<Decimal>,
+    pub(super) kind: Kind,
+    /// It is set before the first epoch, and the lock that publishes that publishes this too.
+    pub(super) decimals: AtomicU32,
     pub(super) max_streams: usize,
     spell: Option<Box<Spell<T>>>,
 }
@@ -22,7 +29,8 @@ type Spell<T> = dyn Fn(&T) -> String + Send + Sync;
 impl<T> Default for Settings<T> {
     fn default() -> Self {
         let title = "a changing graph".to_owned();
-        Self { title, vertices: Vec::new(), k: None, max_streams: 2048, spell: None }
+        let (vertices, k, kind, decimals) = Default::default();
+        Self { title, vertices, k, kind, decimals, max_streams: 2048, spell: None }
     }
 }
 
@@ -37,8 +45,13 @@ impl<T: Serialize> Settings<T> {
         Self { title: title.into(), ..self }
     }
 
+    /// The kind of number that the feed carries. The default is the plain one.
+    pub fn kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
     /// The `vertex` and `k` of a request for the changes or the summary that has none of its own.
-    pub fn filter(self, vertices: Vec<String>, k: Option<Core>) -> Self {
+    pub fn filter(self, vertices: Vec<String>, k: Option<Decimal>) -> Self {
         Self { vertices, k, ..self }
     }
 
@@ -61,6 +74,28 @@ impl<T: Serialize> Settings<T> {
             None => to_raw_value(&time),
         };
         json.unwrap_or_default()
+    }
+}
+
+impl<T> Settings<T> {
+    pub(super) fn amount(&self, number: impl Into<u64>) -> Amount {
+        Amount { units: number.into(), places: self.decimals.load(Ordering::Relaxed) }
+    }
+
+    /// The least number of the feed that reaches `k`.
+    pub(super) fn units<N: Number>(&self, k: Option<Decimal>) -> N {
+        k.map_or(N::ZERO, |k| N::saturating(k.to_units(self.decimals.load(Ordering::Relaxed))))
+    }
+
+    pub(super) fn member<'a, V: Name>(&self, of: &'a V, number: impl Number) -> Record<&'a V::End> {
+        Record { time: None, subject: of.subject(), old: None, number: self.amount(number) }
+    }
+
+    pub(super) fn change<'a, V: Name>(
+        &self,
+        change: Change<&'a V, impl Number>,
+    ) -> Record<&'a V::End> {
+        Record { old: Some(self.amount(change.old)), ..self.member(change.vertex, change.new) }
     }
 }
 

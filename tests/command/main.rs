@@ -7,6 +7,7 @@ mod cluster;
 mod common;
 mod epochs;
 mod follow;
+mod kinds;
 mod output;
 mod status;
 mod subgraph;

@@ -107,6 +107,24 @@ fn parquet_has_typed_columns() {
 }
 
 #[test]
+#[cfg(feature = "parquet")]
+fn parquet_has_nulls_for_a_root_and_doubles_for_decimal_weights() {
+    use parquet::file::reader::SerializedFileReader;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = command("tree - --kind weighted --output a.parquet");
+    command.current_dir(&folder);
+    assert_eq!(run(command, "u,v,weight\na,b,2\nb,c,0.5\n").status, Some(0));
+    let file = SerializedFileReader::new(fs::File::open(folder.path().join("a.parquet")).unwrap());
+    let rows = file.unwrap().into_iter().map(|row| row.unwrap().to_string());
+    let expected = [
+        r#"{k: 0.5, vertex: "a", size: 3, parent_k: null, parent_vertex: null}"#,
+        r#"{k: 2.0, vertex: "a", size: 2, parent_k: 0.5, parent_vertex: "a"}"#,
+    ];
+    assert_eq!(Vec::from_iter(rows), expected);
+}
+
+#[test]
 fn completions_know_the_commands_and_flags() {
     for shell in ["bash", "zsh", "fish"] {
         let script = rows(&format!("completions {shell}"), "");

@@ -11,6 +11,7 @@ mod diffs;
 mod distributed;
 mod faults;
 mod history;
+mod kinds;
 mod messages;
 mod named;
 mod operator;

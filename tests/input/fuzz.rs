@@ -2,6 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
+use differential_kcore::Kind;
 use differential_kcore::input::{Columns, Error, History, Reader, Span};
 use fastrand::Rng;
 
@@ -135,8 +136,7 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             .columns(columns.filter(|_| rng.u8(..8) == 0).map(|it| it.parse::<Columns>().unwrap()))
             .header((rng.u8(..8) == 0).then(|| rng.bool()))
             .bipartite(rng.u8(..8) == 0)
-            .weighted(rng.u8(..6) == 0)
-            .directed(rng.u8(..6) == 0)
+            .kind(*[Kind::Weighted, Kind::In].get(rng.usize(..6)).unwrap_or(&Kind::Plain))
             .skip_bad_rows(rng.u8(..4) == 0)
             .ignore_times(rng.u8(..4) == 0)
             .epoch(rng.bool().then(|| "1y".parse::<Span>().unwrap()))

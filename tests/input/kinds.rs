@@ -1,11 +1,12 @@
 //! Weights and arcs.
 
-use differential_kcore::input::{Columns, Decimal, Reader};
+use differential_kcore::input::{Columns, Reader};
+use differential_kcore::{Decimal, Kind};
 
 use crate::{read, rows_with, spell};
 
 fn weighted() -> Reader {
-    Reader::new().weighted(true)
+    Reader::new().kind(Kind::Weighted)
 }
 
 /// The rows, and after a `/` the decimal places of their diffs.
@@ -111,7 +112,7 @@ fn what_changes_the_weights_gets_a_notice() {
 
 #[test]
 fn an_edge_that_is_declared_undirected_is_two_arcs() {
-    let arcs = |text: &str| rows_with(&Reader::new().directed(true), "graph", text);
+    let arcs = |text: &str| rows_with(&Reader::new().kind(Kind::In), "graph", text);
     for mixed in [GRAPHML, GEXF, PAJEK, GEPHI, DIMACS] {
         assert_eq!(arcs(mixed), "1-2 2-1 2-3", "{mixed}");
     }

@@ -122,3 +122,22 @@ test("a million vertices do not reach the page", async (t) => {
   assert.ok(largest > 0 && largest < 20_000, `${largest} bytes`);
   assert.ok((await page.locator("*").count()) < 500);
 });
+
+test("trusses are those of edges, and weights keep their decimals", async (t) => {
+  const trusses = await serve(t, "--listen 0 --kind truss");
+  trusses.write(ROWS);
+  const page = await open(t, trusses.url);
+  await shows(page, "#heading", "Trusses");
+  await shows(page, "#highest", "a,b 3 a,c 3 b,c 3 c,d 2");
+  await page.keyboard.type("/d,c\n");
+  await shows(page, "#traced", "d,c has truss 2");
+  await page.fill("#k", "3");
+  await shows(page, "#watched", "3 edges in the 3-truss");
+
+  const weights = await serve(t, "--listen 0 --kind weighted --columns source,target,weight,time");
+  weights.write("a b 0.1 0\nb a 0.2 0\nb c 0.05 1\nc d 1 2\n");
+  const other = await open(t, `${weights.url}/#k=0.25`);
+  await shows(other, "#highest", "a 0.3 b 0.3 c 0.05");
+  await shows(other, "#legend", "Core number ≥ 0.05 ≥ 0.1 ≥ 0.2");
+  await shows(other, "#watched", "2 vertices in the 0.25-core");
+});

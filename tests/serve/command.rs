@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::client::{Http, eventually};
+use crate::queries::conforms;
 
 fn kcore(args: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kcore"));
@@ -75,6 +76,11 @@ fn the_events_are_the_changes_and_the_summary_is_the_last_row() {
         "--follow --epoch 100 --window 500",
         "--batch 7 --k 3 --vertex a,10 --rate 5000",
         "--window 400 --workers 2 --distributed",
+        "--window 400 --kind in",
+        "--window 400 --kind truss",
+        "--window 400 --kind truss --vertex a,10 --k 3",
+        "--kind weighted --columns source,target,weight --batch 9 --k 9000.5",
+        "--window 400 --bipartite --k 2,3",
     ] {
         let mut server = Server::start(flags);
         let mut response = server.http.get("/v1/changes");
@@ -96,6 +102,40 @@ fn the_events_are_the_changes_and_the_summary_is_the_last_row() {
         assert_eq!(server.http.metric("kcore_updates_total"), 400.0);
         assert_eq!(server.stop("INT").0, Some(0));
     }
+}
+
+#[test]
+fn an_edge_is_asked_for_by_its_ends_and_a_weight_keeps_every_digit() {
+    let finished = |flags, rows| {
+        let mut server = Server::start(flags);
+        server.write(rows);
+        server.child.stdin = None;
+        assert_eq!(server.http.get("/v1/changes").events().last().unwrap().0, "end");
+        server
+    };
+    let server = finished("--kind truss", "u;v\nb;x,y\nb;c\nc;x,y\nc;d\n");
+    let edge = |u, v, truss| json!({"time": 0, "source": u, "target": v, "truss": truss});
+    assert_eq!(server.http.json("/v1/cores/d,c"), edge("d", "c", 2));
+    assert_eq!(server.http.json("/v1/cores/x,y,b"), edge("x,y", "b", 3));
+    assert_eq!(server.http.json("/v1/cores/b,d"), edge("b", "d", 0));
+    assert_eq!(
+        [server.http.get("/v1/cores/b").status, server.http.get("/v1/cores?k=1.5").status],
+        [400; 2]
+    );
+    let (_, snapshot) = server.http.get("/v1/changes?vertex=d").events().next().unwrap();
+    assert_eq!(snapshot["changes"], json!([{"source": "c", "target": "d", "old": 0, "new": 2}]));
+    let file = server.http.json("/openapi.json");
+    for (route, path) in [("/v1/cores/{vertex}", "/v1/cores/c,d"), ("/v1/overview", "/v1/overview")]
+    {
+        let answer =
+            &file["paths"][route]["get"]["responses"]["200"]["content"]["application/json"];
+        conforms(&file, &answer["schema"], &server.http.json(path));
+    }
+
+    let server = finished("--kind weighted", "u,v,weight\na,b,90071992547409.93\nb,c,0.5\n");
+    assert!(server.http.get("/v1/cores/a").text().ends_with(":90071992547409.93}\n"));
+    let size = |k| server.http.json(&format!("/v1/summary?k={k}"))["k_core_size"].clone();
+    assert_eq!([size("0.5"), size("0.501")], [3, 2]);
 }
 
 #[test]

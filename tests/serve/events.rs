@@ -144,7 +144,7 @@ fn a_quiet_stream_begins_with_an_empty_snapshot_and_has_a_heartbeat() {
 
 #[test]
 fn a_comma_is_part_of_a_name_that_has_one_and_the_settings_filter_by_default() {
-    let settings = Settings::new().filter(vec!["b".to_owned()], Some(2));
+    let settings = Settings::new().filter(vec!["b".to_owned()], "2".parse().ok());
     let mut rig = Rig::with(settings, Access::new(), |router| router);
     rig.epoch(&[("a", 1), ("b", 2), ("a,b", 3), ("c", 4)]);
     for (query, expected) in [("", "b"), ("?vertex=a,b", "a,b"), ("?vertex=a,+c&k=1", "a c")] {

@@ -27,6 +27,25 @@ fn the_ranking_is_that_of_a_plain_sort_at_any_length() {
 }
 
 #[test]
+fn cores_that_nearly_all_differ_are_ranked_exactly_and_sampled_coarsely() {
+    let (mut rig, mut rng) = (Rig::new(), fastrand::Rng::with_seed(0));
+    let mut cores = |most| Vec::from_iter((0..9000).map(|v| (v.to_string(), rng.u32(..most))));
+    rig.epochs([cores(1 << 30), cores(3000)]);
+    let mut ranked = Vec::from_iter(&rig.states[1]);
+    ranked.sort_by_key(|&(vertex, core)| (Reverse(core), vertex));
+    let all = Value::from_iter(ranked.iter().map(|(v, core)| json!({"vertex": v, "core": core})));
+    assert!(rig.http.json("/v1/cores")["cores"] == all);
+
+    let shells = rig.http.json("/v1/overview")["history"][1]["shells"].clone();
+    let shells: Vec<(u32, usize)> = serde_json::from_value(shells).unwrap();
+    assert!(shells.len() < 300 && shells.last().unwrap().0 == *ranked[0].1);
+    for k in [1, 57, 200, 2900] {
+        let size: usize = shells.iter().filter(|shell| shell.0 >= k).map(|shell| shell.1).sum();
+        assert_eq!(size, ranked.iter().filter(|(_, core)| **core >= k).count());
+    }
+}
+
+#[test]
 fn any_name_can_be_asked_for_wherever_the_routes_are_mounted() {
     let mount = |router| Router::new().nest("/graphs/{name}", router);
     let mut rig = Rig::with(Settings::new(), Access::new(), mount);
@@ -44,8 +63,8 @@ fn any_name_can_be_asked_for_wherever_the_routes_are_mounted() {
 #[test]
 fn the_summary_and_the_metrics_take_in_what_is_recorded_only_with_its_epoch() {
     let mut rig = Rig::new();
-    rig.service.record_epoch(0, 4, Some(EpochPath::Rebuild));
-    rig.service.record_epoch(1, 5, Some(EpochPath::Inline));
+    rig.service.record_epoch(0, (4, 4), Some(EpochPath::Rebuild));
+    rig.service.record_epoch(1, (4, 5), Some(EpochPath::Inline));
     rig.service.record_work(9, Duration::from_millis(6));
     assert_eq!(rig.http.json("/v1/summary")["time"], Value::Null);
     rig.epoch(&[("a", 2), ("b", 2), ("c", 2), ("d", 1)]);
@@ -104,7 +123,7 @@ fn a_long_history_is_thinned_keeps_its_peak_and_comes_in_parts() {
 }
 
 /// Checks `value` against the part of JSON Schema that the file uses, and refuses any other part.
-fn conforms(file: &Value, schema: &Value, value: &Value) {
+pub fn conforms(file: &Value, schema: &Value, value: &Value) {
     let is = |kind: &Value| match kind.as_str().unwrap() {
         "integer" => value.is_u64(),
         "number" => value.is_number(),
@@ -114,6 +133,9 @@ fn conforms(file: &Value, schema: &Value, value: &Value) {
         other => other == "null" && value.is_null(),
     };
     let fields = || value.as_object().unwrap().iter();
+    let has_all = |names: &Value| {
+        names.as_array().unwrap().iter().all(|it| fields().any(|(name, _)| it == name))
+    };
     for (keyword, rule) in schema.as_object().expect("the schema has no such property") {
         let rules = rule.as_array().map_or(std::slice::from_ref(rule), Vec::as_slice);
         match keyword.as_str() {
@@ -122,7 +144,8 @@ fn conforms(file: &Value, schema: &Value, value: &Value) {
             "enum" => assert!(rules.contains(value), "{value} is not in {rule}"),
             "items" => value.as_array().unwrap().iter().for_each(|it| conforms(file, rule, it)),
             "properties" => fields().for_each(|(name, it)| conforms(file, &rule[name], it)),
-            "required" => assert!(rules.iter().all(|it| fields().any(|(name, _)| it == name))),
+            "required" => assert!(has_all(rule), "{value} lacks some of {rule}"),
+            "oneOf" => assert_eq!(rules.iter().filter(|it| has_all(&it["required"])).count(), 1),
             "description" | "minimum" | "additionalProperties" => {}
             other => panic!("{other} is not checked"),
         }

@@ -5,13 +5,26 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::process;
 
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use differential_kcore::Core;
 use differential_kcore::input::{Columns, Dates, Encoding, Format, Reader, Span, TimeUnit};
+use differential_kcore::{Core, Decimal, Kind};
 
 use crate::failure::Failure;
+
+/// The heading of the flags that most calls have some of.
+const COMMON: &str = "Common flags";
+
+const OVERVIEW: &str = "\
+Common flags (`kcore COMMAND --help` has all):
+      --epoch <D>        Make epochs of this length, such as 1d
+      --window <D>       Take each row back so long after its time
+      --follow           Read a live pipe or a growing file
+  -k, --k <K>            Only the K-core
+      --kind <KIND>      Keep weighted, in or out cores, or truss numbers
+      --columns <ROLES>  Which column is which, if that cannot be guessed
+  -o, --output <FILE>    Write to a .csv, .jsonl or .parquet file";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,13 +33,14 @@ Examples:
   kcore summary download.tsv.dblp_coauthor.tar.bz2 --epoch 1y --plot dblp.svg
   kcore changes calls.csv --columns source=caller,target=callee,time=start
   kcore edges ratings.csv --bipartite --k 5 --output core.csv
+  kcore cores trade.csv --kind weighted
   producer | kcore changes - --follow --batch 1000 --format jsonl
 
 The status is 0 on success, 1 for bad input or a failed run, and 2 for a wrong call.";
 
 /// The k-core numbers of a graph, and how they change over time.
 #[derive(Parser)]
-#[command(name = "kcore", version, after_help = EXAMPLES)]
+#[command(name = "kcore", version, after_help = format!("{OVERVIEW}\n\n{EXAMPLES}"))]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -44,7 +58,7 @@ enum Command {
     #[command(after_help = EXAMPLES)]
     Summary {
         /// Also draw the largest core and the shells over time
-        #[arg(long, value_name = "OUT.svg")]
+        #[arg(long, value_name = "OUT.svg", help_heading = COMMON)]
         plot: Option<PathBuf>,
         #[command(flatten)]
         options: Options,
@@ -55,14 +69,17 @@ enum Command {
     /// Print each vertex of that core with the least vertex of its component
     #[command(after_help = EXAMPLES)]
     Components(Options),
+    /// Print the tree of the final cores: each component of a k-core, with the one around it
+    #[command(after_help = EXAMPLES)]
+    Tree(Options),
     /// Serve the changes and the cores over HTTP, with a live page
     #[cfg(feature = "serve")]
     #[command(after_help = crate::serve::EXAMPLES)]
     Serve {
         #[command(flatten)]
-        serve: crate::serve::ServeArgs,
-        #[command(flatten)]
         options: Options,
+        #[command(flatten)]
+        serve: crate::serve::ServeArgs,
     },
     /// Serve over HTTP: not in this build, which lacks the feature `serve`
     #[cfg(not(feature = "serve"))]
@@ -81,17 +98,21 @@ pub enum Verb {
     Summary,
     Edges,
     Components,
+    Tree,
 }
 
 impl Verb {
     /// Whether only the state after the last epoch is printed.
     pub fn is_final(self) -> bool {
-        matches!(self, Self::Cores | Self::Edges | Self::Components)
+        !matches!(self, Self::Changes | Self::Summary)
     }
 }
 
 pub struct Args {
     pub verb: Verb,
+    /// What `--kind` and `--k` come to. A two-sided core is the 1-core of a kind of its own.
+    pub kind: Kind,
+    pub k: Option<Decimal>,
     pub plot: Option<PathBuf>,
     /// `serve` is `summary`, with the epochs sent to a server.
     #[cfg(feature = "serve")]
@@ -110,6 +131,13 @@ struct Options {
     file: PathBuf,
     #[command(flatten)]
     time: TimeArgs,
+    /// Only the K-core: the vertices in it, or the changes that enter or leave it. A,B is the core of
+    /// two sides in which each left vertex has A neighbors, and each right one B
+    #[arg(long, short, help_heading = COMMON)]
+    k: Option<String>,
+    /// The number to keep: the core by neighbors, by weight, by arcs in or out, or each edge's truss
+    #[arg(long, value_parser = kind(), default_value = "plain", help_heading = COMMON)]
+    kind: Kind,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -119,12 +147,13 @@ struct Options {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Time (by default each distinct time is an epoch)")]
+#[command(next_help_heading = COMMON)]
 pub struct TimeArgs {
     /// Make epochs of length D: a number in the file's own unit, or with s, m, h, d, w, mo or y
+    /// [default: each distinct time is an epoch]
     #[arg(long, value_name = "D")]
     pub epoch: Option<Span>,
-    /// Make epochs of N rows, in time order
+    /// Or make epochs of N rows, in time order
     #[arg(long, value_name = "N", conflicts_with = "epoch")]
     pub batch: Option<NonZeroU64>,
     /// Take each row back D after its time, or D batches later if the file has no times
@@ -143,14 +172,11 @@ pub struct OutputArgs {
     #[arg(long, value_enum)]
     pub format: Option<OutputFormat>,
     /// Write to a .csv, .jsonl or .parquet file, which appears only if the run succeeds
-    #[arg(long = "output", short = 'o', value_name = "FILE")]
+    #[arg(long = "output", short = 'o', value_name = "FILE", help_heading = COMMON)]
     pub path: Option<PathBuf>,
     /// Only this vertex; repeat it, or list several with commas
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub vertex: Vec<String>,
-    /// Only the K-core: the vertices in it, or the changes that enter or leave it
-    #[arg(long, short)]
-    pub k: Option<Core>,
     /// Do not put a ' before names that a spreadsheet would run as formulas
     #[arg(long)]
     pub verbatim: bool,
@@ -167,8 +193,8 @@ pub enum OutputFormat {
 #[command(next_help_heading = "Input (all of it is guessed by default)")]
 pub struct InputArgs {
     /// Which column is which: in order, as in source,target,_,time; or by position or name, as in
-    /// source=2,target=callee,time=none. Further roles are clock, start, end, diff and op
-    #[arg(long, value_name = "ROLES", allow_hyphen_values = true)]
+    /// source=2,target=callee,time=none. Further roles are clock, start, end, diff, op and weight
+    #[arg(long, value_name = "ROLES", allow_hyphen_values = true, help_heading = COMMON)]
     columns: Option<Columns>,
     /// The first row names the columns
     #[arg(long, conflicts_with = "no_header")]
@@ -207,6 +233,9 @@ pub struct InputArgs {
     /// Put names in lower case, and write 007 and 7.0 as 7
     #[arg(long)]
     fold_names: bool,
+    /// Round the weights to N decimal places [default: keep all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=18))]
+    decimals: Option<u32>,
 }
 
 #[derive(clap::Args)]
@@ -236,6 +265,41 @@ fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
 }
 
+fn kind() -> impl TypedValueParser<Value = Kind> {
+    PossibleValuesParser::new(["plain", "weighted", "in", "out", "truss"])
+        .try_map(|name| name.parse())
+}
+
+impl Options {
+    /// The kind and the k that the flags ask for, unless they do not fit each other.
+    fn number(&self) -> Result<(Kind, Option<Decimal>), String> {
+        let whole = |k: &str| {
+            let why = format!("--k {k}: expected a whole number up to {}", Core::MAX);
+            k.trim().parse::<Core>().or(Err(why))
+        };
+        let (kind, k) = match (self.kind, self.k.as_deref().map(|k| (k, k.split_once(',')))) {
+            (kind, None) => (kind, None),
+            (Kind::Plain, Some((_, Some((left, right))))) => {
+                (Kind::Bicore(whole(left)?, whole(right)?), Some(Decimal::new(1, 0)))
+            }
+            (kind, Some((_, Some(_)))) => {
+                return Err(format!("--kind {kind} takes one number for --k"));
+            }
+            (Kind::Weighted, Some((k, None))) => {
+                (Kind::Weighted, Some(k.parse().map_err(|why| format!("--k {k}: {why}"))?))
+            }
+            (kind, Some((k, None))) => (kind, Some(Decimal::new(whole(k)?.into(), 0))),
+        };
+        if self.scale.distributed && kind != Kind::Plain {
+            Err(format!("--distributed keeps only plain cores; leave it out for the kind {kind}"))
+        } else if self.input.decimals.is_some() && kind != Kind::Weighted {
+            Err("--decimals rounds weights, so it needs --kind weighted".to_owned())
+        } else {
+            Ok((kind, k))
+        }
+    }
+}
+
 fn complete(shell: Shell) -> ! {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "kcore", &mut script);
@@ -256,6 +320,7 @@ impl Args {
             Command::Summary { plot, options } => (Verb::Summary, plot, options),
             Command::Edges(options) => (Verb::Edges, None, options),
             Command::Components(options) => (Verb::Components, None, options),
+            Command::Tree(options) => (Verb::Tree, None, options),
             #[cfg(feature = "serve")]
             Command::Serve { serve: flags, options } => {
                 serve = Some(flags);
@@ -268,9 +333,12 @@ impl Args {
             }
             Command::Completions { shell } => complete(shell),
         };
-        let Options { file, time, output, input, scale } = options;
+        let (kind, k) = options.number().unwrap_or_else(|why| Failure::Usage(why).exit());
+        let Options { file, time, output, input, scale, .. } = options;
         Self {
             verb,
+            kind,
+            k,
             plot,
             #[cfg(feature = "serve")]
             serve,
@@ -285,6 +353,8 @@ impl Args {
     pub fn reader(&self) -> Reader {
         let input = &self.input;
         Reader::new()
+            .kind(self.kind)
+            .decimals(input.decimals)
             .columns(input.columns.clone())
             .header((input.header || input.no_header).then_some(input.header))
             .bipartite(input.bipartite)

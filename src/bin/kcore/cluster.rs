@@ -9,6 +9,7 @@ use std::net::{TcpListener, TcpStream, ToSocketAddrs};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use differential_kcore::Kind;
 use differential_kcore::timely::communication::Hooks;
 use differential_kcore::timely::communication::allocator::zero_copy::initialize;
 use differential_kcore::timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
@@ -147,9 +148,11 @@ fn plan(args: &Args) -> String {
     let verb = format!("{:?}", args.verb).to_lowercase();
     let window = if args.time.window.is_some() { " --window" } else { "" };
     let distributed = if distributed { " --distributed" } else { "" };
+    let kind =
+        if args.kind == Kind::Plain { String::new() } else { format!(" --kind {}", args.kind) };
     let version = env!("CARGO_PKG_VERSION");
     format!(
-        "kcore {version} {verb} --workers {workers} --processes {processes}{window}{distributed}"
+        "kcore {version} {verb} --workers {workers} --processes {processes}{window}{distributed}{kind}"
     )
 }
 

@@ -13,23 +13,36 @@ use differential_kcore::timely::dataflow::operators::vec::{Filter, Map};
 use differential_kcore::timely::dataflow::operators::{Exchange, Inspect, Probe};
 use differential_kcore::timely::worker::Worker;
 use differential_kcore::views::{SimpleEdges, SlidingWindow};
-use differential_kcore::{Config, CoreChange, CoreNumbers, EpochPath};
+use differential_kcore::{Config, CoreChange, EpochPath, EpochStats, Kind, KindNumbers, Subject};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{Args, Verb};
 
-type Edge = (u32, u32);
+pub type Edge = (u32, u32);
+pub type Change = differential_kcore::Change<Subject<u32>, u64>;
 
 /// What an epoch yields, in no particular order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Event {
-    Change(CoreChange<u32>),
-    /// The graph now has so many edges, after an epoch that took this path.
-    Edges(u64, EpochPath),
-    /// The graph has gained so many edges.
-    MoreEdges(i64),
-    /// The epoch had rows, whether or not they changed anything.
-    Rows,
+    Change(Change),
+    /// The graph now has so many vertices and edges, after an epoch that took this path.
+    Size(u64, u64, EpochPath),
+    /// The graph has gained so many. Every epoch that had rows has this event, or the one above.
+    Growth(i64, i64),
+}
+
+impl Event {
+    /// Brings the size of the graph in `stats` up to date.
+    pub fn resize(&self, stats: &mut EpochStats) {
+        (stats.vertices, stats.edges) = match *self {
+            Self::Change(_) => return,
+            Self::Size(vertices, edges, _) => (vertices, edges),
+            Self::Growth(vertices, edges) => (
+                stats.vertices.wrapping_add_signed(vertices),
+                stats.edges.wrapping_add_signed(edges),
+            ),
+        };
+    }
 }
 
 /// All the events of some closed epochs.
@@ -84,28 +97,50 @@ fn events_of<'scope>(
         None => rows,
     };
     let edges = rows.map(|(edge, _)| edge);
-    let config = args.scale.threads.map_or_else(Config::new, |n| Config::new().threads(n));
-
-    let (changes, sizes) = match (args.scale.distributed, is_summary) {
-        (true, false) => return edges.distributed_core_changes().map(Event::Change),
-        (false, false) => return edges.core_changes_with(config).map(Event::Change),
-        (true, true) => {
-            let growth = edges.clone().simple_edges().map(|_| ()).consolidate().inner;
-            let growth = growth.map(|((), time, more)| (Event::MoreEdges(more as i64), time, 1));
-            let sizes = growth.as_collection().concat(epochs(edges.clone()));
-            (edges.distributed_core_changes(), sizes)
-        }
-        (false, true) => {
-            let (changes, stats) = edges.core_changes_and_stats(config);
-            (changes, stats.map(|stats| Event::Edges(stats.edges, stats.path)))
-        }
+    let (changes, sizes) = if args.scale.distributed {
+        let changes = edges.clone().distributed_core_changes();
+        let sizes = is_summary.then(|| growth(edges, changes.clone()));
+        let widen = |CoreChange { vertex, old, new }| {
+            Event::Change(Change {
+                vertex: Subject::Vertex(vertex),
+                old: old.into(),
+                new: new.into(),
+            })
+        };
+        (changes.map(widen), sizes)
+    } else {
+        let config = args.scale.threads.map_or_else(Config::new, |n| Config::new().threads(n));
+        let (changes, stats) = edges.kind_changes(args.kind, config);
+        // Here a vertex's name shows its side, so its number need not.
+        let most = if let Kind::Bicore(..) = args.kind { 1 } else { u64::MAX };
+        let event = move |Change { vertex, old, new }| {
+            Event::Change(Change { vertex, old: old.min(most), new: new.min(most) })
+        };
+        let size = |stats: EpochStats| Event::Size(stats.vertices, stats.edges, stats.path);
+        (changes.map(event), is_summary.then(|| stats.map(size)))
     };
-    changes.map(Event::Change).concatenate(arrivals.into_iter().chain([sizes]))
+    match sizes {
+        Some(sizes) => changes.concatenate(arrivals.into_iter().chain([sizes])),
+        None => changes,
+    }
 }
 
-/// At least one [`Event::Rows`] for each epoch in which `updates` has any.
+/// How the graph grows, where no one engine knows its size.
+fn growth<'scope>(
+    edges: VecCollection<'scope, Time, Edge>,
+    changes: VecCollection<'scope, Time, CoreChange<u32>>,
+) -> VecCollection<'scope, Time, Event> {
+    let more_edges = edges.clone().simple_edges().map(|_| ()).consolidate().inner;
+    let more_edges = more_edges.map(|((), time, more)| (Event::Growth(0, more as i64), time, 1));
+    let more_vertices = changes.flat_map(|change| {
+        change.crosses(1).then_some(Event::Growth(if change.old == 0 { 1 } else { -1 }, 0))
+    });
+    epochs(edges).concatenate([more_edges.as_collection(), more_vertices])
+}
+
+/// At least one event for each epoch in which `updates` has any.
 fn epochs<D: Data>(updates: VecCollection<'_, Time, D>) -> VecCollection<'_, Time, Event> {
     let mut last = None;
     let firsts = updates.inner.filter(move |(_, time, _)| last.replace(*time) != Some(*time));
-    firsts.map(|(_, time, _)| (Event::Rows, time, 1)).as_collection()
+    firsts.map(|(_, time, _)| (Event::Growth(0, 0), time, 1)).as_collection()
 }

@@ -7,12 +7,12 @@ mod cluster;
 mod console;
 mod dataflow;
 mod failure;
+mod kept;
 mod output;
 mod replay;
 mod results;
 #[cfg(feature = "serve")]
 mod serve;
-mod subgraph;
 
 use args::Args;
 use failure::Failure;

@@ -12,9 +12,9 @@ use crate::args::{Args, Verb};
 use crate::console;
 use crate::dataflow::{Dataflow, Lot};
 use crate::failure::Failure;
+use crate::kept::Kept;
 use crate::output::Destination;
 use crate::results::{self, Results};
-use crate::subgraph::Kept;
 
 /// The worker runs after so many rows: few enough to stay in cache, and enough that small epochs
 /// share the cost of tracking progress.
@@ -40,7 +40,7 @@ pub struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn new(worker: &'a mut Worker, dataflow: Dataflow, args: &'a Args) -> Self {
-        let keeps = args.time.follow && matches!(args.verb, Verb::Edges | Verb::Components);
+        let keeps = args.time.follow && args.verb.is_final() && args.verb != Verb::Cores;
         Self {
             worker,
             dataflow,
@@ -67,7 +67,7 @@ impl<'a> Replay<'a> {
 
         console::computing(history.len() as u64);
         let mut schedule = self.args.reader().schedule(&history)?;
-        let mut results = Results::new(&schedule, self.args, destination);
+        let mut results = Results::new(&history, &schedule, self.args, destination)?;
         // Small epochs leave the other cores idle, so one of them prints.
         thread::scope(|scope| {
             let (sender, lots) = mpsc::sync_channel(UNPRINTED);
@@ -94,7 +94,7 @@ impl<'a> Replay<'a> {
             self.describe(feed.history(), " so far");
         }
         let mut schedule = self.args.reader().schedule(feed.history())?;
-        let mut results = Results::new(&schedule, self.args, destination);
+        let mut results = Results::new(feed.history(), &schedule, self.args, destination)?;
         while more {
             let mut report = |lot| results.epochs(lot, feed.history().names());
             self.feed(feed.history(), &mut schedule, &mut report)?;

@@ -5,7 +5,7 @@ use std::io::Write;
 use jiff::Timestamp;
 
 use super::output::Send;
-use super::{Heading, Layout, Output};
+use super::{Heading, Layout, Options, Output};
 use crate::input::error::{Cause, Fault, limit};
 use crate::input::value::{COMPOUND, Time};
 
@@ -71,9 +71,10 @@ impl Value<'_> {
 pub fn read_table<'a>(
     names: Vec<String>,
     cells: impl Iterator<Item = Value<'a>>,
+    options: &Options,
     send: Send,
 ) -> Result<(), Fault> {
-    let (width, mut out) = (names.len(), Output::new(send, false));
+    let (width, mut out) = (names.len(), Output::new(send, options));
     if width > limit::COLUMNS {
         return Err(Cause::Limit(limit::COLUMNS as u64, "columns").into());
     }

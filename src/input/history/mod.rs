@@ -24,7 +24,7 @@ pub struct Row {
     /// When it happened, or 0 if the file has no times.
     pub time: Time,
     /// What it adds to the multiplicity: 1, unless the file has removals or is read with its
-    /// [weights](super::Reader::weighted).
+    /// [weights](super::Reader::kind).
     pub diff: isize,
 }
 
@@ -41,6 +41,7 @@ pub struct History {
     has_ends: bool,
     /// These are only the latest rows of a file that is followed.
     pub(super) is_live: bool,
+    pub(super) is_bipartite: bool,
     decimals: u32,
     names: Names,
     pub(super) report: Report,
@@ -64,6 +65,7 @@ impl History {
             unit: None,
             has_ends: false,
             is_live: false,
+            is_bipartite: false,
             decimals: 0,
             names,
             report,
@@ -110,6 +112,11 @@ impl History {
     /// Whether any row has an end, at which it is taken back.
     pub fn has_ends(&self) -> bool {
         self.has_ends
+    }
+
+    /// Whether each row goes from a left vertex to a right one, which have `L` and `R` in front.
+    pub fn is_bipartite(&self) -> bool {
+        self.is_bipartite
     }
 
     /// The decimal places of the weights: a row's `diff` counts units of the last. Those of a

@@ -5,8 +5,9 @@
 //! some to spare.
 
 use super::{History, Recorder};
+use crate::Decimal;
 use crate::input::error::{Cause, Excerpt, limit};
-use crate::input::value::{self, Decimal};
+use crate::input::value;
 
 /// A feed keeps up to so many places, while its largest weight so far stays under so many units.
 const SPARE_PLACES: u32 = 6;

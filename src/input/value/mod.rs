@@ -1,12 +1,10 @@
 //! What one cell spells, taken by itself: text, a number or a date. Every stage may ask.
 
 pub mod date;
-mod decimal;
 mod time;
 
 use std::borrow::Cow;
 
-pub use decimal::Decimal;
 use encoding_rs::WINDOWS_1252;
 pub use time::Time;
 

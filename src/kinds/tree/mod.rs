@@ -156,7 +156,8 @@ impl Census for Tree {
         self.state.in_use(ids)
     }
 
+    /// Even with no edge, it knows which names it has given.
     fn is_empty(&self) -> bool {
-        self.state.is_empty()
+        false
     }
 }

@@ -119,7 +119,7 @@ impl Peel {
 
     fn round(&mut self, graph: &Graph, crew: &mut Crew) {
         let (start, end) = (self.peeled.len(), self.order.len());
-        let links = 2 * graph.edges as usize >> graph.places.len().ilog2();
+        let links = (2 * graph.edges as usize) >> graph.places.len().ilog2();
         let threads = crew.threads_for((end - start) as Work * cost::scan(links) / 8);
         let piece =
             if threads == 1 { end } else { (end - start).div_ceil(4 * threads).min(1 << 10) };

@@ -2,10 +2,12 @@
 
 /** @typedef {number | string | null} Time */
 /** @typedef {{time: Time, peak: number, shells: [core: number, size: number][]}} Sample */
-/** @typedef {{time: Time, vertex: string, old: number, new: number}} Move */
+/** @typedef {{time: Time, vertex: string, source?: string, target?: string, old: number, new: number}} Move */
 /**
  * @typedef {object} Overview
  * @property {string} title
+ * @property {string} kind
+ * @property {string} heading
  * @property {"live" | "ended" | "failed"} status
  * @property {string | null} message
  * @property {{time: Time, vertices: number, edges: number | null, max_core: number,
@@ -42,7 +44,14 @@ async function get(path, query, signal) {
 
 /** @param {Record<string, string>} query @returns {Promise<Overview>} */
 export async function overview(query) {
-  return (await get("v1/overview", query, AbortSignal.timeout(PATIENCE))).json();
+  return parse(await (await get("v1/overview", query, AbortSignal.timeout(PATIENCE))).text());
+}
+
+/** Reads JSON, and makes an edge with its truss look like a vertex with its core. @param {string} text */
+function parse(text) {
+  const revive = (/** @type {string} */ _, /** @type {any} */ it) =>
+    it?.source === undefined ? it : { ...it, vertex: `${it.source},${it.target}`, core: it.truss };
+  return JSON.parse(text, text.includes('"source":') ? revive : undefined);
 }
 
 /**
@@ -64,7 +73,7 @@ export async function* events(vertex, signal) {
       rest = blocks.pop() ?? "";
       for (const block of blocks) {
         const event = /^event: (\w+)\ndata: (.*)$/s.exec(block);
-        if (event) yield { name: event[1], data: JSON.parse(event[2]) };
+        if (event) yield { name: event[1], data: parse(event[2]) };
       }
     }
   } finally {

@@ -1,7 +1,7 @@
 // The picture: cores in one panel, and under it the shells, stacked with the highest at the bottom.
 
 import { brief, count, multiples, position, roundStep, size, spell, timeTicks } from "./scales.js";
-import { byId, element, swatch } from "./view.js";
+import { byId, element, swatch, words } from "./view.js";
 
 /** @import {Sample} from "./api.js" */
 /** @import {Band} from "./scales.js" */
@@ -62,7 +62,7 @@ function paint() {
 
   const split = Math.round(0.3 * height);
   const peak = Math.max(...samples.map((sample) => sample.peak));
-  const upper = panel(MARGIN.top, split, right, peak, 3);
+  const upper = panel(MARGIN.top, split, right, peak, 3, samples.every((it) => Number.isInteger(it.peak)));
   const peaks = steps(starts, samples.map((sample) => upper(sample.peak)), right);
   area(peaks, split, color("shade"));
   line(peaks, color("faint"), 1.5);
@@ -77,9 +77,9 @@ function paint() {
     pen.arc(right, ys[ys.length - 1], 4, 0, 2 * Math.PI);
     pen.fill();
   }
-  key(MARGIN.top - 10, "Largest core", trace ? `core of ${trace.vertex.slice(0, 24)}` : "", color("trace"));
+  key(MARGIN.top - 10, `Largest ${words.core}`, trace ? `${words.core} of ${trace.vertex.slice(0, 24)}` : "", color("trace"));
 
-  const lower = panel(split + MARGIN.between, bottom, right, Math.max(...samples.map((it) => size(it, 1))), 5);
+  const lower = panel(split + MARGIN.between, bottom, right, Math.max(...samples.map((it) => size(it, 0))), 5, true);
   const outline = (/** @type {number} */ k) => steps(starts, samples.map((it) => lower(size(it, k))), right);
   // Each band is painted as the whole k-core, over the larger one before it.
   for (const band of bands) area(outline(band.first), bottom, band.color);
@@ -87,7 +87,7 @@ function paint() {
     line(outline(k), color("card"), 4);
     line(outline(k), color("watch"), 2);
   }
-  key(split + MARGIN.between - 10, "Vertices", k ? `${k}-core` : "", color("watch"));
+  key(split + MARGIN.between - 10, words.Vertices, k ? `${k}-${words.core}` : "", color("watch"));
 
   if (pointer !== null) {
     const at = Math.min(Math.max(pointer, MARGIN.left), right);
@@ -97,11 +97,12 @@ function paint() {
 }
 
 /** Draws a grid, and gives the height of a value on it.
- * @param {number} top @param {number} bottom @param {number} right @param {number} most @param {number} lines */
-function panel(top, bottom, right, most, lines) {
-  const ceiling = Math.max(most, 1) * 1.04;
+ * @param {number} top @param {number} bottom @param {number} right @param {number} most @param {number} lines
+ * @param {boolean} whole */
+function panel(top, bottom, right, most, lines, whole) {
+  const ceiling = (most || 1) * 1.04;
   const y = (/** @type {number} */ value) => bottom - (value / ceiling) * (bottom - top);
-  for (const value of multiples(0, ceiling, roundStep(Math.max(ceiling / (lines + 1), 1)))) {
+  for (const value of multiples(0, ceiling, roundStep(Math.max(ceiling / (lines + 1), whole ? 1 : 0)))) {
     line([[MARGIN.left, y(value)], [right, y(value)]], color("grid"), 1);
     label(brief(value), MARGIN.left - 8 - pen.measureText(brief(value)).width, y(value) + 4, color("faint"));
   }
@@ -158,15 +159,15 @@ function tell(sample, x, width) {
   const row = (/** @type {(Node | string)[]} */ name, value = "") =>
     element("p", "", element("bdi", "", ...name), element("span", "", value));
   const point = trace?.points.findLast((point) => position(point.time) <= position(sample.time));
-  const shells = bands.map((band) => ({ band, n: size(sample, band.first, band.last) }));
+  const shells = bands.map((band) => ({ band, n: size(sample, band.first, band.end) }));
   const tip = byId("tip");
   tip.replaceChildren(
     row([spell(sample.time)]),
-    row(["Largest core"], count(sample.shells.at(-1)?.[0] ?? 0)),
-    ...(trace && point ? [row([`Core of ${trace.vertex}`], count(point.core))] : []),
-    row(["Vertices"], count(size(sample, 1))),
-    ...(k ? [row([`In the ${k}-core`], count(size(sample, k)))] : []),
-    ...shells.filter(({ n }) => n).map(({ band, n }) => row([swatch(band.color), `core ${band.label}`], count(n))));
+    row([`Largest ${words.core}`], count(sample.shells.at(-1)?.[0] ?? 0)),
+    ...(trace && point ? [row([`${words.Core} of ${trace.vertex}`], count(point.core))] : []),
+    row([words.Vertices], count(size(sample, 0))),
+    ...(k ? [row([`In the ${k}-${words.core}`], count(size(sample, k)))] : []),
+    ...shells.filter(({ n }) => n).map(({ band, n }) => row([swatch(band.color), `${words.core} ${band.label}`], count(n))));
   tip.style.left = `${Math.max(x > width / 2 ? x - tip.offsetWidth - 12 : x + 12, 0)}px`;
 }
 

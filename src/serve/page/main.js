@@ -4,7 +4,7 @@ import { overview, setToken, sleep, Unauthorized } from "./api.js";
 import { draw } from "./chart.js";
 import { bands, spell } from "./scales.js";
 import { Trace } from "./trace.js";
-import { byId, showOverview, showStatus, write } from "./view.js";
+import { byId, showOverview, showStatus, words, write } from "./view.js";
 
 /** @import {Overview, Sample} from "./api.js" */
 
@@ -26,13 +26,15 @@ let trace = null;
 let hurry = () => {};
 
 function watchedK() {
-  return kInput.validity.valid ? Number(kInput.value) : 0;
+  const k = kInput.validity.valid ? Number(kInput.value) : 0;
+  // Only a weighted core may have a fraction, or be this large.
+  return latest?.view.kind === "weighted" || (Number.isInteger(k) && k < 2 ** 32) ? k : 0;
 }
 
 function show() {
   if (!latest) return;
   const all = [...samples, ...recent];
-  const colors = bands(Math.max(0, ...all.map((sample) => sample.shells.at(-1)?.[0] ?? 0)));
+  const colors = bands(all);
   showOverview(latest.view, latest.k, colors, trace?.vertex ?? "");
   draw({ samples: all, bands: colors, k: latest.k, trace });
 }
@@ -40,7 +42,8 @@ function show() {
 function showTrace() {
   const point = trace?.points.at(-1);
   const since = trace && trace.points.length > 1 ? ` since ${spell(point?.time ?? null)}` : "";
-  const state = `${since ? "has had" : "has"} ${point?.core ? `core ${point.core}` : "no edge"}`;
+  const absent = (latest?.view.kind ?? "plain") === "plain" ? "no edge" : `no ${words.core}`;
+  const state = `${since ? "has had" : "has"} ${point?.core ? `${words.core} ${point.core}` : absent}`;
   write(byId("traced"), trace && point ? `${trace.vertex} ${state}${since}` : "Or pick one from the lists");
   byId("traced").classList.toggle("on", !!point);
   draw({ trace });
@@ -78,7 +81,9 @@ function accept(view, k) {
   showStatus(view.status, view.message);
   // A server that has been started again has another history.
   if (before && run(before.view) !== run(view)) follow(trace?.vertex ?? "");
+  if (k !== watchedK()) hurry();
   if (moved || before?.k !== k || before.view.cursor !== view.cursor) show();
+  if (!before) showTrace();
 }
 
 async function poll() {

@@ -1,7 +1,7 @@
 // From numbers to colours, ticks and text.
 
 /** @import {Sample, Time} from "./api.js" */
-/** @typedef {{first: number, last: number, color: string, label: string}} Band */
+/** @typedef {{first: number, end: number, color: string, label: string}} Band */
 
 /** The stops of viridis, as the SVG plot has them. */
 const VIRIDIS = [
@@ -18,23 +18,32 @@ function viridis(share) {
   return `rgb(${low.map((value, i) => Math.round(value + (high[i] - value) * (place % 1))).join(" ")})`;
 }
 
-/**
- * The shells that share a colour: one each if they are few, or else 1, 2, 3 to 4, 5 to 8 and so on.
- * @param {number} largest @returns {Band[]}
- */
-export function bands(largest) {
-  const few = largest <= MOST_BANDS;
-  const ends = Array.from({ length: MOST_BANDS - 1 }, (_, i) => (few ? i + 1 : 2 ** i));
-  return [...ends.filter((end) => end < largest), Math.max(largest, 1)].map((last, i, all) => {
-    const first = i ? all[i - 1] + 1 : 1;
-    const color = viridis(0.97 * (1 - i / Math.max(all.length - 1, 1)));
-    return { first, last, color, label: first === last ? `${last}` : `${first}–${last}` };
+/** Whole numbers up to this are parted at powers of two, and all others at round decimals. */
+const DOUBLING = 4096;
+
+/** The shells that share a colour, as in the SVG plot. @param {Sample[]} samples @returns {Band[]} */
+export function bands(samples) {
+  const least = Math.min(...samples.map((sample) => sample.shells[0]?.[0] ?? Infinity));
+  const largest = Math.max(0, ...samples.map((sample) => sample.shells.at(-1)?.[0] ?? 0));
+  const small = largest <= DOUBLING && samples.every((it) => it.shells.every(([core]) => Number.isInteger(core)));
+  const within = (/** @type {number[]} */ firsts) =>
+    firsts.filter((first, i) => first <= largest && (firsts[i + 1] ?? Infinity) > least);
+  const round = (/** @type {number[]} */ digits) =>
+    within(Array.from({ length: 37 }, (_, i) => digits.map((digit) => Number(`${digit}e${i - 18}`))).flat());
+  const whole = Array.from({ length: MOST_BANDS }, (_, i) => (largest <= MOST_BANDS || !i ? i + 1 : 2 ** (i - 1) + 1));
+  const firsts = small ? within(whole) : round(round([1, 2, 5]).length > MOST_BANDS ? [1] : [1, 2, 5]);
+  // The lowest band takes in those for which there is no room.
+  firsts.splice(1, firsts.length - MOST_BANDS);
+  return firsts.map((first, i) => {
+    const [end, color] = [firsts[i + 1] ?? Infinity, viridis(0.97 * (1 - i / Math.max(firsts.length - 1, 1)))];
+    const last = Math.min(end - 1, largest);
+    return { first, end, color, label: !small ? `≥ ${brief(first)}` : first === last ? `${last}` : `${first}–${last}` };
   });
 }
 
-/** The vertices whose core is from `first` to `last`. @param {Sample} sample @param {number} first */
-export function size(sample, first, last = Infinity) {
-  return sample.shells.reduce((sum, [core, n]) => sum + (core >= first && core <= last ? n : 0), 0);
+/** The vertices whose core is from `first` to below `end`. @param {Sample} sample @param {number} first */
+export function size(sample, first, end = Infinity) {
+  return sample.shells.reduce((sum, [core, n]) => sum + (core >= first && core < end ? n : 0), 0);
 }
 
 /** A time's place on the axis, or NaN if it is neither a number nor a date. @param {Time} time */
@@ -55,8 +64,8 @@ export function spell(time) {
   return `${day} ${clock.slice(0, clockLength)}`.trim();
 }
 
-export const count = new Intl.NumberFormat("en").format;
-export const brief = new Intl.NumberFormat("en", { notation: "compact", maximumFractionDigits: 2 }).format;
+export const count = new Intl.NumberFormat("en", { maximumFractionDigits: 18 }).format;
+export const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
 
 /** The least of 1, 2, 5, 10, 20 and so on, or their tenths, that is no less. @param {number} least */
 export function roundStep(least) {

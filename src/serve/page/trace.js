@@ -2,10 +2,13 @@
 
 import { events, sleep } from "./api.js";
 
-/** @import {Time} from "./api.js" */
+/** @import {Move, Time} from "./api.js" */
 
 /** At so many points, every second one of the older half goes. */
 const MOST_POINTS = 4000;
+
+/** The name of an edge from its other end. @param {Move} move */
+const reversed = ({ source, target }) => source && `${target},${source}`;
 
 export class Trace {
   /** @type {{time: Time, core: number}[]} */
@@ -30,7 +33,7 @@ export class Trace {
         for await (const { name, data } of events(this.vertex, signal)) {
           if (name === "end" || name === "failed") return;
           // A name with a comma may have been taken for a list.
-          const change = data.changes?.find((change) => change.vertex === this.vertex);
+          const change = data.changes?.find((it) => it.vertex === this.vertex || reversed(it) === this.vertex);
           if (!change && name !== "snapshot") continue;
           this.points.push({ time: data.time, core: change?.new ?? 0 });
           if (this.points.length > MOST_POINTS) {

@@ -39,14 +39,25 @@ export function showStatus(state, message) {
   byId("unlock").hidden = state !== "locked";
 }
 
+/** What the page calls the number, and one or many of the things that have it. */
+export const words = { core: "core", Core: "Core", vertex: "vertex", vertices: "vertices", Vertices: "Vertices" };
+const OF_TRUSSES = { core: "truss", Core: "Truss", vertex: "edge", vertices: "edges", Vertices: "Edges" };
+
 /** @param {number} n */
-const vertices = (n) => `${count(n)} ${n === 1 ? "vertex" : "vertices"}`;
+const vertices = (n) => `${count(n)} ${n === 1 ? words.vertex : words.vertices}`;
 
 /** @param {Overview} overview @param {number} k @param {Band[]} bands @param {string} traced */
-export function showOverview({ title, summary, highest, rose, fell }, k, bands, traced) {
+export function showOverview({ title, kind, heading, summary, highest, rose, fell }, k, bands, traced) {
   const { edges, time } = summary;
-  document.title = `Cores of ${title}`;
+  if (kind === "truss") Object.assign(words, OF_TRUSSES);
+  document.title = `${heading} of ${title}`;
+  byId("k").setAttribute("step", kind === "weighted" ? "any" : "1");
   const texts = {
+    heading,
+    "largest-title": `Largest ${words.core}`,
+    "highest-title": kind === "truss" ? "Highest trusses" : "Highest cores",
+    "trace-title": kind === "truss" ? "Trace an edge, as a,b" : "Trace a vertex",
+    "watch-title": `Watch a k-${words.core}`,
     title,
     time: time === null ? "" : typeof time === "number" ? `time ${time}` : spell(time),
     vertices: count(summary.vertices),
@@ -55,14 +66,14 @@ export function showOverview({ title, summary, highest, rose, fell }, k, bands, 
     degree: edges ? `mean degree ${((2 * edges) / summary.vertices).toFixed(1)}` : "",
     largest: count(summary.max_core),
     "largest-size": vertices(summary.max_core_size),
-    watched: k ? `${vertices(summary.k_core_size ?? 0)} in the ${k}-core` : "See who enters and leaves it",
-    "rose-title": k ? `Latest to enter the ${k}-core` : "Latest to rise",
-    "fell-title": k ? `Latest to leave the ${k}-core` : "Latest to fall",
+    watched: k ? `${vertices(summary.k_core_size ?? 0)} in the ${k}-${words.core}` : "See who enters and leaves it",
+    "rose-title": k ? `Latest to enter the ${k}-${words.core}` : "Latest to rise",
+    "fell-title": k ? `Latest to leave the ${k}-${words.core}` : "Latest to fall",
   };
   Object.entries(texts).forEach(([id, text]) => write(byId(id), text));
   byId("watched").classList.toggle("on", k > 0);
   byId("legend").replaceChildren(
-    element("li", "", "Core number"),
+    element("li", "", `${words.Core} number`),
     ...bands.map((band) => element("li", "", swatch(band.color), band.label)));
 
   const move = (/** @type {Move} */ it) =>

@@ -4,9 +4,10 @@ mod destination;
 #[cfg(feature = "parquet")]
 mod parquet;
 
-use std::io;
+use std::io::{self, Write};
 
 pub use destination::{Destination, is_same_file};
+use differential_kcore::Decimal;
 
 use crate::args::OutputFormat;
 use crate::console;
@@ -14,7 +15,10 @@ use crate::failure::Failure;
 
 #[derive(Clone, Copy)]
 pub enum Cell<'a> {
+    Empty,
     Count(u64),
+    /// A core or any other kind of number, in units of the last of the output's decimal places.
+    Units(u64),
     Number(&'a str),
     Date(&'a str),
     /// Text from the file, which may be anything.
@@ -23,6 +27,7 @@ pub enum Cell<'a> {
 
 pub struct Output {
     columns: &'static [&'static str],
+    pub decimals: u32,
     destination: Destination,
     #[cfg(feature = "parquet")]
     times: parquet::Times,
@@ -38,6 +43,7 @@ impl Output {
     pub fn new(
         columns: &'static [&'static str],
         has_dates: bool,
+        decimals: u32,
         destination: Destination,
         verbatim: bool,
     ) -> Self {
@@ -49,6 +55,7 @@ impl Output {
         };
         Self {
             columns,
+            decimals,
             destination,
             #[cfg(feature = "parquet")]
             times: parquet::Times::new(has_dates),
@@ -61,16 +68,18 @@ impl Output {
     pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
         match self.destination.format {
             #[cfg(feature = "parquet")]
-            OutputFormat::Parquet => parquet::spool(cells, &mut self.times, &mut self.buffer),
+            OutputFormat::Parquet => {
+                parquet::spool(cells, self.decimals, &mut self.times, &mut self.buffer)
+            }
             format => self.line(cells, format == OutputFormat::Jsonl)?,
         }
         if self.buffer.len() >= Self::BUFFER { self.flush() } else { Ok(()) }
     }
 
     /// Prints rows whose names lie all over memory. Many are fetched at once, so the waits overlap.
-    pub fn scattered<'a>(
+    pub fn scattered<'a, const N: usize>(
         &mut self,
-        mut rows: impl Iterator<Item = [Cell<'a>; 2]>,
+        mut rows: impl Iterator<Item = [Cell<'a>; N]>,
     ) -> io::Result<()> {
         loop {
             match &rows.by_ref().take(256).collect::<Vec<_>>()[..] {
@@ -95,7 +104,13 @@ impl Output {
                 self.push(":");
             }
             match cell {
-                Cell::Count(count) => self.push(itoa::Buffer::new().format(count)),
+                Cell::Empty => self.push(if json { "null" } else { "" }),
+                Cell::Units(units) if self.decimals > 0 => {
+                    write!(self.buffer, "{}", Decimal::new(units, self.decimals))?
+                }
+                Cell::Count(count) | Cell::Units(count) => {
+                    self.push(itoa::Buffer::new().format(count))
+                }
                 Cell::Date(text) | Cell::Name(text) if json => {
                     serde_json::to_writer(&mut self.buffer, text)?
                 }
@@ -118,7 +133,9 @@ impl Output {
         let format = self.destination.format;
         self.destination.finish(|rows, file| match format {
             #[cfg(feature = "parquet")]
-            OutputFormat::Parquet => parquet::write(self.columns, self.times, rows, file),
+            OutputFormat::Parquet => {
+                parquet::write(self.columns, self.times, self.decimals, rows, file)
+            }
             _ => io::copy(rows, file).map(drop),
         })
     }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::sync::Arc;
 
+use differential_kcore::Decimal;
 use jiff::Timestamp;
 use parquet::basic::Compression;
 use parquet::column::writer::ColumnWriter;
@@ -32,12 +33,14 @@ impl Times {
     }
 }
 
-/// Appends each cell as its length and its text.
-pub fn spool(cells: &[Cell], times: &mut Times, buffer: &mut Vec<u8>) {
+/// Appends each cell as its length and its text, which only an empty cell lacks.
+pub fn spool(cells: &[Cell], decimals: u32, times: &mut Times, buffer: &mut Vec<u8>) {
     let mut digits = itoa::Buffer::new();
     for cell in cells {
         let text = match *cell {
-            Cell::Count(count) => digits.format(count),
+            Cell::Empty => "",
+            Cell::Units(units) if decimals > 0 => &Decimal::new(units, decimals).to_string(),
+            Cell::Count(count) | Cell::Units(count) => digits.format(count),
             Cell::Number(text) | Cell::Date(text) | Cell::Name(text) => text,
         };
         match (cell, text.split_once('.')) {
@@ -52,15 +55,24 @@ pub fn spool(cells: &[Cell], times: &mut Times, buffer: &mut Vec<u8>) {
     }
 }
 
-pub fn write(columns: &[&str], times: Times, rows: &mut File, file: &mut File) -> io::Result<()> {
-    let field = |&name: &&str| match (name, times) {
-        ("vertex" | "source" | "target" | "component", _) => {
-            format!("required binary {name} (STRING);")
-        }
-        ("time", Times::Doubles) => "required double time;".to_owned(),
-        ("time", Times::Microseconds) => "required int64 time (TIMESTAMP(MICROS,true));".to_owned(),
-        ("time", Times::Nanoseconds) => "required int64 time (TIMESTAMP(NANOS,true));".to_owned(),
-        _ => format!("required int64 {name};"),
+pub fn write(
+    columns: &[&str],
+    times: Times,
+    decimals: u32,
+    rows: &mut File,
+    file: &mut File,
+) -> io::Result<()> {
+    let field = |&name: &&str| {
+        let (physical, logical) = match (name.trim_start_matches("parent_"), times) {
+            ("vertex" | "source" | "target" | "component", _) => ("binary", "(STRING)"),
+            ("core" | "old" | "new" | "max_core" | "k", _) if decimals > 0 => ("double", ""),
+            ("time", Times::Doubles) => ("double", ""),
+            ("time", Times::Microseconds) => ("int64", "(TIMESTAMP(MICROS,true))"),
+            ("time", Times::Nanoseconds) => ("int64", "(TIMESTAMP(NANOS,true))"),
+            _ => ("int64", ""),
+        };
+        let repetition = if name.starts_with("parent_") { "optional" } else { "required" };
+        format!("{repetition} {physical} {name} {logical};")
     };
     let schema = parse_message_type(&format!(
         "message kcore {{ {} }}",
@@ -82,20 +94,23 @@ pub fn write(columns: &[&str], times: Times, rows: &mut File, file: &mut File) -
             }
         }
         let mut group = writer.next_row_group()?;
-        for texts in cells {
+        for mut texts in cells {
+            let present = Vec::from_iter(texts.iter().map(|text| i16::from(!text.is_empty())));
+            let present = Some(&present[..]);
+            texts.retain(|text| !text.is_empty());
             let mut column = group.next_column()?.expect("the schema has each column");
             match column.untyped() {
                 ColumnWriter::Int64ColumnWriter(it) => {
-                    it.write_batch(&parsed(&texts, |text| integer(text, times))?, None, None)
+                    it.write_batch(&parsed(&texts, |text| integer(text, times))?, present, None)
                 }
                 ColumnWriter::DoubleColumnWriter(it) => {
-                    it.write_batch(&parsed(&texts, |text| text.parse().ok())?, None, None)
+                    it.write_batch(&parsed(&texts, |text| text.parse().ok())?, present, None)
                 }
                 ColumnWriter::ByteArrayColumnWriter(it) => it.write_batch(
                     &Vec::from_iter(
                         texts.into_iter().map(|text| ByteArray::from(text.into_bytes())),
                     ),
-                    None,
+                    present,
                     None,
                 ),
                 _ => unreachable!("the schema has no other type"),

@@ -14,6 +14,7 @@ use std::time::Duration;
 use std::{fs, process, thread};
 
 pub use args::{EXAMPLES, ServeArgs};
+use differential_kcore::Subject;
 use differential_kcore::input::Time;
 use differential_kcore::serve::{Listener, Service, Settings};
 use differential_kcore::subscribe::{self, Publisher};
@@ -39,8 +40,8 @@ static STATUS: AtomicI32 = AtomicI32::new(0);
 static DATES: AtomicBool = AtomicBool::new(false);
 
 struct Server {
-    service: Service<Time, Label>,
-    publisher: Mutex<Publisher<Time, Label>>,
+    service: Service<Time, Subject<Label>, u64>,
+    publisher: Mutex<Publisher<Time, Subject<Label>, u64>>,
 }
 
 /// Begins to serve, if that is this process's job.
@@ -69,13 +70,14 @@ pub fn start(args: &Args) -> Result<(), Failure> {
     let title = file.and_then(|file| file.file_name());
     let settings = Settings::new()
         .title(title.map_or("standard input".into(), |name| name.to_string_lossy()))
-        .filter(args.output.vertex.clone(), args.output.k)
+        .kind(args.kind)
+        .filter(args.output.vertex.clone(), args.k)
         .max_streams(connections / 2)
         .times(|time: &Time| match time.to_date().filter(|_| DATES.load(Ordering::Relaxed)) {
             Some(date) => date.to_string(),
             None => time.to_string(),
         });
-    let (publisher, feed) = subscribe::feed();
+    let (publisher, feed) = subscribe::wide_feed();
     let service = Service::new(&feed, settings);
     SERVER.get_or_init(|| Server { service: service.clone(), publisher: Mutex::new(publisher) });
 

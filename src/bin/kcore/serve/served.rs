@@ -4,28 +4,32 @@ use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use differential_kcore::CoreChange;
 use differential_kcore::input::{Names, Time};
 use differential_kcore::plot::Axis;
+use differential_kcore::{Change, EpochStats, Subject};
 
 use super::label::Label;
 use super::{DATES, SERVER, Server};
 use crate::args::Args;
 use crate::dataflow::{Event, Lot};
 
+type Epoch = (Time, Vec<Change<Subject<Label>, u64>>);
+
 pub struct Served {
     server: &'static Server,
-    edges: u64,
+    stats: EpochStats,
     /// For `--rate`: the time between epochs, and when the next is due.
     pace: Option<(Duration, Instant)>,
 }
 
 impl Served {
     /// `None` unless this process serves.
-    pub fn new(args: &Args, axis: Axis) -> Option<Self> {
+    pub fn new(args: &Args, axis: Axis, decimals: u32) -> Option<Self> {
         DATES.store(axis == Axis::Dates, Ordering::Relaxed);
         let pace = args.serve.as_ref()?.interval.map(|interval| (interval, Instant::now()));
-        Some(Self { server: SERVER.get()?, edges: 0, pace })
+        let server = SERVER.get()?;
+        server.service.set_decimals(decimals);
+        Some(Self { server, stats: EpochStats::default(), pace })
     }
 
     /// Publishes a lot whose events are in time order.
@@ -43,16 +47,20 @@ impl Served {
                 self.pace = Some((interval, due + late + interval));
             }
             for &(_, event) in events {
+                event.resize(&mut self.stats);
                 match event {
-                    Event::Change(CoreChange { vertex, old, new }) => {
-                        changes.push(CoreChange { vertex: names.get(vertex).into(), old, new });
+                    Event::Change(Change { vertex, old, new }) => {
+                        let vertex = match vertex.map(|vertex| Label::from(names.get(vertex))) {
+                            Subject::Edge(u, v) if v < u => Subject::Edge(v, u),
+                            subject => subject,
+                        };
+                        changes.push(Change { vertex, old, new });
                     }
-                    Event::Edges(edges, how) => (self.edges, path) = (edges, Some(how)),
-                    Event::MoreEdges(more) => self.edges = self.edges.wrapping_add_signed(more),
-                    Event::Rows => {}
+                    Event::Size(.., how) => path = Some(how),
+                    Event::Growth(..) => {}
                 }
             }
-            self.server.service.record_epoch(time, self.edges, path);
+            self.server.service.record_epoch(time, (self.stats.vertices, self.stats.edges), path);
             epochs.push((time, changes));
         }
         self.server.service.record_work(lot.rows, lot.elapsed);
@@ -63,7 +71,7 @@ impl Served {
         self.send(Vec::new(), None);
     }
 
-    fn send(&self, epochs: Vec<(Time, Vec<CoreChange<Label>>)>, frontier: Option<Time>) {
+    fn send(&self, epochs: Vec<Epoch>, frontier: Option<Time>) {
         self.server.publisher.lock().expect("a panic ends the process").send(epochs, frontier);
     }
 }

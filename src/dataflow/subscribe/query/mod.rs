@@ -3,6 +3,8 @@
 mod tree;
 
 use std::borrow::Borrow;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, Weak};
 
@@ -43,6 +45,9 @@ pub struct Cores<T, V, N = Core> {
     pub(super) covered: Covered<T>,
     pub(super) ending: Option<Ending>,
 }
+
+/// The most vertices that a ranking sorts at a time.
+const SORTED: usize = 4096;
 
 type Changes<V, N> = [Change<V, N>];
 
@@ -113,13 +118,34 @@ impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
         &'a self,
         last: Option<&'a (V, N)>,
     ) -> impl Iterator<Item = (&'a V, N)> {
-        let shells = self.shells().iter().rev();
-        shells.filter(move |(k, _)| last.is_none_or(|last| *k <= last.1)).flat_map(
-            move |&(k, size)| {
-                let after = last.filter(|last| last.1 == k).map(|last| &last.0);
-                self.k_core_after(k, after).filter(move |member| member.1 == k).take(size)
-            },
-        )
+        let shells = self.shells();
+        let (mut rest, passed) =
+            shells.split_at(shells.partition_point(|it| last.is_none_or(|last| it.0 <= last.1)));
+        let mut above: usize = passed.iter().map(|shell| shell.1).sum();
+        // A walk meets all the higher vertices too, so small shells share one.
+        let groups = std::iter::from_fn(move || {
+            let (mut first, mut size) = (rest.len().checked_sub(1)?, rest.last()?.1);
+            while first > 0 && size + rest[first - 1].1 <= above.min(SORTED) {
+                first -= 1;
+                size += rest[first].1;
+            }
+            let group;
+            ((rest, group), above) = (rest.split_at(first), above + size);
+            Some((group[0].0, group[group.len() - 1].0, size))
+        });
+        groups.flat_map(move |(least, most, size)| {
+            let last = last.filter(|last| last.1 == most).map(|last| &last.0);
+            let members = self.k_core_after(least, last.filter(|_| least == most));
+            let is_due =
+                move |&(v, core): &(&V, N)| core < most || (core == most && Some(v) > last);
+            let mut members = members.filter(is_due).take(size);
+            let mut sorted = Vec::new();
+            if least < most {
+                sorted.extend(&mut members);
+                sorted.sort_by_key(|member| Reverse(member.1));
+            }
+            sorted.into_iter().chain(members)
+        })
     }
 }
 
@@ -149,16 +175,23 @@ impl<T: Ord + Clone, V: Ord + Clone, N: Number> Cores<T, V, N> {
         self.time = Some(time.clone());
         let Index { tree, shells, snapshot } = Arc::make_mut(&mut self.index);
         *snapshot = Mutex::new(None);
+        // Weighted cores may all differ, so new shells are merged in together.
+        let mut fresh = BTreeMap::new();
         tree.apply(notice.changes(), &mut |old, new| {
             for (core, more) in
                 [(new, 1), (old, -1)].into_iter().filter(|(core, _)| *core > N::ZERO)
             {
-                match shells.binary_search_by_key(&core, |shell| shell.0) {
-                    Ok(index) => shells[index].1 = shells[index].1.wrapping_add_signed(more),
-                    Err(index) => shells.insert(index, (core, 1)),
-                }
+                let size: &mut usize = match shells.binary_search_by_key(&core, |shell| shell.0) {
+                    Ok(index) => &mut shells[index].1,
+                    Err(_) => fresh.entry(core).or_default(),
+                };
+                *size = size.wrapping_add_signed(more);
             }
         });
+        if !fresh.is_empty() {
+            shells.extend(fresh);
+            shells.sort();
+        }
         shells.retain(|shell| shell.1 > 0);
     }
 }

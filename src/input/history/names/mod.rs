@@ -10,6 +10,7 @@ pub use naming::Naming;
 use table::{Key, Table};
 
 use crate::input::value;
+use crate::{Change, Subject};
 
 /// The name of each vertex, as it was written. Vertices are numbered from 0, without gaps.
 #[derive(Clone)]
@@ -81,6 +82,9 @@ impl Names {
 
     /// Sorts `items` by the names of their vertices: integers by value, then text by code point.
     pub fn sort<T>(&self, items: &mut [T], vertex: impl Fn(&T) -> u32) {
+        if items.len() < 2 {
+            return;
+        }
         let mut names = items.iter().map(|item| self.get(vertex(item)).as_bytes());
         // What all the names start with, as addresses do, tells none apart.
         let first = names.next().unwrap_or_default();
@@ -89,16 +93,35 @@ impl Names {
         };
         let shared = names
             .try_fold(first.len(), |length, name| Some(common(length, name)).filter(|&it| it > 0));
-        items.sort_by_cached_key(|item| {
-            let name = self.get(vertex(item));
-            if let Some(integer) = integer(name) {
-                return Rank::Integer((integer >> 64) as i64, integer as u64);
+        items.sort_by_cached_key(|item| self.rank(vertex(item), shared.unwrap_or(0)));
+    }
+
+    /// Sorts the changes of one epoch likewise. An edge gets its lesser vertex first.
+    pub fn sort_changes<N>(&self, changes: &mut [Change<Subject<u32>, N>]) {
+        if let [Change { vertex: Subject::Edge(..), .. }, ..] = changes {
+            for change in &mut *changes {
+                if let Subject::Edge(u, v) = &mut change.vertex
+                    && self.rank(*v, 0) < self.rank(*u, 0)
+                {
+                    std::mem::swap(u, v);
+                }
             }
-            let (rest, mut start) = (&name.as_bytes()[shared.unwrap_or(0)..], [0; 16]);
-            start[..rest.len().min(16)].copy_from_slice(&rest[..rest.len().min(16)]);
-            let start = u128::from_be_bytes(start);
-            Rank::Text([(start >> 64) as u64, start as u64], name)
-        });
+            self.sort(changes, |change| *change.vertex.ends()[1]);
+        }
+        self.sort(changes, |change| *change.vertex.ends()[0]);
+    }
+
+    /// The rank of a name among others whose first `shared` bytes are the same.
+    #[inline]
+    fn rank(&self, vertex: u32, shared: usize) -> Rank<'_> {
+        let name = self.get(vertex);
+        if let Some(integer) = integer(name) {
+            return Rank::Integer((integer >> 64) as i64, integer as u64);
+        }
+        let (rest, mut start) = (&name.as_bytes()[shared..], [0; 16]);
+        start[..rest.len().min(16)].copy_from_slice(&rest[..rest.len().min(16)]);
+        let start = u128::from_be_bytes(start);
+        Rank::Text([(start >> 64) as u64, start as u64], name)
     }
 
     fn iter(&self) -> impl Iterator<Item = &str> + Clone {

@@ -156,7 +156,10 @@ impl Repair {
                         _ if allowance.is_used_up(plan) => {
                             return plan.deferred.put_all(edges[index..].iter().copied());
                         }
-                        Phase::Depart => Ok(placer.depart(state, edge, plan)),
+                        Phase::Depart => {
+                            placer.depart(state, edge, plan);
+                            Ok(())
+                        }
                         Phase::Arrive => placer.arrive(state, edge, plan),
                         _ => placer.fall(state, edge, plan),
                     };

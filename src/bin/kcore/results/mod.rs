@@ -1,20 +1,24 @@
 //! What each command makes of the events of an epoch.
 
-use std::collections::BTreeSet;
+mod last;
+mod selection;
+mod subgraph;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
-use differential_kcore::input::{Names, Schedule, Time};
+use differential_kcore::input::{History, Names, Schedule, Time};
 use differential_kcore::plot::{Axis, Shells};
-use differential_kcore::{Core, CoreChange};
+use differential_kcore::{EpochStats, Kind, Subject};
+use last::Last;
+use selection::Selection;
 
 use crate::args::{Args, Verb};
 use crate::console;
-use crate::dataflow::{Event, Lot};
+use crate::dataflow::{Change, Edge, Event, Lot};
 use crate::failure::Failure;
 use crate::output::{Cell, Destination, Output};
-use crate::subgraph::{Edge, Subgraph};
 
 pub struct Results<'a> {
     args: &'a Args,
@@ -23,12 +27,11 @@ pub struct Results<'a> {
     /// The time of the epoch in hand.
     time: Spelled,
     /// For `changes`: those of the epoch in hand.
-    changes: Vec<CoreChange<u32>>,
-    /// For the commands that print the final state: the core of each vertex.
-    cores: Vec<Core>,
+    changes: Vec<Change>,
+    last: Last,
     /// For `summary`: the sizes of the graph, and whether they changed since they were drawn.
     shells: Shells,
-    edges: u64,
+    stats: EpochStats,
     undrawn: bool,
     /// For `serve`, which prints nothing.
     #[cfg(feature = "serve")]
@@ -36,35 +39,45 @@ pub struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    pub fn new(schedule: &Schedule, args: &'a Args, destination: Destination) -> Self {
+    pub fn new(
+        history: &History,
+        schedule: &Schedule,
+        args: &'a Args,
+        destination: Destination,
+    ) -> Result<Self, Failure> {
+        if matches!(args.kind, Kind::Bicore(..)) && !history.is_bipartite() && !history.is_empty() {
+            return Err(Failure::Usage("--k A,B is for two sides, so it needs --bipartite".into()));
+        }
         let axis = match args.time.batch {
             Some(_) => Axis::Batches,
             None if schedule.has_dates() => Axis::Dates,
             None => Axis::Numbers,
         };
         const SUMMARY: &[&str] = &Shells::SUMMARY;
-        let columns: &[_] = match (args.verb, args.output.k) {
+        let columns: &[_] = match (args.verb, args.kind) {
+            (Verb::Cores, Kind::Truss) => &["source", "target", "truss"],
             (Verb::Cores, _) => &["vertex", "core"],
             (Verb::Edges, _) => &["source", "target"],
             (Verb::Components, _) => &["vertex", "component"],
+            (Verb::Tree, _) => &["k", "vertex", "size", "parent_k", "parent_vertex"],
+            (Verb::Changes, Kind::Truss) => &["time", "source", "target", "old", "new"],
             (Verb::Changes, _) => &["time", "vertex", "old", "new"],
-            (Verb::Summary, None) => &SUMMARY[..SUMMARY.len() - 1],
-            (Verb::Summary, Some(_)) => SUMMARY,
+            (Verb::Summary, _) => &SUMMARY[..SUMMARY.len() - usize::from(args.k.is_none())],
         };
-        let output = Output::new(columns, axis == Axis::Dates, destination, args.output.verbatim);
-        Self {
+        let (decimals, verbatim) = (history.decimals(), args.output.verbatim);
+        Ok(Self {
             args,
             axis,
-            output,
+            output: Output::new(columns, axis == Axis::Dates, decimals, destination, verbatim),
             time: Spelled::default(),
             changes: Vec::new(),
-            cores: Vec::new(),
-            shells: Shells::new(),
-            edges: 0,
+            last: Last::default(),
+            shells: Shells::of_kind(args.kind, decimals),
+            stats: EpochStats::default(),
             undrawn: true,
             #[cfg(feature = "serve")]
-            served: crate::serve::Served::new(args, axis),
-        }
+            served: crate::serve::Served::new(args, axis, decimals),
+        })
     }
 
     pub fn epochs(&mut self, mut lot: Lot, names: &Names) -> Result<(), Failure> {
@@ -74,17 +87,13 @@ impl<'a> Results<'a> {
             served.epochs(&lot, names);
             return Ok(());
         }
-        let selection = Selection::new(self.args, names);
+        let selection = Selection::new(self.args, names, self.output.decimals);
         for epoch in lot.events.chunk_by(|(one, _), (other, _)| one == other) {
             let (time, events) = (epoch[0].0, epoch.iter().map(|(_, event)| *event));
             match self.args.verb {
-                Verb::Cores | Verb::Edges | Verb::Components => {
-                    self.cores.resize(names.len(), 0);
-                    changes(events)
-                        .for_each(|change| self.cores[change.vertex as usize] = change.new);
-                }
                 Verb::Changes => self.print_changes(time, events, &selection, names)?,
                 Verb::Summary => self.print_summary(time, events, &selection)?,
+                _ => self.last.apply(changes(events), names),
             }
         }
         Ok(())
@@ -99,11 +108,14 @@ impl<'a> Results<'a> {
     ) -> Result<(), Failure> {
         self.changes.clear();
         self.changes.extend(changes(events).filter(|change| selection.has_change(change)));
-        names.sort(&mut self.changes, |change| change.vertex);
+        names.sort_changes(&mut self.changes);
         let time = self.time.spell(time, self.axis);
-        for &CoreChange { vertex, old, new } in &self.changes {
-            let (old, new) = (Cell::Count(old.into()), Cell::Count(new.into()));
-            self.output.row(&[time, Cell::Name(names.get(vertex)), old, new])?;
+        for change in &self.changes {
+            let [old, new] = [change.old, change.new].map(Cell::Units);
+            match change.vertex.map(|vertex| Cell::Name(names.get(vertex))) {
+                Subject::Vertex(v) => self.output.row(&[time, v, old, new]),
+                Subject::Edge(u, v) => self.output.row(&[time, u, v, old, new]),
+            }?;
         }
         Ok(())
     }
@@ -114,25 +126,22 @@ impl<'a> Results<'a> {
         events: impl Iterator<Item = Event>,
         selection: &Selection,
     ) -> Result<(), Failure> {
-        let mut changed = 0;
+        self.stats.changed = 0;
         for event in events {
-            match event {
-                Event::Change(change) => {
-                    self.shells.apply(&change);
-                    changed += u64::from(selection.has_change(&change));
-                }
-                Event::Edges(edges, _) => self.edges = edges,
-                Event::MoreEdges(more) => self.edges = self.edges.wrapping_add_signed(more),
-                Event::Rows => {}
+            event.resize(&mut self.stats);
+            if let Event::Change(change) = event {
+                self.shells.apply(&change);
+                self.stats.changed += u64::from(selection.has_change(&change));
             }
         }
         if self.args.plot.is_some() {
             self.shells.record(time);
             self.undrawn = true;
         }
-        let mut row = [self.time.spell(time, self.axis); Shells::SUMMARY.len()];
-        let counts = self.shells.summary(self.edges, changed, selection.k.unwrap_or(0));
-        row[1..].copy_from_slice(&counts.map(Cell::Count));
+        let summary = self.shells.summary(&self.stats, selection.k.unwrap_or(0));
+        let [vertices, edges, _, largest_size, changed, size] = summary.map(Cell::Count);
+        let (time, largest) = (self.time.spell(time, self.axis), Cell::Units(summary[2]));
+        let row = [time, vertices, edges, largest, largest_size, changed, size];
         Ok(self.output.row(&row[..row.len() - usize::from(selection.k.is_none())])?)
     }
 
@@ -148,9 +157,11 @@ impl<'a> Results<'a> {
         {
             let file = self.args.file.file_name().filter(|name| *name != "-");
             let title = file.map_or("standard input".into(), |name| name.to_string_lossy());
-            fs::write(path, self.shells.to_svg(&format!("Cores of {title}"), self.axis)).map_err(
-                |error| Failure::Other(format!("cannot write {}: {error}", path.display())),
-            )?;
+            fs::write(
+                path,
+                self.shells.to_svg(&format!("{} of {title}", self.args.kind.title()), self.axis),
+            )
+            .map_err(|error| Failure::Other(format!("cannot write {}: {error}", path.display())))?;
         }
         Ok(())
     }
@@ -161,7 +172,7 @@ impl<'a> Results<'a> {
         names: &Names,
         live: impl Iterator<Item = (Edge, isize)>,
     ) -> Result<(), Failure> {
-        let selection = Selection::new(self.args, names);
+        let selection = Selection::new(self.args, names, self.output.decimals);
         for name in &selection.unknown {
             console::say(format!("the file has no vertex {name:?}"));
         }
@@ -170,35 +181,14 @@ impl<'a> Results<'a> {
             served.finish();
             return Ok(());
         }
-        self.cores.resize(names.len(), 0);
-        if self.args.verb == Verb::Cores {
-            let mut cores: Vec<_> = (0..).zip(self.cores.iter().copied()).collect();
-            cores.retain(|&(vertex, core)| {
-                selection.has(vertex) && core >= selection.k.unwrap_or(0)
-            });
-            names.sort(&mut cores, |&(vertex, _)| vertex);
-            self.output.scattered(
-                cores.into_iter().map(|(vertex, core)| {
-                    [Cell::Name(names.get(vertex)), Cell::Count(core.into())]
-                }),
+        if self.args.verb.is_final() {
+            std::mem::take(&mut self.last).print(
+                self.args,
+                &selection,
+                names,
+                live,
+                &mut self.output,
             )?;
-        } else if self.args.verb.is_final() {
-            let largest = self.cores.iter().copied().max().unwrap_or(0);
-            let k = selection.k.unwrap_or(largest.max(1));
-            if selection.k.is_none_or(|k| k > largest) {
-                console::say(format!("the largest core is the {largest}-core"));
-            }
-            let core = Subgraph::new(names, |vertex| self.cores[vertex as usize] >= k, live);
-            let row = |(one, other)| [one, other].map(|vertex| Cell::Name(names.get(vertex)));
-            if self.args.verb == Verb::Edges {
-                self.output.scattered(
-                    core.edges().filter(|&(u, v)| selection.has(u) || selection.has(v)).map(row),
-                )?;
-            } else {
-                self.output.scattered(
-                    core.components().filter(|&(vertex, _)| selection.has(vertex)).map(row),
-                )?;
-            }
         }
         self.flush()?;
         self.output.finish()
@@ -224,42 +214,8 @@ impl Spelled {
     }
 }
 
-fn changes(events: impl Iterator<Item = Event>) -> impl Iterator<Item = CoreChange<u32>> {
+fn changes(events: impl Iterator<Item = Event>) -> impl Iterator<Item = Change> {
     events.filter_map(|event| if let Event::Change(change) = event { Some(change) } else { None })
-}
-
-/// What `--vertex` and `--k` let through.
-struct Selection<'a> {
-    vertices: Option<BTreeSet<u32>>,
-    unknown: Vec<&'a str>,
-    k: Option<Core>,
-}
-
-impl<'a> Selection<'a> {
-    fn new(args: &'a Args, names: &Names) -> Self {
-        let wanted = &args.output.vertex;
-        // A comma makes a list, unless it is part of a name.
-        let list = |text: &'a String| match names.find(text) {
-            Some(_) => vec![text.as_str()],
-            None => text.split(',').map(str::trim).collect(),
-        };
-        let listed = || wanted.iter().flat_map(list);
-        Self {
-            vertices: (!wanted.is_empty())
-                .then(|| listed().filter_map(|name| names.find(name)).collect()),
-            unknown: listed().filter(|name| names.find(name).is_none()).collect(),
-            k: args.output.k,
-        }
-    }
-
-    fn has(&self, vertex: u32) -> bool {
-        self.vertices.as_ref().is_none_or(|vertices| vertices.contains(&vertex))
-    }
-
-    fn has_change(&self, change: &CoreChange<u32>) -> bool {
-        let crosses = |k| k == 0 || (change.old >= k) != (change.new >= k);
-        self.has(change.vertex) && self.k.is_none_or(crosses)
-    }
 }
 
 /// Finds what would stop the plot from being written, before a long run and not after it.

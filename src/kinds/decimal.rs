@@ -3,18 +3,16 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::input::error::ParseError;
-
 /// An exact number that is not negative, such as a weighted core of a file with decimal weights.
 ///
 /// ```
-/// use differential_kcore::input::Decimal;
+/// use differential_kcore::Decimal;
 ///
 /// assert_eq!(Decimal::new(2500, 3).to_string(), "2.5");
 /// assert_eq!("2.51".parse::<Decimal>()?.to_units(1), 26);
-/// # Ok::<(), differential_kcore::input::ParseError>(())
+/// # Ok::<(), String>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     units: u128,
     /// As few as there can be.
@@ -33,11 +31,13 @@ impl Decimal {
     }
 
     /// The nearest number of such units, with a half rounded up.
-    pub(in crate::input) fn rounded(self, places: u32) -> Option<u64> {
+    #[cfg_attr(not(feature = "input"), allow(dead_code))]
+    pub(crate) fn rounded(self, places: u32) -> Option<u64> {
         self.scaled(places, |units, one| units / one + u128::from(units % one >= one.div_ceil(2)))
     }
 
-    pub(in crate::input) fn places(self) -> u32 {
+    /// The fewest decimal places that it can be written with.
+    pub fn places(self) -> u32 {
         self.places
     }
 
@@ -58,7 +58,7 @@ impl Decimal {
     }
 
     /// Reads `12`, `0.25` or `1e-3` with `point` for the decimal mark, if it has at most 37 digits.
-    pub(in crate::input) fn parse(text: &str, point: char) -> Option<Self> {
+    pub(crate) fn parse(text: &str, point: char) -> Option<Self> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once(point).unwrap_or((mantissa, ""));
         if whole.is_empty() && fraction.is_empty() {
@@ -82,11 +82,25 @@ impl Decimal {
 }
 
 impl FromStr for Decimal {
-    type Err = ParseError;
+    type Err = String;
 
-    fn from_str(text: &str) -> Result<Self, ParseError> {
+    fn from_str(text: &str) -> Result<Self, String> {
         Self::parse(text.strip_prefix('+').unwrap_or(text), '.')
-            .ok_or(ParseError("a number that is not negative, such as 5 or 2.5"))
+            .ok_or_else(|| "expected a number that is not negative, such as 5 or 2.5".to_owned())
+    }
+}
+
+/// The float that is nearest.
+impl From<Decimal> for f64 {
+    fn from(decimal: Decimal) -> Self {
+        match decimal {
+            Decimal { units, places: 0 } => units as f64,
+            // Both are exact as floats, so their quotient is rounded only once.
+            Decimal { units, places: ..=22 } if units >> 53 == 0 => {
+                units as f64 / 10_u128.pow(decimal.places) as f64
+            }
+            _ => decimal.to_string().parse().expect("a decimal is a float's text too"),
+        }
     }
 }
 

@@ -22,6 +22,7 @@ use std::rc::Rc;
 use differential_kcore::prelude::*;
 use differential_kcore::{CoreChange, timely};
 
+/// How long an edge stays.
 pub const WINDOW: u64 = 20;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
@@ -31,6 +32,7 @@ fn main() -> Result {
     run(std::env::args_os().nth(1).ok_or("usage: restart FOLDER")?.into())
 }
 
+/// Goes on from whatever `folder` holds, until the input ends.
 pub fn run(folder: PathBuf) -> Result {
     let mut store = Store::open(folder)?;
     timely::execute_directly(move |worker| {

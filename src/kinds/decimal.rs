@@ -31,7 +31,7 @@ impl Decimal {
     }
 
     /// The nearest number of such units, with a half rounded up.
-    #[cfg_attr(not(feature = "input"), allow(dead_code))]
+    #[allow(dead_code, reason = "only the reader rounds")]
     pub(crate) fn rounded(self, places: u32) -> Option<u64> {
         self.scaled(places, |units, one| units / one + u128::from(units % one >= one.div_ceil(2)))
     }

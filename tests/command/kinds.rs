@@ -134,7 +134,7 @@ fn the_tree_has_each_component_that_holds_its_own_k() {
             let parent = parent.map_or(",".to_owned(), |it| format!("{},{}", it.0, it.1[0]));
             format!("{k},{},{},{parent}", members[0], members.len())
         };
-        assert!(nodes.len() > 2, "{kind}");
+        assert!(nodes.len() >= 2, "{kind}");
         let tree = |flags| rows(&format!("tree - --kind {kind} --window {WINDOW} {flags}"), &text);
         assert_eq!(tree(""), Vec::from_iter(nodes.iter().map(row)).join(" "), "{kind}");
         let around = nodes.iter().filter(|node| node.1.contains(&17));

@@ -25,7 +25,7 @@ use crate::{Change, Core};
 ///     let edges = scope.new_collection_from([(1, 2), (2, 3), (3, 1), (3, 4)]).1;
 ///     edges.core_changes().publish(&publisher);
 /// });
-/// assert_eq!(alerts.recv()?.changes(), [CoreChange { vertex: 3, old: N::ZERO, new: 2 }]);
+/// assert_eq!(alerts.recv()?.changes(), [CoreChange { vertex: 3, old: 0, new: 2 }]);
 /// # Ok::<(), subscribe::RecvError>(())
 /// ```
 #[derive(Clone, Debug)]

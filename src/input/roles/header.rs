@@ -55,7 +55,7 @@ fn is_unlike(first: Row, rows: &[Row]) -> bool {
     if first.len() >= 3 && first.get(0).is_empty() {
         return true;
     }
-    let is_value = |cell: &[u8]| is_number(cell) || is_date(cell);
+    let is_value = |cell: &[u8]| is_number(cell) || is_date(cell) || value::lists_periods(cell);
     // pandas numbers columns that have no names.
     if first.len() >= 2
         && (0..).zip(first.iter()).all(|(index, cell)| value::count(cell) == Some(index))

@@ -89,3 +89,20 @@ pub fn is_unbounded(cell: &[u8]) -> bool {
         Some(_) => WORDS.split(' ').any(|other| word.eq_ignore_ascii_case(other.as_bytes())),
     }
 }
+
+/// Whether a cell is Gephi's `<[1, 5]; [7, 9]>`, or a range of PostgreSQL such as `[1,5)`.
+pub fn lists_periods(cell: &[u8]) -> bool {
+    let is_bound = |text: &[u8]| {
+        let text = decode(text);
+        let text = text.trim_matches(['"', ' ']).as_bytes();
+        is_unbounded(text) || instant(text).is_some()
+    };
+    match cell {
+        [b'<', b'[' | b'(', ..] | b"<empty>" => true,
+        [b'[' | b'(', range @ .., b']' | b')'] => {
+            let bounds = range.split(|&byte| byte == b',');
+            bounds.clone().count() == 2 && bounds.clone().all(is_bound)
+        }
+        _ => false,
+    }
+}

@@ -119,7 +119,7 @@ pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     if plan.lacks(Role::Time) {
         let periods = free(plan, table, |it| {
             !it.cells.is_empty()
-                && it.cells.iter().all(lists_periods)
+                && it.cells.iter().all(|cell| value::lists_periods(cell))
                 && it.name.key.contains("time") | it.name.has(&[Sense::Validity])
         });
         let mut named = free(plan, table, |column| column.name.role() == Some(Role::Time));
@@ -143,26 +143,12 @@ pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let time = plan.positions.get(Role::Time).and_then(|column| table.columns.get(column));
     plan.has_period_lists = time.is_some_and(|time| {
         time.name.key != "timestamp"
-            && time.cells.first().is_some_and(|cell| cell.starts_with(b"<") || lists_periods(cell))
+            && time
+                .cells
+                .first()
+                .is_some_and(|cell| cell.starts_with(b"<") || value::lists_periods(cell))
     });
     Ok(())
-}
-
-/// Whether a cell is Gephi's `<[1, 5]; [7, 9]>`, or a range of PostgreSQL such as `[1,5)`.
-fn lists_periods(cell: &&[u8]) -> bool {
-    let is_bound = |text: &[u8]| {
-        let text = value::decode(text);
-        let text = text.trim_matches(['"', ' ']).as_bytes();
-        value::is_unbounded(text) || value::instant(text).is_some()
-    };
-    match *cell {
-        [b'<', b'[' | b'(', ..] | b"<empty>" => true,
-        [b'[' | b'(', range @ .., b']' | b')'] => {
-            let bounds = range.split(|&byte| byte == b',');
-            bounds.clone().count() == 2 && bounds.clone().all(is_bound)
-        }
-        _ => false,
-    }
 }
 
 /// A column of dates, or one with a word for the time and numbers that count from 1970.

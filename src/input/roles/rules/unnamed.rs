@@ -82,7 +82,8 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
     };
     let is_counter = first.is_sorted() || first.distinct().len() == 1;
     let is_not_time = (table.rows.len() > 3 && !third.is_sorted())
-        || (table.overlap(b, c).0 >= 0.3 && table.overlap(a, b).1 == 0.0);
+        || (table.overlap(b, c).0 >= 0.3_f64.max(2.0 * table.overlap(a, c).0)
+            && table.overlap(a, b).1 == 0.0);
     let is_mark = second.is_calendar()
         || (second.values() != first.values()
             && 2 * second.distinct().len() <= first.distinct().len());

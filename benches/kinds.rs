@@ -1,10 +1,12 @@
 //! Each kind of number beside its own rebuild, as a window slides over a graph's edges.
 //!
-//! `cargo bench --bench kinds -- [--graph FILE]... [--kind NAME] [--threads T]`
+//! `cargo bench --bench kinds -- [--graph FILE]... [--kind NAME] [--threads T] [--last N]`
 //!
 //! Half of an epoch's updates insert edges that have never been there, and half remove the oldest.
 //! Every time includes looking up names. `weighted` draws weights from 1 to 10, and `heavy` from 1
 //! to 10^12, which makes hardly any two sums equal. The tree is timed through its operator.
+//!
+//! `--last N` times what other programs do instead: the last N edges go in and out, singly and at once.
 
 mod support;
 
@@ -42,18 +44,29 @@ fn main() {
     let mut flags = Flags::new();
     let only: Vec<String> = std::iter::from_fn(|| flags.value("--kind")).collect();
     let config = Config::new().threads(flags.value("--threads").unwrap_or(0));
-    heading(
-        "graph | kind | bytes per edge | load, ms | rebuild, ms | 1 edge, µs | faster | 1,000, ms | faster | \
-         10,000, ms | 100,000, ms | worst against a rebuild",
-    );
+    let last: Option<usize> = flags.value("--last");
+    heading(match last {
+        Some(_) => {
+            "graph | kind | insert singly, ms | remove singly | insert at once | remove at once"
+        }
+        None => {
+            "graph | kind | bytes per edge | load, ms | rebuild, ms | 1 edge, µs | faster | 1,000, ms | \
+                 faster | 10,000, ms | 100,000, ms | worst against a rebuild"
+        }
+    });
     for (graph, edges) in flags.graphs() {
         for (name, kind, heaviest) in KINDS {
             if only.is_empty() || only.iter().any(|only| only == name) {
                 print!("| {graph} | {name} ");
-                let window = Window::new(&edges, heaviest);
-                match kind {
-                    Some(kind) => measure(&window, &config, |it| KindEngine::new(kind, it)),
-                    None => measure(&window, &config, Tree::new),
+                let make = |config| -> Box<dyn Kept> {
+                    match kind {
+                        Some(kind) => Box::new(KindEngine::new(kind, config)),
+                        None => Box::new(Tree::new(config)),
+                    }
+                };
+                match last {
+                    Some(last) => race(&edges, last, || make(config.clone())),
+                    None => measure(&Window::new(&edges, heaviest), &config, make),
                 }
             }
         }
@@ -154,7 +167,20 @@ impl Kept for Tree {
     }
 }
 
-fn measure<K: Kept>(window: &Window, config: &Config, make: impl Fn(Config) -> K) {
+fn race(edges: &[Edge], last: usize, make: impl Fn() -> Box<dyn Kept>) {
+    let updates = |edges: &[Edge], diff| Vec::from_iter(edges.iter().map(|&edge| (edge, diff)));
+    let (rest, batch) = edges.split_at(edges.len().saturating_sub(last));
+    for (epoch, (start, diff)) in
+        [1, last].into_iter().flat_map(|it| [(it, (rest, 1)), (it, (edges, -1))])
+    {
+        let (mut kept, batch) = (make(), updates(batch, diff));
+        kept.epoch(&updates(start, 1));
+        print!("| {:.2} ", time(|| batch.chunks(epoch).for_each(|epoch| kept.epoch(epoch))));
+    }
+    println!("|");
+}
+
+fn measure(window: &Window, config: &Config, make: impl Fn(Config) -> Box<dyn Kept>) {
     let (region, mut kept) = (Region::new(ALLOCATOR), make(config.clone()));
     let load = time(|| kept.epoch(&window.first));
     kept.epoch(&[((0, 0), 0)]);

@@ -25,7 +25,9 @@ pages! {
     embedding: "embedding.md",
     #[cfg(feature = "input")]
     files: "files.md",
+    kinds: "kinds.md",
     performance: "performance.md",
+    python: "python.md",
     scale_out: "scale-out.md",
     scheduling: "scheduling.md",
     serving: "serving.md",

@@ -14,6 +14,7 @@ use std::alloc::System;
 use std::cell::Cell;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::rc::Rc;
+use std::time::Instant;
 
 use differential_kcore::differential_dataflow::input::InputSession;
 use differential_kcore::prelude::*;
@@ -136,7 +137,7 @@ struct Tree {
 impl Tree {
     fn new(config: Config) -> Self {
         let allocator = communication::Allocator::Thread(Default::default());
-        let mut worker = Worker::new(WorkerConfig::default(), allocator, None);
+        let mut worker = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
         let (probe, digest) = (ProbeHandle::new(), Rc::new(Cell::new(0_u64)));
         let input = worker.dataflow(|scope| {
             let ((input, edges), digest) =

@@ -1,6 +1,6 @@
 //! A window that slides over a graph's edges, at each size of epoch.
 //!
-//! `cargo bench --bench stream -- [--updates N] [--runs N] [--graph FILE]...`
+//! `cargo bench --bench stream -- [--updates N] [--runs N] [--epoch N] [--graph FILE]...`
 //!
 //! The window is the first half of the edges. By turns the next edge comes and the oldest goes.
 
@@ -17,6 +17,7 @@ fn main() {
     let mut flags = Flags::new();
     let most: usize = flags.value("--updates").unwrap_or(400_000);
     let runs = flags.value("--runs").unwrap_or(3);
+    let sizes = flags.value("--epoch").map_or(SIZES.to_vec(), |size| vec![size]);
     println!("Nanoseconds for each update, on {} threads", support::cores_available());
     heading("graph | epoch | default | one thread | repair | rebuild");
     for (name, edges) in flags.graphs() {
@@ -46,7 +47,7 @@ fn main() {
             (0, Strategy::Repair),
             (0, Strategy::Rebuild),
         ];
-        for size in SIZES {
+        for &size in &sizes {
             let times: Vec<_> = (0..runs).map(|_| ways.map(|way| slide(size, way))).collect();
             let [default, one, repair, rebuild] =
                 [0, 1, 2, 3].map(|way| median(&Vec::from_iter(times.iter().map(|run| run[way]))));

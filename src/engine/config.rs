@@ -16,7 +16,8 @@ pub enum Strategy {
     #[default]
     Auto,
     /// Always repair, however much work that is. Only when the order has used up its labels, after
-    /// tens of millions of changes, is one epoch rebuilt.
+    /// tens of millions of changes, is one epoch rebuilt. So is one of trusses whose search would
+    /// keep too many triangles.
     Repair,
     /// Always rebuild, however small the epoch.
     Rebuild,
@@ -72,8 +73,9 @@ impl Config {
 
     /// Takes its threads from the caller's pool, as it is, in place of a pool of this crate's.
     ///
-    /// An epoch never waits for a busy pool, and never runs the pool's other tasks. A thread that
-    /// helps goes back to those within about 20 ms, or when the step in hand ends.
+    /// An engine never waits for a busy pool, and never runs the pool's other tasks. An operator's
+    /// large epoch waits for one free thread. A thread that helps goes back to its other tasks within
+    /// about 20 ms, or when the step in hand ends.
     #[must_use]
     pub fn pool(mut self, pool: Arc<ThreadPool>) -> Self {
         self.placement.own_pool = Some(pool);

@@ -5,7 +5,8 @@
 //! threshold is the best of a sweep over those benchmarks, on the machine of `docs/performance.md`.
 //! The optima are flat, so a machine that differs by a factor of two loses little.
 
-/// Effort, in about nanoseconds of one thread. It is counted and never timed, so runs repeat.
+/// Effort, in about nanoseconds of one thread. It is counted and never timed, so runs repeat,
+/// but for the schedule of threads and the order of a hub's neighbors.
 pub type Work = u64;
 
 /// Editing the lists and counters at both ends of an edge.

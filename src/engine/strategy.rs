@@ -1,6 +1,6 @@
 //! The choice between repair and rebuild, learned from a graph's own recent epochs.
 //!
-//! All is counted in [`Work`] and nothing is timed, so a run on one thread repeats exactly.
+//! All is counted in [`Work`] and nothing is timed, so the choice does not follow the machine's load.
 
 use super::cost::{Work, forecast};
 

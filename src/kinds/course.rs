@@ -1,6 +1,6 @@
 //! The course of an epoch, for every kind of number: edit and repair, or give up and rebuild.
 //!
-//! All is counted in [`Work`] and nothing is timed, so a run on one thread repeats exactly.
+//! All is counted in [`Work`] and nothing is timed, so the choice does not follow the machine's load.
 
 use super::{Census, Epoch, Maintainer, NumberChange, Numbers, Subject};
 use crate::engine::cost::{Tuning, Work};

@@ -112,6 +112,7 @@ fn changes_and_summary_follow_each_definition_under_a_window() {
 #[test]
 fn the_tree_has_each_component_that_holds_its_own_k() {
     let (log, text) = log();
+    const WINDOW: usize = 110;
     let live = &log[log.len() - WINDOW..];
     for kind in ["plain", "weighted", "in", "truss"] {
         let numbers = numbers(kind, live);

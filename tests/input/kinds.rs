@@ -137,3 +137,12 @@ fn decimals_come_back_in_their_shortest_form() {
     }
     assert!(["", ".", "-1", "1e", "1e99", "1.2.3"].iter().all(|it| it.parse::<Decimal>().is_err()));
 }
+
+#[test]
+fn a_removal_must_say_what_weight_it_takes_back() {
+    let json =
+        "{\"u\":1,\"v\":2,\"weight\":5,\"op\":\"add\"}\n{\"u\":1,\"v\":2,\"op\":\"delete\"}\n";
+    for text in ["u,v,weight,op\n1,2,5,add\n1,2,,delete\n", json] {
+        assert!(refusal(&weighted().skip_bad_rows(true), text).contains("removal has no weight"));
+    }
+}

@@ -5,8 +5,10 @@
 
 mod grow;
 mod hints;
+mod scramble;
 mod sieve;
 
 pub use grow::{Grow, OutOfMemory, or_unwind, reserve_large};
 pub use hints::{BURST, ahead, prefetch, prefetch_at, prefetch_to_write};
+pub use scramble::scramble;
 pub use sieve::Sieve;

@@ -2,18 +2,19 @@
 //!
 //! A table always has a vacant slot, so every probe ends.
 
-use crate::engine::memory::Sieve;
+use crate::engine::memory::{Sieve, scramble};
 use crate::engine::{Id, MAX_ID};
 
 /// No id, and the id 0 under the mask `MAX_ID`.
 pub const VACANT: Id = MAX_ID + 1;
 
 /// The slot where the search for `id` begins, in a table of `len` slots.
+///
+/// Each length has an order of its own. Otherwise neighbors that come or go in the order in which
+/// they are read would crowd together when their table grows or shrinks.
 #[inline]
 pub fn home(id: Id, len: usize) -> usize {
-    let mixed = id.wrapping_mul(0x9E37_79B1);
-    let mixed = (mixed ^ (mixed >> 15)).wrapping_mul(0x85EB_CA6B);
-    ((u64::from(mixed) * len as u64) >> 32) as usize
+    (((scramble(u64::from(id) | (len as u64) << 32) >> 32) * len as u64) >> 32) as usize
 }
 
 #[inline]
@@ -62,4 +63,23 @@ pub fn vacate(slots: &mut [Id], mut gap: usize) {
         slot = next(slot, len);
     }
     slots[gap] = VACANT;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{VACANT, insert};
+
+    #[test]
+    fn ids_that_lie_together_in_one_table_are_spread_over_another() {
+        let mut large = vec![VACANT; 100_000];
+        (0..60_000).for_each(|id| insert(&mut large, id));
+        let mut small = vec![VACANT; 20_000];
+        large
+            .iter()
+            .filter(|&&id| id != VACANT)
+            .take(12_000)
+            .for_each(|&id| insert(&mut small, id));
+        let longest = small.split(|&id| id == VACANT).map(<[_]>::len).max().unwrap();
+        assert!(longest < 400, "a run of {longest}");
+    }
 }

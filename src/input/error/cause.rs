@@ -2,6 +2,8 @@
 
 use super::{Excerpt, limit};
 
+const NO_END: &str = "leave the cell empty if the edge has not ended, or pass --columns end=none if the column is no end";
+
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Cause {
     // Containers.
@@ -104,7 +106,9 @@ pub enum Cause {
     UnexpectedTime,
     #[error("{0} is not a time; if the column holds something else, pass --columns time=none")]
     Time(Excerpt),
-    #[error("the edge ends before it starts; if the column is no end, pass --columns end=none")]
+    #[error("the end {0} is not a time; {NO_END}")]
+    End(Excerpt),
+    #[error("the edge ends before it starts; {NO_END}")]
     Backwards,
     #[error(
         "the mark in {0} could set off thousands or decimals; pass --dates numbers for decimals, or save the times without grouping"
@@ -133,7 +137,7 @@ pub enum Cause {
     #[error("a multiplicity could overflow: the sizes of the diffs sum to over {}", isize::MAX)]
     Overflow,
     #[error(
-        "the weight {0} is not a plain number; if the column holds something else, pass --columns weight=none"
+        "the weight {0} is not a plain number, with no unit and no mark between thousands; if the column holds something else, pass --columns weight=none"
     )]
     Weight(Excerpt),
     #[error(
@@ -165,6 +169,7 @@ impl Cause {
                 | Operation(_)
                 | MissingTime
                 | Time(_)
+                | End(_)
                 | Backwards
                 | MixedTimes(_)
                 | DateOrder(_)

@@ -107,6 +107,8 @@ pub struct Layout {
     pub removal: Option<i64>,
     /// The sources and the targets are different vertices, even where their names are equal.
     pub is_bipartite: bool,
+    /// The file lists its nodes apart from its edges.
+    pub lists_nodes: bool,
     /// The format has no columns of its own: they only carry what was parsed.
     pub is_parsed: bool,
 }
@@ -121,6 +123,7 @@ impl Layout {
             declared: Positions::default(),
             removal: None,
             is_bipartite: false,
+            lists_nodes: false,
             is_parsed: false,
         }
     }

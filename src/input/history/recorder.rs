@@ -196,7 +196,8 @@ impl Recorder {
     ) -> Result<(), Cause> {
         if self.options.weighted {
             let commas_are_points = plan.layout.separator == Separator::SEMICOLON;
-            update.diff = self.weigh(plan.weight(row)?, update.diff, commas_are_points)?;
+            update.diff =
+                self.weigh(plan.weight(row, update.diff)?, update.diff, commas_are_points)?;
         }
         let is_loop = sides[0] == sides[1] && update.ends[0].bytes() == update.ends[1].bytes();
         let is_undirected = !is_loop && plan.is_undirected(row);

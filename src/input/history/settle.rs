@@ -20,7 +20,13 @@ impl Recorder {
         let (name, is_whole) =
             (&|vertex| history.names.get(vertex), has_ended && !self.options.live);
         plan.review(
-            &Evidence { edges: &history.edges, vertices: history.names.len(), name, is_whole },
+            &Evidence {
+                edges: &history.edges,
+                diffs: &history.diffs,
+                vertices: history.names.len(),
+                name,
+                is_whole,
+            },
             has_ended,
         )?;
         (history.report.layout, history.report.positions) = (plan.describe(), plan.positions);

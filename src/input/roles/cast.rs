@@ -197,9 +197,13 @@ impl Plan {
     }
 
     /// The weight of `row`, which is 1 if the file has no such column or the row no such key.
-    pub fn weight<'a>(&self, row: Row<'a>) -> Result<&'a [u8], Cause> {
+    pub fn weight<'a>(&self, row: Row<'a>, diff: isize) -> Result<&'a [u8], Cause> {
         match self.positions.get(Role::Weight).map(|column| row.cell(column)) {
             Some(Some(cell)) if cell.len() > 0 => Ok(cell.bytes()),
+            Some(_) if diff < 0 => Err(Cause::Doubt(
+                "this removal has no weight".into(),
+                "give it the weight that it takes back, or pass --columns weight=none".into(),
+            )),
             Some(None) if self.layout.heading == Heading::Named => Ok(b"1"),
             Some(_) => Err(Cause::Missing("weight")),
             None => Ok(b"1"),

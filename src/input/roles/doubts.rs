@@ -1,11 +1,15 @@
 //! Guesses that only all the edges of a file can bear out.
 
+use foldhash::{HashMap, HashSet};
+
 use crate::input::error::{Cause, Excerpt, Fault};
 use crate::input::value;
 
 /// The edges that are new since the last look, and the names of all vertices.
 pub struct Evidence<'a> {
     pub edges: &'a [[u32; 2]],
+    /// Those of the first edges. The others' are 1.
+    pub diffs: &'a [isize],
     pub vertices: usize,
     pub name: &'a dyn Fn(u32) -> &'a str,
     /// These are all the edges of the file.
@@ -25,6 +29,12 @@ pub enum Doubt {
     Counts { vertices: u64, edges: u64, line: u64 },
     /// The first row was skipped as such counts.
     Promise(u64),
+    /// The first row was read as an edge, and is `0,1`, as a data frame names its columns.
+    Numbered,
+    /// The rows that have this flag were read as removals, and could just be rows that no longer count.
+    Flagged(String),
+    /// The file names its nodes itself, so none can be on both sides.
+    OwnNames,
     /// No column is the weight so far, as this notice says.
     Weightless(String),
 }
@@ -71,9 +81,50 @@ impl Doubt {
             {
                 Ok(Some(format!("the file declares {promised} edges and has {found}")))
             }
+            Self::Numbered if evidence.is_whole && found > 2 => numbered(evidence),
+            Self::Flagged(flag) if evidence.is_whole => {
+                let mut began_removed = HashMap::default();
+                let diffs = evidence.diffs.iter().chain(std::iter::repeat(&1));
+                let returns = evidence.edges.iter().zip(diffs).find(|&(edge, &diff)| {
+                    *began_removed.entry(edge).or_insert(diff < 0) && diff > 0
+                });
+                let Some((edge, _)) = returns else { return Ok(None) };
+                let [u, v] = edge.map(|end| Excerpt::of((evidence.name)(end)));
+                Err(Cause::Doubt(
+                    format!("the edge from {u} to {v} is marked as deleted before it is inserted"),
+                    format!("pass --columns op={flag} if such a row takes back any other, or leave those rows out of the file"),
+                ).into())
+            }
+            Self::OwnNames if evidence.is_whole => {
+                let mut names = (0..evidence.vertices as u32).map(|v| &(evidence.name)(v)[1..]);
+                let mut seen = HashSet::default();
+                let Some(name) = names.find(|&name| !seen.insert(name)) else { return Ok(None) };
+                Err(Cause::Doubt(
+                    format!("the node {} is the source of one edge and the target of another", Excerpt::of(name)),
+                    "leave out --bipartite, since the nodes differ already, or list each edge from its left end".into(),
+                ).into())
+            }
             Self::Weightless(notice) => Ok(Some(std::mem::take(notice))),
             _ => Ok(None),
         }
+    }
+}
+
+/// In a graph that is numbered from 0, the vertices 0 and 1 have other edges, or there is a 2.
+fn numbered(evidence: &Evidence) -> Result<Option<String>, Fault> {
+    let recurs = |end: usize| evidence.edges[1..].as_flattened().contains(&evidence.edges[0][end]);
+    let has_two = || (0..evidence.vertices as u32).any(|vertex| (evidence.name)(vertex) == "2");
+    let seen = "the first row could number the columns of a data frame";
+    match recurs(0) {
+        true => Ok(None),
+        false if recurs(1) || has_two() => {
+            Ok(Some(format!("{seen}; it is an edge unless you pass --header")))
+        }
+        false => Err(Cause::Doubt(
+            seen.into(),
+            "pass --header if it does, or --no-header if it is an edge".into(),
+        )
+        .at(1)),
     }
 }
 

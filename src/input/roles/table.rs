@@ -65,6 +65,7 @@ impl<'a> Table<'a> {
         let times = self
             .rows
             .iter()
+            .filter(|row| !value::never_ends(row.get(start), row.get(end)))
             .filter_map(|row| value::instant(row.get(start)).zip(value::instant(row.get(end))));
         nearly_all(times.map(|(start, end)| start <= end).collect::<Vec<_>>().into_iter())
     }
@@ -103,6 +104,12 @@ impl<'a> Column<'a> {
 
     pub fn could_be_time(&self) -> bool {
         self.is_numeric() || self.values() == Values::Dates
+    }
+
+    /// Whether it holds times, or does but for cells that would be bad rows.
+    pub fn has_times(&self) -> bool {
+        let numbers = || self.bounded().filter(|cell| value::is_number(cell)).count();
+        self.bounded().any(value::is_date) || 2 * numbers() >= self.bounded().count()
     }
 
     /// Whether the values are times on their face: dates, or numbers that count from 1970 to the

@@ -132,9 +132,10 @@ impl Times {
     }
 
     fn period(&mut self, start: &[u8], end: &[u8], line: u64) -> Result<Period, Cause> {
-        let mut bound =
-            |text| (!value::is_unbounded(text)).then(|| self.read(text, line)).transpose();
-        match (bound(start)?, bound(end)?) {
+        let from = (!value::is_unbounded(start)).then(|| self.read(start, line)).transpose()?;
+        let to = (!value::never_ends(start, end)).then(|| self.read(end, line)).transpose();
+        let as_end = |cause| if let Cause::Time(text) = cause { Cause::End(text) } else { cause };
+        match (from, to.map_err(as_end)?) {
             (Some(Stamp::Sure(start)), Some(Stamp::Sure(end))) if end < start => {
                 Err(Cause::Backwards)
             }

@@ -77,11 +77,14 @@ pub fn instant(cell: &[u8]) -> Option<Time> {
 
 /// Whether `cell` says that a period has no start or no end, in any of the ways that tables do.
 pub fn is_unbounded(cell: &[u8]) -> bool {
-    const WORDS: &str = "inf infinity null none nil na n/a nan nat \\n never now present current";
+    const WORDS: &str = "inf infinity null none nil na n/a nan nat \\n never now present current \
+        ongoing open active today tbd unknown ? forever indefinite permanent";
     let word = cell.strip_prefix(b"-").or(cell.strip_prefix(b"+")).unwrap_or(cell);
     let is_last_year = || {
         let mut parts = cell.split(|byte| !byte.is_ascii_digit()).take(3);
-        cell == b"99991231" || (!is_number(cell) && parts.any(|part| part == b"9999"))
+        cell == b"99991231"
+            || cell.starts_with(b"0000-00-00")
+            || (!is_number(cell) && parts.any(|part| part == b"9999"))
     };
     match word.first() {
         None => cell != b"+",
@@ -105,4 +108,9 @@ pub fn lists_periods(cell: &[u8]) -> bool {
         }
         _ => false,
     }
+}
+
+/// Whether a period has no end. A -1 says so where it cannot be one.
+pub fn never_ends(start: &[u8], end: &[u8]) -> bool {
+    is_unbounded(end) || (end == b"-1" && !start.starts_with(b"-"))
 }

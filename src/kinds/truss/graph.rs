@@ -6,7 +6,7 @@
 use hashbrown::{HashMap, HashTable};
 
 use crate::engine::Id;
-use crate::engine::memory::{Grow, or_unwind};
+use crate::engine::memory::{Grow, or_unwind, scramble};
 
 /// An edge, as an index into the arrays of edges. Those of departed edges are used again.
 pub type EdgeId = u32;
@@ -17,8 +17,7 @@ pub struct Neighbors(HashTable<(Id, EdgeId)>);
 
 #[inline(always)]
 fn hash(v: Id) -> u64 {
-    let product = u64::from(v).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    product ^ (product >> 32)
+    scramble(v.into())
 }
 
 impl Neighbors {

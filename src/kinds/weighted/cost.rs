@@ -14,9 +14,11 @@ pub fn scan(links: usize) -> Work {
     60 + 5 * links as Work
 }
 
-/// The time of a rebuild.
+/// The time of a rebuild. Heavier edges make more levels with smaller rounds, which take up to three
+/// times as long in the `kinds` benchmark.
 #[inline]
-pub fn rebuild(vertices: usize, edges: u64, threads: usize) -> Work {
-    let work = vertices as Work * 60 + edges * 10;
+pub fn rebuild(vertices: usize, edges: u64, mean_weight: u64, threads: usize) -> Work {
+    let thirds = 3 + Work::from(mean_weight.max(1).ilog2().min(6));
+    let work = (vertices as Work * 70 + edges * 12) / 3 * thirds;
     if threads == 1 { work } else { work / 4 * 3 }
 }

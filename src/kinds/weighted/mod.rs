@@ -56,7 +56,9 @@ impl Stages for Weighted {
     }
 
     fn rebuild_work(&self, threads: usize) -> Work {
-        cost::rebuild(self.graph.places.len(), self.graph.edges, threads)
+        let Graph { places, edges, magnitude, weighing, .. } = &self.graph;
+        let mean = u64::try_from(magnitude / 2).unwrap_or(u64::MAX) / edges.max(&1);
+        cost::rebuild(places.len(), *edges, mean.min(weighing.most as u64), threads)
     }
 
     fn edit(

@@ -22,7 +22,7 @@ pub struct Weighing {
     /// Whether the two ports of an id are vertices of their own.
     is_two_sided: bool,
     /// The most that a multiplicity counts for.
-    most: i64,
+    pub most: i64,
     /// What each unit of that gives to the head of an arc, and to its tail.
     scale: [Weight; 2],
     pub floor: Weight,

@@ -14,7 +14,12 @@ impl Parser for Adjacency {
         let is_vertex =
             |word: &[u8]| word.ends_with(b":") && !word.iter().any(|it| b",;|{".contains(it));
         let has_colon = |line: &[u8]| words(line).next().is_some_and(is_vertex);
-        ["adjlist", "adj"].contains(&&*head.extension)
+        // No list of three has only the neighbors 0 and 1, and a matrix does.
+        let is_matrix = head.rows().all(|line| {
+            words(line.text).count() > 2
+                && words(line.text).all(|word| word == b"0" || word == b"1")
+        });
+        (["adjlist", "adj"].contains(&&*head.extension) && !is_matrix)
             || (head.rows().nth(1).is_some() && head.rows().all(|line| has_colon(line.text)))
             || is_multiline(head)
             || (is_by_networkx(head) && head.preamble().count() == 3)

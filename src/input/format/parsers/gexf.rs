@@ -106,11 +106,9 @@ impl Document {
                 self.is_directed = element.text("defaultedgetype")? == "directed";
                 let timed = Layout::new("dynamic GEXF", Heading::Named)
                     .columns(&["source", "target", "time", "end"]);
-                out.layout(if element.text("mode")? == "dynamic" {
-                    timed
-                } else {
-                    Layout::attributed("GEXF")
-                })?;
+                let is_dynamic = element.text("mode")? == "dynamic";
+                let layout = if is_dynamic { timed } else { Layout::attributed("GEXF") };
+                out.layout(Layout { lists_nodes: true, ..layout })?;
             }
             _ if !self.has_graph => {}
             ("attributes", _) => self.of_edges = element.text("class")? == "edge",

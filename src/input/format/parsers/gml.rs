@@ -22,7 +22,7 @@ impl Parser for Gml {
     }
 
     fn read(&self, mut input: Input, out: &mut Output) -> Result<(), Fault> {
-        out.layout(Layout::attributed("GML"))?;
+        out.layout(Layout { lists_nodes: true, ..Layout::attributed("GML") })?;
         let mut document = Document::default();
         input.each_line(out, |line, number, _| {
             document.line(line, number).map_err(|it| it.at(number))

@@ -17,7 +17,7 @@ impl Parser for GraphMl {
     }
 
     fn read(&self, input: Input, out: &mut Output) -> Result<(), Fault> {
-        out.layout(Layout::attributed("GraphML"))?;
+        out.layout(Layout { lists_nodes: true, ..Layout::attributed("GraphML") })?;
         let mut document = Document::default();
         xml::read(input.text, |tag, line| match tag {
             Tag::Start(element) => document.start(&element, line),

@@ -121,7 +121,7 @@ const WORDS: &[(Sense, &str)] = &[
     (
         Sense::Expiry,
         "end ended ends until till terminus deleted deletion removed expires expired expiry expiration \
-         tend tstop",
+         tend tstop unfollowed unlinked disconnected unfriended unsubscribed revoked dissolved terminated",
     ),
     (Sense::Diff, "diff delta change multiplicity"),
     (Sense::Operation, "op operation action cmd command change update event"),
@@ -145,8 +145,11 @@ const WORDS: &[(Sense, &str)] = &[
         "unfollow unfollowed unlink unlinked disconnect disconnected unfriend unfriended defriend \
         unsubscribe unsubscribed detach unlike unblock revoke revoked dissolve dissolved disappear",
     ),
-    (Sense::MayInsert, "+ i a c up on open start begin join"),
-    (Sense::MayRemove, "- \u{2212} d down off close end stop leave"),
+    (Sense::MayInsert, "+ i a c up on open start begin join active enabled opened started"),
+    (
+        Sense::MayRemove,
+        "- \u{2212} d down off close end stop leave inactive disabled closed ended expired",
+    ),
     (Sense::Yes, "true t yes y"),
     (Sense::No, "false f no n"),
 ];

@@ -73,7 +73,11 @@ pub fn by_paired_names(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
                     "source=NAME,target=NAME",
                 ));
             }
-            (one.source, one.target)
+            // An arc runs from its tail to its head, and a fact from its head to its tail.
+            match plan.names[one.source].words.iter().any(|word| word == "head") {
+                true => (one.source.min(one.target), one.source.max(one.target)),
+                false => (one.source, one.target),
+            }
         }
         _ => return Ok(()),
     };
@@ -154,13 +158,6 @@ pub fn are_found(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
     let names = || plan.names.iter().map(|name| &name.text);
     match plan.positions.pair() {
         Some(_) => Ok(()),
-        None if names().any(|name| name == "nodes")
-            && names().any(|name| name == "links" || name == "edges") =>
-        {
-            Err(Cause::Foreign(
-                "a whole graph in JSON; put one edge on each line, as `jq -c '(.links // .edges)[]'` does",
-            ))
-        }
         None if plan.has_header => Err(Cause::NoEnds(Excerpt::list(names()))),
         None => Err(Cause::Unlabeled(plan.names.len(), "source,target,_,time".into())),
     }

@@ -149,6 +149,11 @@ fn doubt_first(plan: &mut Plan, rows: &[Row]) {
     }
     let counts: Option<Vec<_>> = first.iter().take(4).map(value::count).collect();
     match counts.as_deref() {
+        Some([0, 1] | [0, 1, 2] | [0, 1, 2, 3])
+            if first.line == 1 && separator != Separator::Space =>
+        {
+            plan.doubts.push(Doubt::Numbered)
+        }
         Some(&[vertices, edges]) if edges > 2 => {
             plan.doubts.push(Doubt::Counts { vertices, edges, line: first.line })
         }

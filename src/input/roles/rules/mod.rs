@@ -29,6 +29,7 @@ type Rule = fn(&mut Plan, &Table) -> Result<(), Cause>;
 const RULES: &[Rule] = &[
     as_the_user_says,
     as_the_format_says,
+    shapes::no_whole_graph,
     shapes::no_matrix,
     shapes::no_adjacency_lists,
     removals::by_name,
@@ -43,6 +44,7 @@ const RULES: &[Rule] = &[
     ends::by_elimination,
     ends::are_found,
     times::by_words_and_values,
+    times::finer_parts,
     times::end_alone,
     kinds::no_weight,
     removals::before_the_source,
@@ -50,6 +52,7 @@ const RULES: &[Rule] = &[
     shapes::no_terminators,
     shapes::widths,
     sides::two_kinds,
+    sides::own_names,
 ];
 
 /// Makes the plan for a file that starts with `sample`, or is just that if it `is_whole`.

@@ -4,6 +4,7 @@ use super::unnamed;
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
+use crate::input::roles::doubts::Doubt;
 use crate::input::roles::names::Name;
 use crate::input::roles::names::vocabulary::{Sense, means};
 use crate::input::roles::operation::{Diffs, Spelling, meaning};
@@ -101,6 +102,9 @@ pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     };
     if let Some(column) = free.into_iter().find(fits).filter(|_| is_open(plan)) {
         adopt(plan, table, column);
+        if plan.diffs == Diffs::Removed {
+            plan.doubts.push(Doubt::Flagged(plan.flag(column)));
+        }
     }
     Ok(())
 }

@@ -6,11 +6,28 @@ use crate::input::error::Cause;
 use crate::input::format::{Heading, Role, Row, Separator};
 use crate::input::roles::Plan;
 use crate::input::roles::names::pairs;
-use crate::input::roles::table::{Table, Values};
-use crate::input::value;
+use crate::input::roles::table::{Column, Table, Values};
+use crate::input::value::{self, COMPOUND};
 
 fn is_unsettled(plan: &Plan) -> bool {
     plan.layout.heading == Heading::InRows && plan.lacks(Role::Source)
+}
+
+/// One object of JSON that lists all the edges, as NetworkX's and D3's do.
+pub fn no_whole_graph(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    let is_list = |column: &Column| {
+        let key = column.name.text.rsplit('.').next().unwrap_or_default();
+        ["links", "edges", "adjacency"].contains(&key) && column.cells.first() == Some(&COMPOUND)
+    };
+    if plan.lacks(Role::Source)
+        && !pairs::are_sure(&plan.names)
+        && table.columns.iter().any(is_list)
+    {
+        return Err(Cause::Foreign(
+            "a whole graph in JSON; put one edge on each line, as `jq -c '(.links // .edges)[]'` does",
+        ));
+    }
+    Ok(())
 }
 
 /// A matrix has the names of its columns down its side, or holds only 0 and 1, or is symmetric.

@@ -74,6 +74,14 @@ pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     Ok(())
 }
 
+/// Where a format lists its nodes, the order of an edge's ends need not say which side each is on.
+pub fn own_names(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
+    if plan.options.bipartite && plan.layout.lists_nodes {
+        plan.doubts.push(Doubt::OwnNames);
+    }
+    Ok(())
+}
+
 /// Without a header, ratings show by the stars in their third column, and surely by their file.
 pub fn ratings(plan: &mut Plan, table: &Table, file: &str) {
     let is_bare = plan.layout.heading == Heading::InRows

@@ -30,8 +30,7 @@ pub fn is_end(name: &Name) -> bool {
 fn is_bound(column: &Column, senses: &[Sense]) -> bool {
     column.name.has(senses)
         && (column.values() == Values::Dates
-            || (column.name.has_only(&BESIDE)
-                && (column.could_be_time() || column.values() == Values::Nothing)))
+            || (column.name.has_only(&BESIDE) && column.has_times()))
 }
 
 /// A start and an end that hold times in that order, where other columns can be the vertices.
@@ -165,6 +164,7 @@ pub fn by_words_and_values(plan: &mut Plan, table: &Table) -> Result<(), Cause> 
                     || (has("year") && column.is_years())
                     || (has("month") && column.lies_within(190_001, 210_012))
                     || has("timestamp ts timestep snapshot")
+                    || (has("time") && column.name.has_only(&[Sense::Time, Sense::Start]))
             }
             _ => false,
         };
@@ -203,6 +203,8 @@ fn choose(plan: &mut Plan, table: &Table, columns: &[usize]) -> Result<(), Cause
             plan.claim(Role::Time, time);
             let has_no_clock = table.columns[time].is_calendar()
                 && !table.columns[time].cells.iter().any(|cell| {
+                    // The dates of Parquet and of data frames are spelled as their midnights.
+                    let cell = cell.strip_suffix(b"T00:00:00Z").unwrap_or(cell);
                     cell.contains(&b':') || (cell.len() > 8 && cell.iter().all(u8::is_ascii_digit))
                 });
             let is_clock = |it: &Column| {
@@ -220,20 +222,37 @@ fn choose(plan: &mut Plan, table: &Table, columns: &[usize]) -> Result<(), Cause
     Ok(())
 }
 
+/// A `month` beside the `year`, or an `hour` beside the `date`, is not read. The user should know.
+pub fn finer_parts(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    let time = plan.positions.get(Role::Time).and_then(|time| table.columns.get(time));
+    let finer = match time.filter(|_| !plan.options.ignore_times).map(|time| &*time.name.key) {
+        Some("year") => "quarter month week day",
+        Some("date") if plan.positions.get(Role::Clock).is_none() => "hour minute",
+        _ => return Ok(()),
+    };
+    if let Some(&part) = free(plan, table, |column| lists(finer, &column.name.key)).first() {
+        let part = plan.show(part);
+        plan.notices
+            .push(format!("{part} is not part of the time; join such columns into one date"));
+    }
+    Ok(())
+}
+
 /// An end such as `expires_at`, whose start is the row's time, or the beginning if it has none.
 pub fn end_alone(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let time = plan.positions.get(Role::Time).filter(|&time| time < table.columns.len());
     let follows = |&end: &usize| match time {
         Some(time) => {
             table.is_ordered(time, end)
-                && (table.columns[end].cells.is_empty()
+                && (!table.columns[end].could_be_time()
                     || table.columns[end].is_calendar() == table.columns[time].is_calendar())
         }
-        None => table.columns[end].is_calendar(),
+        None => {
+            table.columns[end].is_calendar()
+                || table.columns[end].cells.iter().any(|it| value::is_date(it))
+        }
     };
-    let ends = free(plan, table, |it| {
-        is_end(&it.name) && (it.could_be_time() || it.values() == Values::Nothing)
-    });
+    let ends = free(plan, table, |it| is_end(&it.name) && it.has_times());
     if let Some(end) =
         ends.into_iter().find(follows).filter(|_| plan.positions.get(Role::Clock).is_none())
     {

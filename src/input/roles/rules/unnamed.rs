@@ -8,6 +8,7 @@ use super::kinds::with_weight;
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
+use crate::input::roles::operation::meaning;
 use crate::input::roles::table::{Table, Values};
 
 pub fn applies(plan: &Plan) -> bool {
@@ -123,7 +124,8 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
     let usual = Positions::ends(a, b);
     let complete = |reading: Positions| {
         let given = |role| plan.positions.get(role);
-        let reading = reading.with(Role::Operation, given(Role::Operation));
+        let reading =
+            reading.with(Role::Operation, given(Role::Operation).or(reading.get(Role::Operation)));
         list(with_weight(plan, table, reading.with(Role::Weight, given(Role::Weight))))
     };
     if let Some(other) = other {
@@ -148,9 +150,16 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
         let likeliest =
             later.filter(|_| is_apart).map_or(usual, |pair| Positions::ends(pair[0], pair[1]));
         let time = open.iter().copied().find(|&column| table.columns[column].is_calendar());
+        let likeliest = likeliest.with(Role::Time, time.filter(|&time| !likeliest.uses(time)));
+        let are_operations = |&column: &usize| {
+            let diffs = table.columns[column].cells.iter().map(|cell| Some(meaning(cell)?.0));
+            let diffs = diffs.collect::<Option<Vec<_>>>().unwrap_or_default();
+            !table.columns[column].is_numeric() && diffs.contains(&1) && diffs.contains(&-1)
+        };
+        let operation = open.iter().copied().filter(|&it| !likeliest.uses(it)).find(are_operations);
         return Err(Cause::Unlabeled(
             plan.names.len(),
-            complete(likeliest.with(Role::Time, time.filter(|&time| !likeliest.uses(time)))),
+            complete(likeliest.with(Role::Operation, operation)),
         ));
     } else if a == 0
         && extent::counts(0, &table.rows)

@@ -130,3 +130,31 @@ fn lists_of_neighbors_and_matrices_are_no_edges() {
         assert!(read(matrix, "").unwrap_err().to_string().contains("matrix"), "{matrix}");
     }
 }
+
+#[test]
+fn a_head_or_a_tail_is_the_source_if_it_comes_first() {
+    reads(&[("tail,head|1,2", "1-2"), ("head,relation,tail|a,knows,b", "a-b")]);
+}
+
+#[test]
+fn a_first_row_that_numbers_the_columns_is_no_edge_in_silence() {
+    asks("0,1|5,6|6,7", &[("--header", "5-6 6-7"), ("--no-header", "0-1 5-6 6-7")]);
+    assert!(notices("0,1|1,2|2,3").contains("--header"));
+    assert_eq!(notices("0,1|1,2|2,0"), "");
+}
+
+#[test]
+fn a_whole_graph_or_a_matrix_is_no_list_of_edges() {
+    let json = r#"{"directed":false,"multigraph":false,"graph":{},"nodes":[{"id":1}],"edges":[]}"#;
+    assert!(read(json, "").unwrap_err().to_string().contains("a whole graph"));
+    let matrix = crate::input::Reader::new().read_from("a.adj", &b"0 1 1\n1 0 1\n1 1 0\n"[..]);
+    assert!(matrix.unwrap_err().to_string().contains("adjacency matrix"));
+}
+
+#[test]
+fn a_listed_node_is_on_one_side() {
+    let gml = |last| format!("graph [ edge [ source 1 target 2 ] edge [ {last} ] ]");
+    assert!(read(&gml("source 3 target 2"), "--bipartite").is_ok());
+    let refusal = read(&gml("source 2 target 3"), "--bipartite").unwrap_err();
+    assert!(refusal.to_string().contains("leave out --bipartite"));
+}

@@ -82,3 +82,12 @@ fn a_first_removal_may_come_long_after_the_rows_that_were_judged() {
         assert_eq!(last(text).unwrap(), "!a-b", "{key}");
     }
 }
+
+#[test]
+fn rows_that_may_or_may_not_remove_are_asked_about() {
+    asks("u,v,is_deleted|1,2,true|1,2,false", &[("--columns op=is_deleted", "!1-2 1-2")]);
+    asks("u,v,status|1,2,active|1,2,inactive", &[("--columns op=status", "1-2 !1-2")]);
+    reads(&[("u,v,status|1,2,active|2,3,inactive", "1-2 2-3")]);
+    let log = "10 CONN 1 2 up|11 CONN 2 3 up|12 CONN 1 3 up|13 CONN 1 2 down";
+    asks(log, &[("--columns _,_,source,target,op", "1-2 2-3 1-3 !1-2")]);
+}

@@ -46,3 +46,26 @@ fn an_edge_with_an_end_is_taken_back_then() {
     );
     assert!(read("u,v,start,end|a,b,1,4", "").unwrap().has_ends());
 }
+
+#[test]
+fn an_odd_end_never_makes_the_others_go_unread() {
+    let dated = "a-b@2020-01-01 b-c@2020-01-02 !a-b@2020-02-01";
+    let with = |header, end| format!("u,v,{header}|a,b,2020-01-01,2020-02-01|b,c,2020-01-02,{end}");
+    for header in ["start,end", "followed_at,unfollowed_at"] {
+        for end in ["ongoing", "TBD", "?", "0000-00-00 00:00:00", "-1"] {
+            reads(&[(&with(header, end), dated)]);
+        }
+        let refusal = read(&with(header, "2020-13-45"), "").unwrap_err().to_string();
+        assert!(refusal.contains("line 3: the end `2020-13-45`"), "{refusal}");
+    }
+    reads(&[("source,target,start,end|a,b,1,5|b,c,2,-1", "a-b@1 b-c@2 !a-b@5")]);
+}
+
+#[test]
+fn the_parts_of_a_time_are_joined_or_pointed_out() {
+    reads(&[
+        ("u,v,date,time|1,2,2024-01-01T00:00:00Z,10:30:00", "1-2@2024-01-01T10:30:00Z"),
+        ("u,v,time_ms|1,2,1000", "1-2@1000"),
+    ]);
+    assert!(super::notices("u,v,year,month|1,2,2023,12").contains("`month` is not part"));
+}

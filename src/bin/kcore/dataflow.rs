@@ -87,11 +87,6 @@ fn events_of<'scope>(
     args: &Args,
 ) -> VecCollection<'scope, Time, Event> {
     let is_summary = args.verb == Verb::Summary;
-    // An epoch whose rows all leave at once reaches no operator, and yet has its row.
-    let arrivals = (is_summary && args.time.window.is_some()).then(|| {
-        let rows = rows.clone().inner;
-        epochs(rows.filter(|((_, expiry), time, _)| *expiry == Some(*time)).as_collection())
-    });
     let rows = match args.time.window {
         Some(_) => rows.expire_by(|&(_, expiry), _| expiry),
         None => rows,
@@ -119,10 +114,7 @@ fn events_of<'scope>(
         let size = |stats: EpochStats| Event::Size(stats.vertices, stats.edges, stats.path);
         (changes.map(event), is_summary.then(|| stats.map(size)))
     };
-    match sizes {
-        Some(sizes) => changes.concatenate(arrivals.into_iter().chain([sizes])),
-        None => changes,
-    }
+    sizes.into_iter().fold(changes, VecCollection::concat)
 }
 
 /// How the graph grows, where no one engine knows its size.

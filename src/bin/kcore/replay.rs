@@ -134,7 +134,10 @@ impl<'a> Replay<'a> {
         schedule.check(history)?;
         for (count, row) in (1_usize..).zip(history.rows()) {
             if let Some(Placement { epoch, expiry, is_late, .. }) = schedule.place(row.time)? {
-                self.dataflow.input.update_at((row.edge, expiry), epoch, row.diff);
+                // A row that leaves as it comes would reach no operator, and yet makes an epoch.
+                let (end, diff) =
+                    if expiry == Some(epoch) { (None, 0) } else { (expiry, row.diff) };
+                self.dataflow.input.update_at((row.edge, end), epoch, diff);
                 self.lot.rows += 1;
                 self.rows += 1;
                 if is_late {
@@ -181,9 +184,10 @@ impl<'a> Replay<'a> {
         loop {
             let frontier = probe.with_frontier(|frontier| frontier.first().copied());
             if reported.replace(frontier) != Some(frontier) {
-                let is_closed =
-                    |(time, _): &mut (Time, _)| frontier.is_none_or(|open| *time < open);
-                let mut closed = Vec::from_iter(events.borrow_mut().extract_if(.., is_closed));
+                let is_open =
+                    |(time, _): &mut (Time, _)| frontier.is_some_and(|open| open <= *time);
+                let mut closed = events.take();
+                events.borrow_mut().extend(closed.extract_if(.., is_open));
                 // The run ends with the epoch of the last row, though a followed window drains after.
                 closed.retain(|(time, _)| Some(*time) <= schedule.open());
                 if !closed.is_empty() {

@@ -10,6 +10,7 @@ use std::collections::binary_heap::PeekMut;
 
 use super::chunks::Chunks;
 use crate::engine::prefetch;
+use crate::named::Distance;
 
 /// So many records of small epochs are foreseen together, so that their cache misses overlap.
 const AHEAD: usize = 16;
@@ -53,9 +54,9 @@ impl<T: Ord, X> Queue<T, X> {
     }
 
     /// Moves the records that one run has at the earliest time, and gives their number. Where
-    /// those are few, `foresee` is shown each a little before its time.
+    /// those are few, `foresee` is shown each from afar, and again a little before its time.
     #[inline]
-    pub fn pop(&mut self, into: &mut Chunks<X>, foresee: impl Fn(&X)) -> usize {
+    pub fn pop(&mut self, into: &mut Chunks<X>, foresee: impl Fn(&X, Distance)) -> usize {
         let Some(mut run) = self.runs.peek_mut() else { return 0 };
         let first = run.times.pop().map_or(0, |(_, first)| first);
         let len = run.records.len() - first;
@@ -64,9 +65,11 @@ impl<T: Ord, X> Queue<T, X> {
         } else {
             into.open().extend(run.records.drain(first..));
             if len < AHEAD && first / AHEAD != (first + len) / AHEAD {
-                run.records[first.saturating_sub(AHEAD)..].iter().for_each(foresee);
+                let next = || run.records.iter().rev();
+                next().skip(AHEAD).take(AHEAD).for_each(|record| foresee(record, Distance::Far));
+                next().take(AHEAD).for_each(|record| foresee(record, Distance::Near));
                 // Between two epochs the engine has had the cache to itself.
-                run.records.iter().rev().skip(AHEAD).take(AHEAD).step_by(2).for_each(prefetch);
+                next().skip(2 * AHEAD).take(AHEAD).step_by(2).for_each(prefetch);
                 run.times.iter().rev().take(2 * AHEAD).step_by(2).for_each(prefetch);
             }
             // A few records that wait for long must not hold the memory of a whole message.

@@ -29,6 +29,9 @@ pub trait Census {
 
     /// Whether it has nothing to remember, so that a new one would do as well.
     fn is_empty(&self) -> bool;
+
+    /// A hint that an edge of `v`, which may be any number, will soon change.
+    fn prefetch(&self, _v: Id) {}
 }
 
 /// A graph, and something that is kept up to date as it changes.
@@ -97,6 +100,11 @@ impl Census for State {
     fn is_empty(&self) -> bool {
         self.edges() == 0 && self.debts().next().is_none()
     }
+
+    #[inline]
+    fn prefetch(&self, v: Id) {
+        self.prefetch(v);
+    }
 }
 
 impl<C: Census + ?Sized> Census for Box<C> {
@@ -114,5 +122,9 @@ impl<C: Census + ?Sized> Census for Box<C> {
 
     fn is_empty(&self) -> bool {
         C::is_empty(self)
+    }
+
+    fn prefetch(&self, v: Id) {
+        C::prefetch(self, v);
     }
 }

@@ -42,6 +42,10 @@ impl Census for Plain {
     fn is_empty(&self) -> bool {
         self.state.is_empty()
     }
+
+    fn prefetch(&self, v: Id) {
+        self.state.prefetch(v);
+    }
 }
 
 impl Maintainer for Plain {

@@ -32,6 +32,11 @@ impl ByValue {
         self.ids.get(value).into_iter().for_each(prefetch);
     }
 
+    #[inline]
+    pub fn get(&self, value: usize) -> Option<Id> {
+        self.ids.get(value).copied().filter(|&id| id != UNNAMED)
+    }
+
     /// The id of a small integer, or a stand-in if it is new.
     #[inline(always)]
     pub fn id(&mut self, value: usize) -> Id {

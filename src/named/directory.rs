@@ -62,6 +62,16 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
         }
     }
 
+    /// The id that `vertex` is likely to have, by that first read. Starts loading the next.
+    #[inline]
+    pub fn guess(&self, vertex: &V) -> Option<Id> {
+        match self.small(vertex) {
+            Some(value) => self.by_value.get(value),
+            None => (self.by_hash.find(self.tag(vertex), |_| true))
+                .inspect(|&id| _ = self.by_id.prefetch_for(id, vertex)),
+        }
+    }
+
     /// Starts loading the vertices of some ids.
     pub fn prefetch_vertices(&self, ids: impl Iterator<Item = Id> + Clone) {
         ids.clone().for_each(|id| self.by_id.prefetch(id));

@@ -16,7 +16,7 @@ mod types;
 
 pub use any_kind::KindEngine;
 pub use engine::{NamedEngine, NamedError};
-pub(crate) use names::{Names, Pace};
+pub(crate) use names::{Distance, Names, Pace};
 
 /// An edge, and what is added to its multiplicity.
 pub(crate) type Update<V> = ((V, V), i64);

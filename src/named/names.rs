@@ -15,6 +15,13 @@ pub enum Names<V> {
     Directory(Box<Directory<V, ByType>>),
 }
 
+/// How soon an edge will come. What is loaded for one that is near depends on what was from afar.
+#[derive(Clone, Copy)]
+pub enum Distance {
+    Far,
+    Near,
+}
+
 /// Whether naming may take a pass over all the names of a large graph.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
@@ -53,12 +60,20 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
         [u, v].into_iter().any(|end| ByType::value(end).is_none_or(|value| value > MAX_ID as usize))
     }
 
-    /// A hint that `edge` will soon be translated.
+    /// A hint that `edge` will soon be translated, and go to `state`.
     #[inline]
-    pub fn prefetch(&self, (u, v): &(V, V)) {
-        if let Self::Directory(directory) = self {
-            directory.prefetch(u);
-            directory.prefetch(v);
+    pub fn prefetch(&self, state: &impl Census, (u, v): &(V, V), distance: Distance) {
+        for end in [u, v] {
+            let id = match (self, distance) {
+                (Self::Identity, Distance::Far) => None,
+                (Self::Identity, Distance::Near) => ByType::value(end).map(|value| value as Id),
+                (Self::Directory(directory), Distance::Far) => {
+                    directory.prefetch(end);
+                    None
+                }
+                (Self::Directory(directory), Distance::Near) => directory.guess(end),
+            };
+            id.into_iter().for_each(|id| state.prefetch(id));
         }
     }
 

@@ -114,7 +114,7 @@ pub fn maintain<T: Timestamp + TotalOrder, V: Vertex, R: Diff>(
                 {
                     let time = running.insert(first.clone());
                     while waiting.earliest() == Some(time) {
-                        waiting.pop(shard.updates(), |_| ());
+                        waiting.pop(shard.updates(), |_, _| ());
                     }
                     shard.begin();
                 }

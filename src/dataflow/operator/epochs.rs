@@ -105,7 +105,7 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                     }
                 }
             } else if waiting.earliest() == Some(time) {
-                budget.spend(waiting.pop(gathered, |(edge, _)| graphs.prefetch(edge)));
+                budget.spend(waiting.pop(gathered, |(edge, _), at| graphs.prefetch(edge, at)));
                 graphs.distribute(gathered);
             } else if open != Some(time) {
                 let (key, graph) = graphs.take(gathered, executor);

@@ -19,7 +19,7 @@ const FREE_INLINE: usize = 1 << 14;
 
 pub struct Graph<V, U> {
     pub names: Names<V>,
-    state: U,
+    pub state: U,
     /// The updates of its next epoch.
     pub edges: Chunks<Update<V>>,
 }

@@ -8,7 +8,7 @@ use super::upkeep::Upkeep;
 use crate::Vertex;
 use crate::dataflow::chunks::{Chunks, FULL};
 use crate::engine::State;
-use crate::named::{Names, Update};
+use crate::named::{Distance, Names, Update};
 
 /// One of the graphs of `G`.
 pub type Boxed<G> = Box<Graph<<G as Graphs>::Vertex, <G as Graphs>::Upkeep>>;
@@ -28,7 +28,7 @@ pub trait Graphs: 'static {
     fn route(edge: &Self::Edge) -> u64;
 
     /// A hint that `edge` belongs to an epoch that will soon run.
-    fn prefetch(&self, _edge: &Self::Edge) {}
+    fn prefetch(&self, _edge: &Self::Edge, _distance: Distance) {}
 
     /// Whether the updates of an open epoch may be named, if `edge` is among them.
     fn names_ahead(_edge: &Self::Edge) -> bool {
@@ -68,9 +68,9 @@ impl<V: Vertex, U: Upkeep> Graphs for Single<V, U> {
     }
 
     #[inline]
-    fn prefetch(&self, edge: &(V, V)) {
+    fn prefetch(&self, edge: &(V, V), distance: Distance) {
         if let Some(graph) = &self.0 {
-            graph.names.prefetch(edge);
+            graph.names.prefetch(&graph.state, edge, distance);
         }
     }
 

@@ -128,7 +128,7 @@ where
                         break;
                     }
                     let end = end.clone();
-                    budget.spend(waiting.pop(&mut due, |_| ()));
+                    budget.spend(waiting.pop(&mut due, |_, _| ()));
                     while let Some((record, negation)) = due.pop() {
                         session.give((record, end.clone(), negation));
                     }

@@ -178,6 +178,13 @@ impl State {
         }
     }
 
+    /// Starts loading what an edit at `v` reads first, if there is such a vertex.
+    #[inline]
+    pub fn prefetch(&self, v: Id) {
+        self.graph.prefetch_record(v);
+        self.order.prefetch(v);
+    }
+
     /// At turn `index` of a loop that scans the neighbors of each item's vertex, prefetches for the
     /// turns ahead. Each stage needs what the one before it loaded.
     #[inline(always)]

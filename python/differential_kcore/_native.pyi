@@ -1,6 +1,8 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias, final
 
+__all__ = ["Batch", "Batches", "Graph", "Replay", "Table", "core_number"]
+
 _Progress: TypeAlias = Callable[[int | None], None]
 
 def core_number(edges: object, kind: str, threads: int, decimals: int) -> dict[Any, Any]: ...

@@ -41,7 +41,7 @@ export async function open(t, url, options = {}) {
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("dialog", (dialog) => faults.push(`a dialog: ${dialog.message()}`) && dialog.dismiss());
-  page.on("request", (request) => request.url().startsWith(url) || faults.push(request.url()));
+  page.on("request", (request) => new URL(request.url()).origin === new URL(url).origin || faults.push(request.url()));
   page.on("console", (message) => /Content.Security|Trusted/i.test(message.text()) && faults.push(message.text()));
   t.after(async () => {
     await page.close();

@@ -67,7 +67,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     });
 
     let [ours @ .., (_, pure)] = &runs;
-    assert_eq!(pure[1].digest, expected(&workload), "pure differential is wrong");
+    let [.., whole, _] = &pure[..] else { unreachable!("the batch goes in, and then out") };
+    assert_eq!(whole.digest, expected(&workload), "pure differential is wrong");
     println!("\ntimes as fast as pure differential");
     for (name, epochs) in ours {
         assert!(epochs.iter().zip(pure).all(|(a, b)| a.digest == b.digest), "{name} is wrong");

@@ -26,6 +26,13 @@ pub fn visit(degree: usize) -> Work {
     50 + 2 * degree as Work
 }
 
+/// What a turn of a heap costs more once the heap, and what it refers to, outgrow a core's own
+/// cache: a miss for each level past that. The slowest epochs of `epochs` and `kinds` show it.
+#[inline]
+pub fn deep_turn(len: usize) -> Work {
+    70 * Work::from(usize::BITS - (len >> 12).leading_zeros())
+}
+
 /// A peel on one thread.
 #[inline]
 pub fn rebuild(ids: usize, edges: u64) -> Work {

@@ -1,12 +1,18 @@
 //! What the parts of an epoch cost.
 
-use crate::engine::cost::Work;
+use crate::engine::cost::{Work, deep_turn};
 
 pub const UPDATE: Work = 150;
 /// A step of a sweep that reads no list.
 pub const STEP: Work = 40;
 /// Buffers that have held more items than this are not kept for the next epoch.
 pub const KEEP: usize = 1 << 16;
+
+/// A step that takes the top of a heap of so many entries.
+#[inline]
+pub fn pop(len: usize) -> Work {
+    STEP + deep_turn(len)
+}
 
 /// A pass over a vertex's links.
 #[inline]

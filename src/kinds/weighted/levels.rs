@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use super::cost;
 use super::graph::Slot;
 use super::weighing::Weight;
+use crate::engine::cost::Work;
 use crate::engine::memory::or_unwind;
 
 /// An item may wait at several levels, and whoever takes it tells whether it is still due.
@@ -47,15 +49,15 @@ impl Levels {
         self.above.peek().map(|&Reverse((level, _))| level)
     }
 
-    /// Rises to `level`, and gives the number of items that have become due.
+    /// Rises to `level`, where some items become due, and gives the work of that.
     #[inline]
-    pub fn rise(&mut self, level: Weight) -> usize {
+    pub fn rise(&mut self, level: Weight) -> Work {
         let before = self.due.len();
         self.level = level;
         while let Some(&Reverse((at, item))) = self.above.peek().filter(|top| top.0.0 <= level) {
             self.above.pop();
             self.push(at, item);
         }
-        self.due.len() - before
+        (self.due.len() - before) as Work * cost::pop(self.above.len())
     }
 }

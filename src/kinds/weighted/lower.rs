@@ -42,7 +42,7 @@ impl Lower {
         while *spent <= limit {
             let Some(slot) = self.levels.due.pop_front() else {
                 let Some(next) = self.levels.next() else { return true };
-                *spent += self.levels.rise(next) as Work * cost::STEP;
+                *spent += self.levels.rise(next);
                 continue;
             };
             let (level, due) = (self.levels.level(), &self.levels.due);

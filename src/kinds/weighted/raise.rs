@@ -90,7 +90,7 @@ impl Raise {
                 *spent += self.visit(graph, stop);
             } else if let Some(next) = lesser(self.levels.next(), stop.map(|(place, _)| place.core))
             {
-                *spent += self.levels.rise(next) as Work * cost::STEP;
+                *spent += self.levels.rise(next);
                 self.cursor = None;
             } else {
                 return true;
@@ -116,7 +116,7 @@ impl Raise {
         self.met.truncate(0);
         while let Some(&Reverse(meeting)) = self.meetings.peek().filter(|next| next.0.vertex == v) {
             self.meetings.pop();
-            work += cost::STEP;
+            work += cost::pop(self.meetings.len());
             if graph.notes[meeting.held as usize].is_held {
                 later += meeting.gives;
                 self.met.put(meeting);

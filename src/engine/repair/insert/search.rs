@@ -186,7 +186,8 @@ impl Search {
             }
         }
         findings.visits += 1;
-        findings.work += cost::SEARCH_EDGE * (1 + self.sources.len() as Work);
+        let edge = cost::SEARCH_EDGE + cost::deep_turn(self.queue.len());
+        findings.work += cost::SEARCH_EDGE + edge * self.sources.len() as Work;
     }
 
     /// The paper's conditional lock: takes the vertex at `place`, unless it leaves first.

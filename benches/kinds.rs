@@ -110,6 +110,12 @@ trait Kept {
     fn epoch(&mut self, updates: &[Update]);
     /// A checksum of the present numbers.
     fn digest(&self) -> u64;
+
+    /// The first epoch, and an empty one that frees its changes.
+    fn load(&mut self, updates: &[Update]) {
+        self.epoch(updates);
+        self.epoch(&[((0, 0), 0)]);
+    }
 }
 
 impl Kept for KindEngine<u32> {
@@ -175,7 +181,7 @@ fn race(edges: &[Edge], last: usize, make: impl Fn() -> Box<dyn Kept>) {
         [1, last].into_iter().flat_map(|it| [(it, (rest, 1)), (it, (edges, -1))])
     {
         let (mut kept, batch) = (make(), updates(batch, diff));
-        kept.epoch(&updates(start, 1));
+        kept.load(&updates(start, 1));
         print!("| {:.2} ", time(|| batch.chunks(epoch).for_each(|epoch| kept.epoch(epoch))));
     }
     println!("|");
@@ -183,8 +189,7 @@ fn race(edges: &[Edge], last: usize, make: impl Fn() -> Box<dyn Kept>) {
 
 fn measure(window: &Window, config: &Config, make: impl Fn(Config) -> Box<dyn Kept>) {
     let (region, mut kept) = (Region::new(ALLOCATOR), make(config.clone()));
-    let load = time(|| kept.epoch(&window.first));
-    kept.epoch(&[((0, 0), 0)]);
+    let load = time(|| kept.load(&window.first));
     let memory = region.change();
     let bytes = (memory.bytes_allocated - memory.bytes_deallocated) / window.first.len();
     let run = |all: &Vec<Vec<Update>>| Vec::from_iter(all.iter().map(|it| time(|| kept.epoch(it))));

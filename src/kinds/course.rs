@@ -87,7 +87,7 @@ impl<S: Stages> Course<S> {
     }
 
     /// The work that a repair may do before it gives way. It is less than a rebuild's, so that an
-    /// epoch which does both takes less than twice as long as that.
+    /// epoch which does both takes about twice as long as that.
     fn patience(&self) -> Work {
         match self.strategy {
             Strategy::Auto => {

@@ -94,6 +94,11 @@ impl State {
         ((v as usize) < self.ids()).then(|| self.graph.each_neighbor(v)).into_iter().flatten()
     }
 
+    /// The neighbors of `v` whose core is greater than `core`. It is called between epochs.
+    pub fn neighbors_above(&self, v: Id, core: Core) -> impl Iterator<Item = Id> {
+        self.neighbors(v).filter(move |&w| self.core(w) > core)
+    }
+
     /// The edges whose multiplicity is below zero: absent, but remembered.
     pub fn debts(&self) -> impl Iterator<Item = (Id, Id)> {
         self.graph.debts()

@@ -204,10 +204,7 @@ impl Repair<'_> {
         self.scratch.scans += 1;
         let (mut neighbors, k) = (std::mem::take(&mut self.scratch.neighbors), self.level(v));
         neighbors.clear();
-        self.state
-            .neighbors(v)
-            .filter(|&w| self.state.core(w) > floor)
-            .for_each(|w| neighbors.put(w));
+        self.state.neighbors_above(v, floor).for_each(|w| neighbors.put(w));
         let high = (0..neighbors.len()).filter(|&index| self.level(neighbors[index]) >= k);
         if let Some(best) =
             high.take(CHOICE).min_by_key(|&index| self.forest.depth(neighbors[index]))

@@ -8,7 +8,7 @@ use super::operator::{Single, as_updates, maintain};
 use super::{Diff, IntoCollection, Vertex};
 use crate::engine::Id;
 use crate::kinds::tree::{self, Tree};
-use crate::kinds::{NumberChange, Numbers};
+use crate::kinds::{AnyKind, NumberChange};
 use crate::named::Names;
 use crate::{Change, Config, Core, CoreNode, EpochStats, Kind, Subject};
 
@@ -94,7 +94,7 @@ pub trait KindNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
     );
 }
 
-type AnyKind<V> = Single<V, Box<dyn Numbers>>;
+type OfAnyKind<V> = Single<V, AnyKind>;
 
 impl<'scope, C, T, V, R> KindNumbers<'scope, T, V, R> for C
 where
@@ -124,7 +124,7 @@ where
         left: Core,
         right: Core,
     ) -> (VecCollection<'scope, T, V, R>, VecCollection<'scope, T, V, R>) {
-        let make = move |config: &Config| Kind::Bicore(left, right).maintainer(config);
+        let make = move |config: &Config| AnyKind::new(Kind::Bicore(left, right), config);
         let render = |(): &(), names: &Names<V>, change: &NumberChange| {
             [1, 2].map(|side| {
                 let sign = i8::from(change.new & side > 0) - i8::from(change.old & side > 0);
@@ -132,7 +132,8 @@ where
             })
         };
         let edges = self.into_collection();
-        let members = maintain::<AnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render);
+        let members =
+            maintain::<OfAnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render);
         let on =
             |wanted| members.0.clone().flat_map(move |(side, v)| (side == wanted).then_some(v));
         (on(1), on(2))
@@ -147,9 +148,9 @@ where
             tree::Event::Member { vertex, old, new } => [(old, -1), (new, 1)]
                 .map(|(node, sign)| Some(((None, Some((names.vertex(vertex), node?))), sign))),
         };
-        let (edges, make) = (self.into_collection(), |config: &Config| Box::new(Tree::new(config)));
+        let edges = self.into_collection();
         let (both, _) =
-            maintain::<Single<V, Box<Tree>>, _, _, _, _>(edges, config, make, false, render);
+            maintain::<Single<V, Tree>, _, _, _, _>(edges, config, Tree::new, false, render);
         (both.clone().flat_map(|(node, _)| node), both.flat_map(|(_, member)| member))
     }
 
@@ -161,12 +162,17 @@ where
         VecCollection<'scope, T, Change<Subject<V>, u64>, R>,
         VecCollection<'scope, T, EpochStats, R>,
     ) {
-        let make = move |config: &Config| kind.maintainer(config);
+        let make = move |config: &Config| AnyKind::new(kind, config);
         let render = |(): &(), names: &Names<V>, &Change { vertex, old, new }: &NumberChange| {
             [Some((Change { vertex: name(names, vertex), old, new }, 1))]
         };
-        let (changes, stats) =
-            maintain::<AnyKind<V>, _, _, _, _>(self.into_collection(), config, make, true, render);
+        let (changes, stats) = maintain::<OfAnyKind<V>, _, _, _, _>(
+            self.into_collection(),
+            config,
+            make,
+            true,
+            render,
+        );
         (changes, stats.expect("they were asked for"))
     }
 }
@@ -185,12 +191,12 @@ where
     S: Vertex,
     N: Vertex + Default,
 {
-    let make = move |config: &Config| kind.maintainer(config);
+    let make = move |config: &Config| AnyKind::new(kind, config);
     let render = move |(): &(), names: &Names<V>, change: &NumberChange| {
         let vertex = subject(name(names, change.vertex));
         as_updates(Change { vertex, old: number(change.old), new: number(change.new) })
     };
-    maintain::<AnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render).0
+    maintain::<OfAnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render).0
 }
 
 fn name<V: Vertex>(names: &Names<V>, subject: Subject<Id>) -> Subject<V> {

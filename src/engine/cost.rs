@@ -67,29 +67,6 @@ pub const PIPELINE_STEP: Work = 200_000;
 /// An epoch has time to wake a helper once it has done `wake_work` so many times.
 pub const LONG_EPOCH: Work = 12;
 
-/// What is believed of a graph before it has had a large epoch, and how fast beliefs change.
-pub mod forecast {
-    /// An epoch is forecast if its edits take more than one part in so many of a rebuild.
-    pub const FROM_SHARE: super::Work = 256;
-    /// The vertices that are read for it, of each kind.
-    pub const SAMPLE: usize = 128;
-    /// The work of a repair for each update. It is the least seen, so that repair is tried first.
-    pub const FIRST_PER_UPDATE: f32 = 150.0;
-    /// The work of a repair against one visit to each vertex that breaks a rule: the median, and
-    /// the ends, of what was seen.
-    pub const FIRST_SPREAD: f32 = 3.5;
-    pub const LEAST_SPREAD: f32 = 1.5;
-    pub const MOST_SPREAD: f32 = 30.0;
-    /// A repair is not even prepared for if it should take this many times a rebuild.
-    pub const HOPELESS: f32 = 1.5;
-    /// What is left of a belief after an epoch that acted on it, and so could not test it.
-    pub const FADING: f32 = 0.95;
-    /// A repair that was given up is taken to have needed this many times what it had done.
-    pub const WARY: f32 = 2.0;
-    /// Searches must cost this many times their mean before a rebuild is spent on them.
-    pub const DECAYED: f32 = 1.25;
-}
-
 /// Sizes and thresholds that tests shrink, so that small graphs take every path.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {

@@ -5,6 +5,9 @@ use super::memory::Grow;
 use super::state::{Counts, Place, Round, State, Status};
 use super::{Core, CoreChange, Id};
 
+/// So many falling vertices, and so many rising ones, are read for an estimate.
+const SAMPLE: usize = 128;
+
 #[derive(Default)]
 pub struct Findings {
     /// Vertices with too little support.
@@ -39,9 +42,9 @@ impl Findings {
     ///
     /// `growth` is the share of the updates that added an edge which no removal offsets. Growth lifts
     /// whole shells, and a vertex that rises with its shell follows about as many edges as its core.
-    pub fn breakage(&self, state: &State, growth: f32) -> Work {
+    pub fn estimated_work(&self, state: &State, growth: f32) -> Work {
         fn sample<T>(noted: &[T], work: impl Fn(&T) -> Work) -> Work {
-            let stride = noted.len() / cost::forecast::SAMPLE + 1;
+            let stride = noted.len() / SAMPLE + 1;
             noted.iter().step_by(stride).map(work).sum::<Work>() * stride as Work
         }
         // Later updates of the epoch may have mended a vertex, or broken it again.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::far::Far;
 use super::{
-    Config, Core, CoreChange, EdgeUpdate, EngineError, EpochStats, Id, Runner, State, Strategy,
+    Config, Core, CoreChange, EdgeUpdate, EngineError, EpochDriver, EpochStats, Id, State, Strategy,
 };
 
 /// The core number of every vertex of a changing graph, without a dataflow.
@@ -28,7 +28,7 @@ use super::{
 #[derive(Clone)]
 pub struct Engine {
     pub(super) state: State,
-    pub(super) runner: Runner,
+    pub(super) driver: EpochDriver<State>,
     far: Far,
     /// The last epoch's updates in terms of slots, and its changes in terms of ids, if those differ.
     renamed: (Vec<EdgeUpdate>, Vec<CoreChange<u32>>),
@@ -48,8 +48,12 @@ impl Engine {
 
     /// An engine with no edges.
     pub fn with_config(config: Config) -> Self {
-        let (far, renamed) = Default::default();
-        Self { state: State::new(&config), runner: Runner::new(&config), far, renamed }
+        Self {
+            state: State::new(&config),
+            driver: EpochDriver::new(&config),
+            far: Far::default(),
+            renamed: Default::default(),
+        }
     }
 
     /// Applies one epoch, and gives its net changes, in no particular order.
@@ -75,8 +79,8 @@ impl Engine {
         &mut self,
         updates: &[EdgeUpdate],
     ) -> Result<&[CoreChange<Id>], EngineError> {
-        self.runner.run(&mut self.state, updates)?;
-        Ok(self.runner.changes())
+        self.driver.run(&mut self.state, updates)?;
+        Ok(self.driver.events())
     }
 
     fn apply_far(&mut self, updates: &[EdgeUpdate]) -> Result<&[CoreChange<u32>], EngineError> {
@@ -86,14 +90,14 @@ impl Engine {
         {
             return self.apply(updates);
         }
-        let Self { state, runner, far, renamed: (by_slot, changes) } = self;
+        let Self { state, driver, far, renamed: (by_slot, changes) } = self;
         let largest = || updates.iter().map(|update| update.u.max(update.v)).max().unwrap_or(0);
         let out_of_memory = || EngineError::OutOfMemory(largest());
         by_slot.clear();
         by_slot.try_reserve(updates.len()).map_err(|_| out_of_memory())?;
         by_slot.extend_from_slice(updates);
         far.rename(by_slot)?;
-        runner.run(state, by_slot).map_err(|error| match error {
+        driver.run(state, by_slot).map_err(|error| match error {
             EngineError::MultiplicityOverflow(u, v) => {
                 let (u, v) = (far.id(u), far.id(v));
                 EngineError::MultiplicityOverflow(u.min(v), u.max(v))
@@ -103,7 +107,7 @@ impl Engine {
         })?;
         by_slot.clear();
         by_slot.shrink_to(KEEP);
-        *changes = runner.take_changes(std::mem::take(changes));
+        *changes = driver.take_events(std::mem::take(changes));
         changes.iter_mut().for_each(|change| change.vertex = far.id(change.vertex));
         Ok(changes)
     }
@@ -114,18 +118,22 @@ impl Engine {
         edges.try_reserve_exact(self.state.edges() as usize + self.state.debts().count()).ok()?;
         edges.extend(self.edges());
         far.rename(&mut edges).ok()?;
-        (self.state, self.far) = (self.runner.load(&edges).ok()?, far);
+        // Another driver loads it, so that a failure leaves this one as it was.
+        let mut state = State::new(&Config { tuning: self.driver.tuning(), ..Config::new() });
+        self.driver.sibling(Strategy::Rebuild).run(&mut state, &edges).ok()?;
+        self.state = state;
+        self.far = far;
         Some(())
     }
 
     /// Changes the strategy for the epochs to come.
     pub fn set_strategy(&mut self, strategy: Strategy) {
-        self.runner.strategy = strategy;
+        self.driver.set_strategy(strategy);
     }
 
     /// The most threads that an epoch may run on.
     pub fn threads(&self) -> usize {
-        self.runner.threads()
+        self.driver.threads()
     }
 
     /// The core of `vertex`, which is 0 if it has no edge.
@@ -187,7 +195,7 @@ impl Engine {
     }
 
     pub(crate) fn try_state(&self) -> Result<&State, EngineError> {
-        if self.runner.is_busy() { Err(EngineError::Interrupted) } else { Ok(&self.state) }
+        if self.driver.is_interrupted() { Err(EngineError::Interrupted) } else { Ok(&self.state) }
     }
 
     pub(crate) fn state(&self) -> &State {
@@ -196,7 +204,7 @@ impl Engine {
 
     /// What the last epoch did, and the size of the graph after it.
     pub fn stats(&self) -> EpochStats {
-        self.runner.stats()
+        self.driver.stats()
     }
 }
 

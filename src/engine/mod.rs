@@ -10,32 +10,37 @@
 //!   everywhere, no core is too low.
 //!
 //! An [`epoch`] first [`edit`]s the graph and the counters, which are its [`state`]. It then
-//! [`repair`]s the vertices that break a rule, unless [`strategy`] finds it cheaper to [`rebuild`].
-//! All of these go in steps that [`threads`] share. Between two steps the work can stop, and go on
-//! elsewhere.
+//! [`repair`]s the vertices that break a rule, unless the [`forecast`] finds it cheaper to
+//! [`rebuild`]. All of these go in steps that [`threads`] share. Between two steps the work can stop,
+//! and go on elsewhere. The [`driver`] makes those choices, for plain cores and for every other
+//! [`maintainer`].
 //!
 //! `docs/algorithm.md` gives the protocols, and why no thread waits for ever.
 
 mod config;
 pub(crate) mod cost;
+mod driver;
 mod edit;
 mod epoch;
 mod far;
 mod findings;
+mod forecast;
 mod handle;
+mod maintainer;
 pub(crate) mod memory;
 mod rebuild;
 mod records;
 mod repair;
 pub(crate) mod state;
-pub(crate) mod strategy;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod threads;
 
 pub use config::{Config, Strategy};
-pub(crate) use epoch::{Progress, Runner};
+pub(crate) use driver::EpochDriver;
+pub(crate) use forecast::Forecast;
 pub use handle::Engine;
+pub(crate) use maintainer::{BY_ID, Epoch, Maintainer, NameOrder, Progress, Repaired};
 pub(crate) use memory::prefetch;
 pub use records::{Change, Core, CoreChange, EdgeUpdate, EngineError, EpochPath, EpochStats};
 pub(crate) use state::State;

@@ -5,12 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Numbers;
-use super::course::Course;
-use super::plain::Plain;
-use super::truss::Trusses;
-use super::weighted::{Weighing, Weighted};
-use crate::engine::{Config, Core};
+use crate::engine::Core;
 
 /// A kind of number, for a program that chooses one as it runs.
 ///
@@ -47,19 +42,6 @@ impl Kind {
             Self::Out => "Out-cores".to_owned(),
             Self::Truss => "Trusses".to_owned(),
             Self::Bicore(..) => format!("The {self}"),
-        }
-    }
-
-    /// An empty graph that keeps this kind of number.
-    pub(crate) fn maintainer(self, config: &Config) -> Box<dyn Numbers> {
-        let weighted = |weighing| Box::new(Course::new(Weighted::new(weighing), config));
-        match self {
-            Self::Plain => Box::new(Plain::new(config)),
-            Self::Weighted => weighted(Weighing::WEIGHTED),
-            Self::In => weighted(Weighing::IN),
-            Self::Out => weighted(Weighing::OUT),
-            Self::Bicore(left, right) => weighted(Weighing::two_sided(left, right)),
-            Self::Truss => Box::new(Course::new(Trusses::new(config), config)),
         }
     }
 }

@@ -8,8 +8,8 @@ use super::NamedError;
 use super::directory::Directory;
 use super::engine::KEEP;
 use super::types::Opaque;
-use crate::engine::{Change, Config, EdgeUpdate, EngineError, EpochStats, Id, Progress};
-use crate::kinds::{Epoch, Kind, Numbers, Subject, catch_memory};
+use crate::engine::{Change, Config, EdgeUpdate, EngineError, EpochDriver, EpochStats, Id};
+use crate::kinds::{AnyKind, Kind, Subject};
 
 /// Any [`Kind`] of number of a changing graph, without a dataflow.
 ///
@@ -30,7 +30,8 @@ use crate::kinds::{Epoch, Kind, Numbers, Subject, catch_memory};
 /// Reading it panics once an epoch has been interrupted, since the answer might be wrong.
 pub struct KindEngine<V> {
     kind: Kind,
-    graph: Box<dyn Numbers>,
+    graph: AnyKind,
+    driver: EpochDriver<AnyKind>,
     is_interrupted: bool,
     directory: Directory<V, Opaque>,
     updates: Vec<EdgeUpdate>,
@@ -40,9 +41,15 @@ pub struct KindEngine<V> {
 impl<V: Hash + Eq + Clone> KindEngine<V> {
     /// An engine with no edges.
     pub fn new(kind: Kind, config: Config) -> Self {
-        let (graph, directory) = (kind.maintainer(&config), Directory::new(0));
-        let (updates, changes) = Default::default();
-        Self { kind, graph, is_interrupted: false, directory, updates, changes }
+        Self {
+            kind,
+            graph: AnyKind::new(kind, &config),
+            driver: EpochDriver::new(&config),
+            is_interrupted: false,
+            directory: Directory::new(0),
+            updates: Vec::new(),
+            changes: Vec::new(),
+        }
     }
 
     /// Applies one epoch of `(edge, diff)`, and gives its net changes, in no particular order.
@@ -55,7 +62,7 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
         &mut self,
         edges: &[((V, V), i64)],
     ) -> Result<&[Change<Subject<V>, u64>], NamedError<V>> {
-        let Self { graph, is_interrupted, directory, updates, changes, .. } = self;
+        let Self { graph, driver, is_interrupted, directory, updates, changes, .. } = self;
         if *is_interrupted {
             return Err(EngineError::Interrupted.into());
         }
@@ -63,13 +70,8 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
         changes.shrink_to(KEEP);
         directory.translate(graph, edges, updates)?;
 
-        // No kind of number depends on the order of names.
-        let epoch = Epoch { updates, order: &|u, v| u.cmp(&v) };
         *is_interrupted = true;
-        let outcome = catch_memory(graph, |graph| match graph.start(epoch)? {
-            Progress::Done => Ok(()),
-            Progress::Pending => graph.finish(epoch),
-        });
+        let outcome = driver.run(graph, updates);
         *is_interrupted = matches!(outcome, Err(EngineError::OutOfMemory(_)));
 
         let name = |id| directory.vertex(id).clone();
@@ -79,7 +81,7 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
             old,
             new,
         };
-        changes.extend(graph.events().iter().map(named));
+        changes.extend(driver.events().iter().map(named));
         if updates.capacity() > KEEP {
             *updates = Vec::new();
         }
@@ -115,18 +117,18 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
 
     /// What the last epoch did, and the size of the graph after it.
     pub fn stats(&self) -> EpochStats {
-        self.graph.stats()
+        self.driver.stats()
     }
 
-    fn graph(&self) -> &dyn Numbers {
+    fn graph(&self) -> &AnyKind {
         assert!(!self.is_interrupted, "{}", EngineError::Interrupted);
-        &*self.graph
+        &self.graph
     }
 }
 
 impl<V> fmt::Debug for KindEngine<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (kind, stats) = (&self.kind, &self.graph.stats());
+        let (kind, stats) = (&self.kind, &self.driver.stats());
         f.debug_struct("KindEngine")
             .field("kind", kind)
             .field("stats", stats)

@@ -16,8 +16,7 @@ use super::by_hash::{ByHash, Tag};
 use super::by_id::ById;
 use super::by_value::ByValue;
 use super::types::Types;
-use crate::engine::{EdgeUpdate, EngineError, Id};
-use crate::kinds::Census;
+use crate::engine::{EdgeUpdate, EngineError, Id, Maintainer};
 
 /// So many edges are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
@@ -80,7 +79,7 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
 
     /// Whether an epoch of so many edges would [`begin`](Self::begin) with a long pass.
     #[inline]
-    pub fn is_slow_to_begin(&self, state: &impl Census, edges: usize) -> bool {
+    pub fn is_slow_to_begin(&self, state: &impl Maintainer, edges: usize) -> bool {
         self.by_id.len() > MANY
             && (self.by_id.is_sweep_due(state.vertices() as usize, 2 * edges)
                 || ByValue::bound_for(self.by_id.len() + 2 * edges) > self.by_value.bound
@@ -90,7 +89,7 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
     /// Makes `updates` a whole epoch's `edges`, in terms of ids.
     pub fn translate(
         &mut self,
-        state: &impl Census,
+        state: &impl Maintainer,
         edges: &[Update<V>],
         updates: &mut Vec<EdgeUpdate>,
     ) -> Result<(), EngineError> {
@@ -104,7 +103,7 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
     /// Begins an epoch of about so many edges. They are then [added](Self::add) in one lot or
     /// several, and each lot [ended](Self::end).
     #[inline]
-    pub fn begin(&mut self, state: &impl Census, edges: usize) {
+    pub fn begin(&mut self, state: &impl Maintainer, edges: usize) {
         if self.by_id.is_sweep_due(state.vertices() as usize, 2 * edges) {
             let in_use = state.in_use(self.by_id.len());
             self.by_hash.retain(&|id| in_use[id as usize]);

@@ -6,8 +6,7 @@ use std::hash::Hash;
 use super::Update;
 use super::directory::{Directory, MANY};
 use super::types::{ByType, Types};
-use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
-use crate::kinds::Census;
+use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID, Maintainer};
 
 pub enum Names<V> {
     /// All vertices so far are dense integers, and each is its own id.
@@ -62,7 +61,7 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
 
     /// A hint that `edge` will soon be translated, and go to `state`.
     #[inline]
-    pub fn prefetch(&self, state: &impl Census, (u, v): &(V, V), distance: Distance) {
+    pub fn prefetch(&self, state: &impl Maintainer, (u, v): &(V, V), distance: Distance) {
         for end in [u, v] {
             let id = match (self, distance) {
                 (Self::Identity, Distance::Far) => None,
@@ -92,7 +91,7 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
     /// Gives `false`, with nothing changed, if that cannot be done at this pace.
     pub fn translate(
         &mut self,
-        state: &impl Census,
+        state: &impl Maintainer,
         chunks: &mut [Vec<Update<V>>],
         updates: &mut Vec<EdgeUpdate>,
         pace: Pace,

@@ -3,18 +3,22 @@
 use std::hash::Hash;
 
 use super::{NamedEngine, NamedError, Names, Pace, Update};
-use crate::engine::{Config, EngineError, Progress, Runner, State};
+use crate::engine::{Config, EngineError, EpochDriver, State};
 
 struct Graph<V> {
     names: Names<V>,
     state: State,
-    runner: Runner,
+    driver: EpochDriver<State>,
 }
 
 impl<V: Hash + Eq + Clone + 'static> Graph<V> {
     fn new() -> Self {
         let config = Config::new().threads(1);
-        Self { names: Names::Identity, state: State::new(&config), runner: Runner::new(&config) }
+        Self {
+            names: Names::Identity,
+            state: State::new(&config),
+            driver: EpochDriver::new(&config),
+        }
     }
 
     /// Runs an epoch, unless its naming does not fit `pace`.
@@ -26,8 +30,8 @@ impl<V: Hash + Eq + Clone + 'static> Graph<V> {
             .unwrap();
         if !is_named {
             assert!(chunks[0] == edges, "a declined epoch keeps its edges");
-        } else if self.runner.start(&mut self.state, &updates).unwrap() == Progress::Pending {
-            self.runner.finish(&mut self.state, &updates).unwrap();
+        } else {
+            self.driver.run(&mut self.state, &updates).unwrap();
         }
         is_named
     }

@@ -1,4 +1,4 @@
-//! The course of one operator's epochs, as a state machine that can stop after any step.
+//! One operator's epochs, as a state machine that can stop after any step.
 //!
 //! An epoch is taken in hand once no earlier one can come. Its updates are gathered as they arrive,
 //! and when it closes each graph that they touch has a turn: it runs, and its changes are sent.
@@ -8,12 +8,11 @@
 
 use super::executor::Executor;
 use super::graphs::{Boxed, Event, Graphs};
-use super::upkeep::Upkeep;
 use crate::dataflow::Diff;
 use crate::dataflow::budget::Budget;
 use crate::dataflow::chunks::Chunks;
 use crate::dataflow::queue::Queue;
-use crate::engine::EpochStats;
+use crate::engine::{EpochStats, Maintainer};
 use crate::named::Names;
 
 /// So many changes are sent in one step.
@@ -30,7 +29,7 @@ pub struct Epochs<T, G: Graphs> {
     waiting: Queue<T, (G::Edge, i64)>,
     gathered: Chunks<(G::Edge, i64)>,
     graphs: G,
-    executor: Executor<G::Upkeep>,
+    executor: Executor<G::Maintainer>,
     /// The epoch in hand.
     time: Option<T>,
     /// The graph whose turn it is in that epoch.
@@ -46,7 +45,7 @@ struct Turn<G: Graphs> {
 }
 
 impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
-    pub fn new(executor: Executor<G::Upkeep>) -> Self {
+    pub fn new(executor: Executor<G::Maintainer>) -> Self {
         let (waiting, gathered, graphs) = (Queue::new(), Chunks::default(), G::new());
         Self { waiting, gathered, graphs, executor, time: None, turn: None }
     }
@@ -88,12 +87,12 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                     Turn::end(turn, graphs, Some);
                     continue;
                 };
-                let rest = &executor.events(done)[*sent..];
+                let rest = &executor.events()[*sent..];
                 let (changes, stats) = match rest.get(CHANGES) {
                     Some(_) => (&rest[..CHANGES], None),
-                    None => (rest, Some(executor.stats(done))),
+                    None => (rest, Some(executor.stats())),
                 };
-                done.names.prefetch_vertices(changes.iter().filter_map(G::Upkeep::vertex));
+                done.names.prefetch_vertices(changes.iter().filter_map(G::Maintainer::vertex_of));
                 sink(time, key, &done.names, changes, stats.as_ref());
                 *sent += changes.len();
                 budget.spend(changes.len());

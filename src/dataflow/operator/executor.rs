@@ -4,11 +4,11 @@
 //! travels to the pool with its graph, and the worker is free until it comes back.
 
 use super::background::{Background, Returns};
-use super::upkeep::Upkeep;
 use crate::dataflow::budget::Budget;
 use crate::dataflow::chunks::Chunks;
-use crate::engine::{Config, EdgeUpdate, EngineError, EpochStats, Progress};
-use crate::kinds::Epoch;
+use crate::engine::{
+    Config, EdgeUpdate, EngineError, EpochDriver, EpochStats, Maintainer, Progress,
+};
 use crate::named::{Names, Pace, Update};
 use crate::{NamedError, Vertex};
 
@@ -17,24 +17,24 @@ const KEEP_UPDATES: usize = 1 << 18;
 /// A graph of more ids than this is freed on the pool.
 const FREE_INLINE: usize = 1 << 14;
 
-pub struct Graph<V, U> {
+pub struct Graph<V, M> {
     pub names: Names<V>,
-    pub state: U,
+    pub state: M,
     /// The updates of its next epoch.
     pub edges: Chunks<Update<V>>,
 }
 
 /// All that an epoch needs beside its graph. One serves all the graphs.
-struct Scratch<U: Upkeep> {
-    runner: U::Runner,
+struct Scratch<M: Maintainer> {
+    driver: EpochDriver<M>,
     /// The updates of the epoch in hand that have been named.
     updates: Vec<EdgeUpdate>,
 }
 
-impl<V: Vertex, U: Upkeep> Graph<V, U> {
+impl<V: Vertex, M: Maintainer> Graph<V, M> {
     /// Moves the edges to `scratch`, in terms of ids. On the pool it has `returns`. Off it, it gives
     /// `false` if that would take long.
-    fn name(&mut self, scratch: &mut Scratch<U>, mut returns: Option<&mut Returns>) -> bool {
+    fn name(&mut self, scratch: &mut Scratch<M>, mut returns: Option<&mut Returns>) -> bool {
         let pace = if returns.is_some() { Pace::Patient } else { Pace::Quick };
         // Freeing names takes as long as looking them up, and the worker has the time.
         let mut spent = |chunk: &mut Vec<_>| {
@@ -51,18 +51,18 @@ impl<V: Vertex, U: Upkeep> Graph<V, U> {
         true
     }
 
-    fn start(&mut self, Scratch { runner, updates }: &mut Scratch<U>) -> Progress {
-        let epoch = Epoch { updates, order: &|u, v| self.names.compare(u, v) };
-        match self.state.start(runner, epoch) {
+    fn start(&mut self, Scratch { driver, updates }: &mut Scratch<M>) -> Progress {
+        let name_order = |u, v| self.names.compare(u, v);
+        match driver.start(&mut self.state, updates, &name_order) {
             Ok(progress) => progress,
             Err(error) => self.refuse(error),
         }
     }
 
-    fn finish(&mut self, Scratch { runner, updates }: &mut Scratch<U>, progress: Progress) {
-        let epoch = Epoch { updates, order: &|u, v| self.names.compare(u, v) };
+    fn finish(&mut self, Scratch { driver, updates }: &mut Scratch<M>, progress: Progress) {
+        let name_order = |u, v| self.names.compare(u, v);
         if progress == Progress::Pending
-            && let Err(error) = self.state.finish(runner, epoch)
+            && let Err(error) = driver.finish(&mut self.state, updates, &name_order)
         {
             self.refuse(error);
         }
@@ -86,31 +86,32 @@ impl<V: Vertex, U: Upkeep> Graph<V, U> {
 }
 
 /// Makes what is kept for a new graph.
-pub type Make<U> = Box<dyn Fn(&Config) -> U>;
+pub type Make<M> = Box<dyn Fn(&Config) -> M>;
 
-pub struct Executor<U: Upkeep> {
+pub struct Executor<M: Maintainer> {
     config: Config,
-    make: Make<U>,
+    make: Make<M>,
     background: Background,
     /// Made at the first epoch, and absent while one is on the pool.
-    scratch: Option<Box<Scratch<U>>>,
+    scratch: Option<Box<Scratch<M>>>,
 }
 
-impl<U: Upkeep> Executor<U> {
-    pub fn new(config: Config, make: Make<U>, background: Background) -> Self {
+impl<M: Maintainer> Executor<M> {
+    pub fn new(config: Config, make: Make<M>, background: Background) -> Self {
         Self { config, make, background, scratch: None }
     }
 
     /// A graph with no edges.
-    pub fn new_graph<V>(&self) -> Box<Graph<V, U>> {
+    pub fn new_graph<V>(&self) -> Box<Graph<V, M>> {
         let (names, state) = (Names::Identity, (self.make)(&self.config));
         Box::new(Graph { names, state, edges: Chunks::default() })
     }
 
     /// Runs the graph's updates. If it gives `None`, the graph will come back from [`Self::poll`].
-    pub fn start<V: Vertex>(&mut self, mut graph: Box<Graph<V, U>>) -> Option<Box<Graph<V, U>>> {
+    pub fn start<V: Vertex>(&mut self, mut graph: Box<Graph<V, M>>) -> Option<Box<Graph<V, M>>> {
         let mut scratch = self.take_scratch();
-        let is_small = U::is_small(&scratch.runner, scratch.updates.len() + graph.edges.len());
+        let is_small =
+            scratch.driver.edits_inline(&graph.state, scratch.updates.len() + graph.edges.len());
         let progress =
             (is_small && graph.name(&mut scratch, None)).then(|| graph.start(&mut scratch));
         if progress == Some(Progress::Done) {
@@ -130,7 +131,7 @@ impl<U: Upkeep> Executor<U> {
     }
 
     /// Names the graph's updates on the pool, and keeps them for when its epoch is started.
-    pub fn name_ahead<V: Vertex>(&mut self, mut graph: Box<Graph<V, U>>) {
+    pub fn name_ahead<V: Vertex>(&mut self, mut graph: Box<Graph<V, M>>) {
         let mut scratch = self.take_scratch();
         self.background.start(Box::new(move |returns| {
             graph.name(&mut scratch, Some(returns));
@@ -139,7 +140,7 @@ impl<U: Upkeep> Executor<U> {
     }
 
     /// The graph that went to the pool, if it is back.
-    pub fn poll<V: Vertex>(&mut self, budget: &mut Budget) -> Option<Box<Graph<V, U>>> {
+    pub fn poll<V: Vertex>(&mut self, budget: &mut Budget) -> Option<Box<Graph<V, M>>> {
         let Ok(job) = self.background.poll(budget)?.downcast() else {
             unreachable!("an operator has one type of vertex")
         };
@@ -148,20 +149,20 @@ impl<U: Upkeep> Executor<U> {
         Some(graph)
     }
 
-    /// The events of `graph`, which must be the last that came back.
+    /// The events of the last graph that came back.
     #[inline]
-    pub fn events<'a, V>(&'a self, graph: &'a Graph<V, U>) -> &'a [U::Event] {
-        graph.state.events(self.runner())
+    pub fn events(&self) -> &[M::Event] {
+        self.driver().events()
     }
 
     #[inline]
-    pub fn stats<V>(&self, graph: &Graph<V, U>) -> EpochStats {
-        graph.state.stats(self.runner())
+    pub fn stats(&self) -> EpochStats {
+        self.driver().stats()
     }
 
     /// The graph, unless it has nothing left to remember, and then it is freed.
     #[inline]
-    pub fn keep<V: Vertex>(&mut self, graph: Box<Graph<V, U>>) -> Option<Box<Graph<V, U>>> {
+    pub fn keep<V: Vertex>(&mut self, graph: Box<Graph<V, M>>) -> Option<Box<Graph<V, M>>> {
         if !graph.state.is_empty() {
             return Some(graph);
         }
@@ -172,14 +173,14 @@ impl<U: Upkeep> Executor<U> {
     }
 
     #[inline]
-    fn runner(&self) -> &U::Runner {
-        &self.scratch.as_ref().expect("an epoch has come back").runner
+    fn driver(&self) -> &EpochDriver<M> {
+        &self.scratch.as_ref().expect("an epoch has come back").driver
     }
 
     #[inline]
-    fn take_scratch(&mut self) -> Box<Scratch<U>> {
+    fn take_scratch(&mut self) -> Box<Scratch<M>> {
         self.scratch.take().unwrap_or_else(|| {
-            Box::new(Scratch { runner: U::runner(&self.config), updates: Vec::new() })
+            Box::new(Scratch { driver: EpochDriver::new(&self.config), updates: Vec::new() })
         })
     }
 }

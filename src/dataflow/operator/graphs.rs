@@ -4,23 +4,22 @@ use differential_dataflow::{ExchangeData, Hashable};
 use hashbrown::HashMap;
 
 use super::executor::{Executor, Graph};
-use super::upkeep::Upkeep;
 use crate::Vertex;
 use crate::dataflow::chunks::{Chunks, FULL};
-use crate::engine::State;
+use crate::engine::{Maintainer, State};
 use crate::named::{Distance, Names, Update};
 
 /// One of the graphs of `G`.
-pub type Boxed<G> = Box<Graph<<G as Graphs>::Vertex, <G as Graphs>::Upkeep>>;
+pub type Boxed<G> = Box<Graph<<G as Graphs>::Vertex, <G as Graphs>::Maintainer>>;
 /// What an epoch of one of them yields.
-pub type Event<G> = <<G as Graphs>::Upkeep as Upkeep>::Event;
+pub type Event<G> = <<G as Graphs>::Maintainer as Maintainer>::Event;
 
 pub trait Graphs: 'static {
     /// A record of the input.
     type Edge: ExchangeData;
     type Key;
     type Vertex: Vertex;
-    type Upkeep: Upkeep;
+    type Maintainer: Maintainer;
 
     fn new() -> Self;
 
@@ -42,7 +41,7 @@ pub trait Graphs: 'static {
     fn take(
         &mut self,
         gathered: &mut Chunks<(Self::Edge, i64)>,
-        executor: &Executor<Self::Upkeep>,
+        executor: &Executor<Self::Maintainer>,
     ) -> (Self::Key, Boxed<Self>);
 
     /// Whether all the graphs that the epoch touches have been taken, once one has.
@@ -51,13 +50,13 @@ pub trait Graphs: 'static {
     fn put_back(&mut self, key: Self::Key, graph: Boxed<Self>);
 }
 
-pub struct Single<V, U = State>(Option<Box<Graph<V, U>>>);
+pub struct Single<V, M = State>(Option<Box<Graph<V, M>>>);
 
-impl<V: Vertex, U: Upkeep> Graphs for Single<V, U> {
+impl<V: Vertex, M: Maintainer> Graphs for Single<V, M> {
     type Edge = (V, V);
     type Key = ();
     type Vertex = V;
-    type Upkeep = U;
+    type Maintainer = M;
 
     fn new() -> Self {
         Self(None)
@@ -84,7 +83,7 @@ impl<V: Vertex, U: Upkeep> Graphs for Single<V, U> {
     fn take(
         &mut self,
         all: &mut Chunks<((V, V), i64)>,
-        executor: &Executor<U>,
+        executor: &Executor<M>,
     ) -> ((), Boxed<Self>) {
         let mut graph = self.0.take().unwrap_or_else(|| executor.new_graph());
         std::mem::swap(&mut graph.edges, all);
@@ -124,7 +123,7 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     type Edge = (K, (V, V));
     type Key = K;
     type Vertex = V;
-    type Upkeep = State;
+    type Maintainer = State;
 
     fn new() -> Self {
         let (graphs, lots, lot_of, buffer) = Default::default();

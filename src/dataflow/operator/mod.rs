@@ -10,7 +10,6 @@ mod background;
 mod epochs;
 mod executor;
 mod graphs;
-mod upkeep;
 
 use differential_dataflow::{AsCollection, Data, VecCollection};
 use timely::dataflow::channels::pact::Exchange;
@@ -40,7 +39,7 @@ type Outputs<'scope, T, O, R> =
 pub fn maintain<'scope, G, T, R, O, const N: usize>(
     edges: VecCollection<'scope, T, G::Edge, R>,
     config: Config,
-    make: impl Fn(&Config) -> G::Upkeep + 'static,
+    make: impl Fn(&Config) -> G::Maintainer + 'static,
     with_stats: bool,
     render: impl Fn(&G::Key, &Names<G::Vertex>, &Event<G>) -> [Option<(O, i8)>; N] + 'static,
 ) -> Outputs<'scope, T, O, R>

@@ -18,8 +18,8 @@ pub use region::{Flip, Region};
 pub use status::{Label, Place, Status};
 
 use super::cost::{self, Work};
+use super::forecast::Forecast;
 use super::memory::{Grow, ahead};
-use super::strategy::History;
 use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
 
 #[derive(Clone)]
@@ -35,7 +35,7 @@ pub struct State {
     pub(super) round: Round,
     /// The last round before this epoch. A vertex of a later round has had its old core noted.
     pub(super) last_epoch: Round,
-    pub(super) history: History,
+    pub(super) forecast: Forecast,
     /// The sum of the sizes of all diffs so far, which no multiplicity can exceed.
     weight: u64,
 }
@@ -44,8 +44,8 @@ impl State {
     pub fn new(config: &Config) -> Self {
         let (graph, order) =
             (Graph::new(config.tuning.shard_bits), Order::new(config.tuning.labels));
-        let (shells, round, last_epoch, history) = Default::default();
-        Self { graph, order, edges: 0, vertices: 0, shells, round, last_epoch, history, weight: 0 }
+        let (shells, round, last_epoch, forecast) = Default::default();
+        Self { graph, order, edges: 0, vertices: 0, shells, round, last_epoch, forecast, weight: 0 }
     }
 
     /// The number of ids that there are records for.

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use crate::common::{Model, changes};
 use crate::engine::cost::{LabelSpace, Tuning};
 use crate::engine::state::Counts;
-use crate::engine::{Config, Core, EdgeUpdate, Engine, EpochStats, Id, Progress, State, Strategy};
+use crate::engine::{
+    BY_ID, Config, Core, EdgeUpdate, Engine, EpochStats, Id, Progress, State, Strategy,
+};
 
 /// Settings under which a graph of a few vertices fills shards, finds labels crowded, runs out of
 /// them, and shares every step.
@@ -47,9 +49,9 @@ impl Checked {
 
     /// Applies an epoch as an operator does, in two parts if it is large.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
-        let Engine { state, runner, .. } = &mut self.engine;
-        if runner.start(state, updates).unwrap() == Progress::Pending {
-            runner.finish(state, updates).unwrap();
+        let Engine { state, driver, .. } = &mut self.engine;
+        if driver.start(state, updates, BY_ID).unwrap() == Progress::Pending {
+            driver.finish(state, updates, BY_ID).unwrap();
         }
         self.verify(updates)
     }
@@ -60,7 +62,7 @@ impl Checked {
         let cores = self.model.cores();
         assert_eq!(self.engine.cores().collect::<BTreeMap<_, _>>(), cores, "cores");
 
-        let reported = self.engine.runner.changes().iter();
+        let reported = self.engine.driver.events().iter();
         let mut reported: Vec<_> = reported.map(|c| (c.vertex, c.old, c.new)).collect();
         reported.sort_unstable();
         assert_eq!(reported, changes(&self.cores, &cores), "changes");

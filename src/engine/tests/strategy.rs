@@ -3,8 +3,7 @@
 use fastrand::Rng;
 
 use super::checked::{inserts, removals};
-use crate::engine::strategy::History;
-use crate::engine::{Config, Engine, EpochPath};
+use crate::engine::{Config, Engine, EpochPath, Forecast};
 
 /// The paths of epochs of these sizes, as a window slides over a random graph on one thread.
 fn paths(sizes: &[usize]) -> Vec<EpochPath> {
@@ -34,20 +33,35 @@ fn huge_epochs_are_rebuilt_and_leave_small_ones_to_be_repaired() {
 
 #[test]
 fn a_repair_that_was_given_up_is_avoided_for_a_while_and_then_tried_again() {
-    let mut history = History::default();
-    assert!(!history.is_dear(100, 1_000, 5_000));
-    history.learn(1_000, 5_000, false);
-    let avoided = (0..100).take_while(|_| history.is_dear(100, 1_000, 5_000)).count();
+    let mut forecast = Forecast::default();
+    assert!(!forecast.exceeds_budget(100, 1_000, 5_000));
+    forecast.learn(1_000, 5_000, false);
+    let avoided = (0..100).take_while(|_| forecast.exceeds_budget(100, 1_000, 5_000)).count();
     assert!((5..30).contains(&avoided), "{avoided}");
+}
+
+#[test]
+fn repairs_that_always_go_far_beyond_their_estimate_are_soon_avoided() {
+    let (estimate, budget) = (1_000, 500_000);
+    let mut forecast = Forecast::default();
+    let mut given_up = Vec::new();
+    for epoch in 0..100 {
+        if !forecast.exceeds_budget(100, estimate, budget) {
+            forecast.learn(estimate, budget, false);
+            given_up.push(epoch);
+        }
+    }
+    // One outlier is not believed, but several in a row are.
+    assert!(given_up.starts_with(&[0, 1]) && given_up.len() < 20, "{given_up:?}");
 }
 
 #[test]
 fn searches_that_grow_bring_a_rebuild_and_those_that_stay_long_do_not() {
     let first_rebuild = |waste: fn(u64) -> u64| {
-        let mut history = History::default();
+        let mut forecast = Forecast::default();
         (0..10_000).find(|&epoch| {
-            history.count(10, waste(epoch));
-            history.has_decayed(1_000_000)
+            forecast.note_waste(10, waste(epoch));
+            forecast.has_order_decayed(1_000_000)
         })
     };
     assert_eq!(first_rebuild(|_| 50_000), None);

@@ -98,7 +98,8 @@ fn every_hand_over_is_taken() {
         for _ in 0..60 {
             let mut updates = epoch(&mut rng, 60, &checked.model);
             updates.truncate([3, 9, 30, 900][rng.usize(..4)]);
-            let started_inline = checked.engine.runner.edits_inline(updates.len());
+            let started_inline =
+                checked.engine.driver.edits_inline(&checked.engine.state, updates.len());
             let stats = checked.apply(&updates);
             seen.insert((started_inline, stats.searched > 0, stats.path));
         }

@@ -5,8 +5,9 @@
 //! for every k at once. So an edge outside the forest goes for free, and a new edge matters only if
 //! the [`nodes`] show that it connects something new.
 //!
-//! Once the engine has the epoch's cores, a [`repair`] or a [`rebuild`] brings the forest and the nodes
-//! up to date, and [`names`] says what has changed.
+//! The tree's edit is a whole epoch of the plain cores, which are repaired or rebuilt on their own
+//! account. A [`repair`] or a [`rebuild`] then brings the forest and the nodes up to date, and
+//! [`names`] says what has changed.
 
 mod forest;
 mod lists;
@@ -19,10 +20,10 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Census, Epoch, Maintainer};
-use crate::engine::cost::{Tuning, Work};
+use crate::engine::cost::Work;
 use crate::engine::{
-    Config, Core, EngineError, EpochPath, EpochStats, Id, Progress, Runner, State, Strategy,
+    Config, Core, EngineError, Epoch, EpochDriver, EpochStats, Forecast, Id, Maintainer, Progress,
+    Repaired, State,
 };
 use forest::Forest;
 use names::Names;
@@ -53,97 +54,38 @@ pub enum Event {
     Member { vertex: Id, old: Option<u64>, new: Option<u64> },
 }
 
+/// A buffer of more events than this is not kept for the next epoch.
+const KEEP_EVENTS: usize = 1 << 16;
+
 pub struct Tree {
     state: State,
-    runner: Runner,
-    strategy: Strategy,
-    tuning: Tuning,
+    /// Runs the epochs of `state`.
+    cores: EpochDriver<State>,
     forest: Forest,
     nodes: Nodes,
     names: Names,
     scratch: Scratch,
-    events: Vec<Event>,
-    stats: EpochStats,
+    forecast: Forecast,
 }
 
 impl Tree {
     pub fn new(config: &Config) -> Self {
-        let (state, runner) = (State::new(config), Runner::new(config));
-        let (strategy, tuning) = (config.strategy, config.tuning);
-        let (forest, nodes, names, scratch, events, stats) = Default::default();
-        Self { state, runner, strategy, tuning, forest, nodes, names, scratch, events, stats }
-    }
-
-    /// Follows the engine's finished epoch, unless that would take more work than `limit`.
-    fn follow(&mut self, epoch: Epoch, limit: Work) -> Progress {
-        let Self { state, runner, forest, nodes, scratch, .. } = self;
-        forest.cover(state.ids());
-        nodes.cover(state.ids());
-        scratch.cover(state.ids());
-
-        let (changes, rebuild) = (runner.changes(), rebuild::work(state));
-        let least = repair::UPDATE * epoch.updates.len() as Work
-            + 2 * repair::RESHAPE * changes.len() as Work;
-        let patience = match self.strategy {
-            Strategy::Auto => (self.tuning.rebuild_floor + rebuild).checked_sub(least),
-            Strategy::Repair => Some(Work::MAX),
-            Strategy::Rebuild => None,
-        };
-        let is_repaired = patience.is_some_and(|patience| {
-            let mut repair = Repair { state, nodes, forest, scratch, limit: limit.min(patience) };
-            least <= limit && repair.run(epoch.updates, changes).is_ok()
-        });
-        let mut path = if limit == Work::MAX { EpochPath::Parallel } else { EpochPath::Inline };
-        if !is_repaired {
-            if rebuild > limit || patience.is_some_and(|patience| scratch.spent <= patience) {
-                return Progress::Pending;
-            }
-            scratch.abandon();
-            rebuild::run(state, nodes, forest);
-            path = EpochPath::Rebuild;
+        Self {
+            state: State::new(config),
+            cores: EpochDriver::new(config),
+            forest: Forest::default(),
+            nodes: Nodes::default(),
+            names: Names::default(),
+            scratch: Scratch::default(),
+            forecast: Forecast::default(),
         }
-
-        self.events.clear();
-        self.events.shrink_to(1 << 16);
-        if !nodes.touched.is_empty() {
-            self.names.settle(nodes, epoch.order, &mut self.events);
-        }
-        self.stats = runner.stats();
-        self.stats.path = self.stats.path.max(path);
-        self.stats.searched += std::mem::take(&mut scratch.scans);
-        scratch.spent = 0;
-        Progress::Done
     }
 }
 
 impl Maintainer for Tree {
     type Event = Event;
+    type Buffers = ();
 
-    fn start(&mut self, epoch: Epoch) -> Result<Progress, EngineError> {
-        Ok(match self.runner.start(&mut self.state, epoch.updates)? {
-            Progress::Done => self.follow(epoch, self.tuning.inline_work),
-            Progress::Pending => Progress::Pending,
-        })
-    }
-
-    fn finish(&mut self, epoch: Epoch) -> Result<(), EngineError> {
-        if self.runner.is_busy() {
-            self.runner.finish(&mut self.state, epoch.updates)?;
-        }
-        assert_eq!(self.follow(epoch, Work::MAX), Progress::Done);
-        Ok(())
-    }
-
-    fn events(&self) -> &[Event] {
-        &self.events
-    }
-
-    fn stats(&self) -> EpochStats {
-        self.stats
-    }
-}
-
-impl Census for Tree {
     fn ids(&self) -> usize {
         self.state.ids()
     }
@@ -159,5 +101,78 @@ impl Census for Tree {
     /// Even with no edge, it knows which names it has given.
     fn is_empty(&self) -> bool {
         false
+    }
+
+    fn forecast(&mut self) -> &mut Forecast {
+        &mut self.forecast
+    }
+
+    fn edit_span(&self, updates: usize, threads: usize) -> Work {
+        self.state.edit_span(updates, threads)
+    }
+
+    fn rebuild_span(&self, _threads: usize) -> Work {
+        rebuild::work(&self.state)
+    }
+
+    /// The least that a repair takes: a look at each update, and a move for each core that changed.
+    fn estimate_repair(&self, (): &(), epoch: &Epoch) -> Work {
+        repair::UPDATE * epoch.updates.len() as Work
+            + 2 * repair::RESHAPE * self.cores.events().len() as Work
+    }
+
+    fn edit(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        _will_repair: bool,
+    ) -> Result<Progress, EngineError> {
+        let progress = self.cores.run_within(&mut self.state, epoch)?;
+        if progress == Progress::Done {
+            self.forest.cover(self.state.ids());
+            self.nodes.cover(self.state.ids());
+            self.scratch.cover(self.state.ids());
+        }
+        Ok(progress)
+    }
+
+    fn repair(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        spent: &mut Work,
+        limit: Work,
+    ) -> Repaired {
+        // The least is charged in advance, so that a repair which cannot fit is not begun.
+        *spent = self.estimate_repair(&(), epoch).max(*spent);
+        if *spent > limit {
+            return Repaired::OverLimit;
+        }
+        let Self { state, cores, forest, nodes, scratch, .. } = self;
+        scratch.spent = *spent;
+        let result =
+            Repair { state, nodes, forest, scratch, limit }.run(epoch.updates, cores.events());
+        *spent = scratch.spent;
+        if result.is_ok() { Repaired::Wholly } else { Repaired::OverLimit }
+    }
+
+    fn rebuild(&mut self, (): &mut (), _: &mut Epoch) {
+        self.scratch.abandon();
+        rebuild::run(&self.state, &mut self.nodes, &mut self.forest);
+    }
+
+    fn close(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        events: &mut Vec<Event>,
+        stats: &mut EpochStats,
+    ) {
+        events.shrink_to(KEEP_EVENTS);
+        if !self.nodes.touched.is_empty() {
+            self.names.settle(&mut self.nodes, epoch.name_order, events);
+        }
+        *stats = self.cores.stats();
+        stats.searched += std::mem::take(&mut self.scratch.scans);
     }
 }

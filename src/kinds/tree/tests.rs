@@ -10,18 +10,18 @@ use crate::common::Model;
 use crate::common::tree::TreeModel;
 use crate::engine::tests::checked::{inserts, removals, tiny};
 use crate::engine::tests::streams::{clique, epoch};
-use crate::engine::{Config, EdgeUpdate, EpochPath, EpochStats, Id, Progress, Strategy};
-use crate::kinds::{Epoch, Maintainer};
+use crate::engine::{Config, EdgeUpdate, EpochPath, EpochStats, Id, Strategy};
+use crate::kinds::driven::Driven;
 
 struct Checked {
-    tree: Tree,
+    tree: Driven<Tree>,
     model: Model<Id>,
     expected: TreeModel<Id>,
 }
 
 impl Checked {
     fn new(config: &Config) -> Self {
-        Self { tree: Tree::new(config), model: Model::new(), expected: TreeModel::new() }
+        Self { tree: new_tree(config), model: Model::new(), expected: TreeModel::new() }
     }
 
     fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
@@ -37,12 +37,12 @@ impl Checked {
     }
 }
 
-fn run(tree: &mut Tree, updates: &[EdgeUpdate]) -> EpochStats {
-    let epoch = Epoch { updates, order: &|u, v| u.cmp(&v) };
-    if tree.start(epoch).unwrap() == Progress::Pending {
-        tree.finish(epoch).unwrap();
-    }
-    tree.stats()
+fn new_tree(config: &Config) -> Driven<Tree> {
+    Driven::new(Tree::new(config), config)
+}
+
+fn run(tree: &mut Driven<Tree>, updates: &[EdgeUpdate]) -> EpochStats {
+    tree.apply(updates).unwrap()
 }
 
 fn difference(old: &TreeModel<Id>, new: &TreeModel<Id>) -> Vec<Event> {
@@ -126,7 +126,7 @@ fn any_settings_give_the_plain_answer_and_the_same_names() {
 fn every_small_graph_with_every_update() {
     let pairs = clique(&[0, 1, 2, 3, 4, 5]);
     let config = Config::new().threads(1).strategy(Strategy::Repair);
-    let (mut checked, mut tree) = (Checked::new(&config), Tree::new(&config));
+    let (mut checked, mut tree) = (Checked::new(&config), new_tree(&config));
     // A Gray code passes through all graphs, and the invariants vouch for the neighbors of each.
     let flip = |graph: u32, bit: u32| {
         let (u, v) = pairs[bit as usize];
@@ -159,7 +159,7 @@ fn a_node_keeps_its_name_while_all_its_members_change() {
 
 #[test]
 fn an_edge_of_a_giant_component_goes_without_a_search_of_it() {
-    let (mut rng, mut tree) = (Rng::with_seed(3), Tree::new(&Config::new().threads(1)));
+    let (mut rng, mut tree) = (Rng::with_seed(3), new_tree(&Config::new().threads(1)));
     let edges: Vec<_> = (0..40_000).map(|_| (rng.u32(..10_000), rng.u32(..10_000))).collect();
     run(&mut tree, &inserts(edges.clone()));
     let epochs: Vec<_> =

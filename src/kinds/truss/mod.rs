@@ -19,12 +19,13 @@ mod state;
 #[cfg(all(test, not(kcore_model = "loom")))]
 mod tests;
 
-use super::course::{Repaired, Stages};
-use super::{Census, NumberChange, Subject};
+use super::{NumberChange, Subject};
 use crate::engine::cost::Work;
 use crate::engine::memory::Grow;
-use crate::engine::threads::Crew;
-use crate::engine::{Change, Config, EdgeUpdate, EngineError, EpochStats, Id};
+use crate::engine::{
+    Change, Config, EdgeUpdate, EngineError, Epoch, EpochStats, Forecast, Id, Maintainer, Progress,
+    Repaired,
+};
 use edit::Edit;
 use graph::EdgeId;
 use repair::Repair;
@@ -34,11 +35,17 @@ pub struct Trusses {
     state: State,
     edit: Edit,
     repair: Repair,
+    forecast: Forecast,
 }
 
 impl Trusses {
     pub fn new(config: &Config) -> Self {
-        Self { state: State::new(config), edit: Edit::default(), repair: Repair::default() }
+        Self {
+            state: State::new(config),
+            edit: Edit::default(),
+            repair: Repair::default(),
+            forecast: Forecast::default(),
+        }
     }
 
     /// Each edge of the graph, with its number.
@@ -51,75 +58,27 @@ impl Trusses {
     fn debts(&self) -> impl Iterator<Item = ((Id, Id), i64)> {
         self.state.graph.odd_sums.iter().map(|(&ends, &sum)| (ends, sum)).filter(|debt| debt.1 < 0)
     }
-}
 
-impl Stages for Trusses {
-    fn update_work(&self) -> Work {
-        2 * edit::UPDATE
-    }
-
-    fn rebuild_work(&self, threads: usize) -> Work {
-        // About a quarter of a peel is not shared.
-        let work = self.state.rebuild_work();
-        work / 4 + 3 * work / (4 * threads as Work)
-    }
-
-    fn edit(
-        &mut self,
-        updates: &[EdgeUpdate],
-        _: bool,
-        crew: &mut Crew,
-    ) -> Result<(), EngineError> {
-        let Repair { arriving, departing, .. } = &mut self.repair;
-        self.edit.run(&mut self.state, updates, crew, (arriving, departing))
-    }
-
-    fn repair(&mut self, spent: &mut Work, limit: Work, crew: &mut Crew) -> Repaired {
-        self.repair.run(&mut self.state, &mut self.edit, crew, spent, limit)
-    }
-
-    fn rebuild(&mut self, crew: &mut Crew) {
-        self.repair.abandon(&mut self.state, &mut self.edit, crew);
-        self.edit = Edit::default();
-        peel::peel(&mut self.state, crew);
-    }
-
-    fn close(&mut self, changes: &mut Vec<NumberChange>, stats: &mut EpochStats) {
-        let State { graph, order, changed, is_changed, .. } = &mut self.state;
-        changes.make_room(changed.len());
-        for (edge, old) in changed.drain(..) {
-            is_changed[edge as usize] = false;
-            let ((u, v), new) = (graph.ends[edge as usize], order.core(edge));
-            if old != new {
-                changes.put(Change {
-                    vertex: Subject::Edge(u, v),
-                    old: old.into(),
-                    new: new.into(),
-                });
-            }
-        }
-        changed.shrink_to(1 << 16);
-        (stats.edges, stats.searched) = (graph.edges() as u64, self.repair.rest());
-        self.edit.rest();
-    }
-
-    fn number(&self, subject: Subject<Id>) -> u64 {
+    pub fn number(&self, subject: Subject<Id>) -> u64 {
         let Subject::Edge(u, v) = subject else { return 0 };
         self.state.graph.edge(u, v).map_or(0, |edge| self.state.order.core(edge).into())
     }
 
-    fn numbers(&self) -> Box<dyn Iterator<Item = (Subject<Id>, u64)> + '_> {
+    pub fn numbers(&self) -> Box<dyn Iterator<Item = (Subject<Id>, u64)> + '_> {
         Box::new(self.numbered().map(|((u, v), number)| (Subject::Edge(u, v), number)))
     }
 
-    fn edges(&self) -> Box<dyn Iterator<Item = EdgeUpdate> + '_> {
+    pub fn edges(&self) -> Box<dyn Iterator<Item = EdgeUpdate> + '_> {
         let present =
             self.numbered().map(|(ends, _)| (ends, self.state.graph.multiplicity(ends, true)));
         Box::new(present.chain(self.debts()).map(|((u, v), diff)| EdgeUpdate { u, v, diff }))
     }
 }
 
-impl Census for Trusses {
+impl Maintainer for Trusses {
+    type Event = NumberChange;
+    type Buffers = ();
+
     fn ids(&self) -> usize {
         self.state.graph.neighbors.len()
     }
@@ -142,4 +101,80 @@ impl Census for Trusses {
     fn is_empty(&self) -> bool {
         self.state.graph.edges() == 0 && self.state.graph.odd_sums.is_empty()
     }
+
+    fn forecast(&mut self) -> &mut Forecast {
+        &mut self.forecast
+    }
+
+    fn edit_span(&self, updates: usize, threads: usize) -> Work {
+        span_of(updates as Work * 2 * edit::UPDATE, threads)
+    }
+
+    fn rebuild_span(&self, threads: usize) -> Work {
+        span_of(self.state.rebuild_work(), threads)
+    }
+
+    /// One scan for the triangles of each edge that arrives or departs.
+    fn estimate_repair(&self, (): &(), epoch: &Epoch) -> Work {
+        let edges = self.repair.arriving.len() + self.repair.departing.len();
+        span_of(edges as Work * self.state.usual_scan(), epoch.crew.threads())
+    }
+
+    fn edit(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        _will_repair: bool,
+    ) -> Result<Progress, EngineError> {
+        let Repair { arriving, departing, .. } = &mut self.repair;
+        self.edit.run(&mut self.state, epoch.updates, epoch.crew, (arriving, departing))?;
+        Ok(Progress::Done)
+    }
+
+    fn repair(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        spent: &mut Work,
+        limit: Work,
+    ) -> Repaired {
+        self.repair.run(&mut self.state, &mut self.edit, epoch.crew, spent, limit)
+    }
+
+    fn rebuild(&mut self, (): &mut (), epoch: &mut Epoch) {
+        self.repair.abandon(&mut self.state, &mut self.edit, epoch.crew);
+        self.edit = Edit::default();
+        peel::peel(&mut self.state, epoch.crew);
+    }
+
+    fn close(
+        &mut self,
+        (): &mut (),
+        _: &mut Epoch,
+        changes: &mut Vec<NumberChange>,
+        stats: &mut EpochStats,
+    ) {
+        let State { graph, order, changed, is_changed, .. } = &mut self.state;
+        changes.make_room(changed.len());
+        for (edge, old) in changed.drain(..) {
+            is_changed[edge as usize] = false;
+            let ((u, v), new) = (graph.ends[edge as usize], order.core(edge));
+            if old != new {
+                changes.put(Change {
+                    vertex: Subject::Edge(u, v),
+                    old: old.into(),
+                    new: new.into(),
+                });
+            }
+        }
+        changed.shrink_to(1 << 16);
+        (stats.edges, stats.searched) = (graph.edges() as u64, self.repair.rest());
+        self.edit.rest();
+    }
+}
+
+/// The span of `work` on so many threads. About a quarter of it is not shared.
+fn span_of(work: Work, threads: usize) -> Work {
+    let serial = work / 4;
+    serial + (work - serial) / threads as Work
 }

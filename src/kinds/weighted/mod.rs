@@ -30,73 +30,32 @@ use lower::Lower;
 use raise::Raise;
 pub use weighing::Weighing;
 
-use super::course::{Repaired, Stages};
-use super::{Census, NumberChange, Subject};
+use super::{NumberChange, Subject};
 use crate::engine::cost::Work;
-use crate::engine::threads::Crew;
-use crate::engine::{EdgeUpdate, EngineError, EpochStats, Id};
+use crate::engine::{
+    EdgeUpdate, EngineError, Epoch, EpochStats, Forecast, Id, Maintainer, Progress, Repaired,
+};
 
 pub struct Weighted {
     graph: Graph,
     edit: Edit,
     lower: Lower,
     raise: Raise,
+    forecast: Forecast,
 }
 
 impl Weighted {
     pub fn new(weighing: Weighing) -> Self {
-        let (edit, lower, raise) = Default::default();
-        Self { graph: Graph::new(weighing), edit, lower, raise }
-    }
-}
-
-impl Stages for Weighted {
-    fn update_work(&self) -> Work {
-        cost::UPDATE
-    }
-
-    fn rebuild_work(&self, threads: usize) -> Work {
-        let Graph { places, edges, magnitude, weighing, .. } = &self.graph;
-        let mean = u64::try_from(magnitude / 2).unwrap_or(u64::MAX) / edges.max(&1);
-        cost::rebuild(places.len(), *edges, mean.min(weighing.most as u64), threads)
-    }
-
-    fn edit(
-        &mut self,
-        updates: &[EdgeUpdate],
-        will_repair: bool,
-        crew: &mut Crew,
-    ) -> Result<(), EngineError> {
-        let broken = self.edit.run(&mut self.graph, updates, will_repair, crew)?;
-        self.lower.begin(&mut self.graph, broken);
-        self.raise.begin(&self.graph, broken);
-        Ok(())
-    }
-
-    fn repair(&mut self, spent: &mut Work, limit: Work, _: &mut Crew) -> Repaired {
-        let Self { graph, lower, raise, .. } = self;
-        if graph.is_short_of_labels() {
-            Repaired::OutOfLabels
-        } else if lower.run(graph, spent, limit) && raise.run(graph, spent, limit) {
-            Repaired::Wholly
-        } else {
-            Repaired::OverLimit
+        Self {
+            graph: Graph::new(weighing),
+            edit: Edit::default(),
+            lower: Lower::default(),
+            raise: Raise::default(),
+            forecast: Forecast::default(),
         }
     }
 
-    fn rebuild(&mut self, crew: &mut Crew) {
-        rebuild::rebuild(&mut self.graph, crew);
-    }
-
-    fn close(&mut self, changes: &mut Vec<NumberChange>, stats: &mut EpochStats) {
-        (stats.edges, stats.searched) = (self.graph.edges, std::mem::take(&mut self.graph.visits));
-        if self.graph.notes.len() > cost::KEEP {
-            (self.lower, self.raise) = Default::default();
-        }
-        self.graph.take_changes(changes);
-    }
-
-    fn number(&self, subject: Subject<Id>) -> u64 {
+    pub fn number(&self, subject: Subject<Id>) -> u64 {
         match subject {
             Subject::Vertex(id) if (id as usize) < self.ids() => {
                 self.graph.weighing.number(id, |v| self.graph.core(v))
@@ -105,12 +64,12 @@ impl Stages for Weighted {
         }
     }
 
-    fn numbers(&self) -> Box<dyn Iterator<Item = (Subject<Id>, u64)> + '_> {
+    pub fn numbers(&self) -> Box<dyn Iterator<Item = (Subject<Id>, u64)> + '_> {
         let vertices = (0..self.ids()).map(|id| Subject::Vertex(id as Id));
         Box::new(vertices.map(|v| (v, self.number(v))).filter(|&(_, number)| number > 0))
     }
 
-    fn edges(&self) -> Box<dyn Iterator<Item = EdgeUpdate> + '_> {
+    pub fn edges(&self) -> Box<dyn Iterator<Item = EdgeUpdate> + '_> {
         let Graph { lists, weighing, .. } = &self.graph;
         Box::new(lists.iter().enumerate().flat_map(move |(v, list)| {
             list.iter().filter_map(move |&link| weighing.edge(v as Id, link))
@@ -118,7 +77,10 @@ impl Stages for Weighted {
     }
 }
 
-impl Census for Weighted {
+impl Maintainer for Weighted {
+    type Event = NumberChange;
+    type Buffers = ();
+
     fn ids(&self) -> usize {
         self.graph.places.len() / self.graph.weighing.sides()
     }
@@ -135,5 +97,60 @@ impl Census for Weighted {
 
     fn is_empty(&self) -> bool {
         self.graph.magnitude == 0
+    }
+
+    fn forecast(&mut self) -> &mut Forecast {
+        &mut self.forecast
+    }
+
+    fn edit_span(&self, updates: usize, _threads: usize) -> Work {
+        updates as Work * cost::UPDATE
+    }
+
+    fn rebuild_span(&self, threads: usize) -> Work {
+        let Graph { places, edges, magnitude, weighing, .. } = &self.graph;
+        let mean = u64::try_from(magnitude / 2).unwrap_or(u64::MAX) / edges.max(&1);
+        cost::rebuild(places.len(), *edges, mean.min(weighing.most as u64), threads)
+    }
+
+    fn edit(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        will_repair: bool,
+    ) -> Result<Progress, EngineError> {
+        let broken = self.edit.run(&mut self.graph, epoch.updates, will_repair, epoch.crew)?;
+        self.lower.begin(&mut self.graph, broken);
+        self.raise.begin(&self.graph, broken);
+        Ok(Progress::Done)
+    }
+
+    fn repair(&mut self, (): &mut (), _: &mut Epoch, spent: &mut Work, limit: Work) -> Repaired {
+        let Self { graph, lower, raise, .. } = self;
+        if graph.is_short_of_labels() {
+            Repaired::OutOfLabels
+        } else if lower.run(graph, spent, limit) && raise.run(graph, spent, limit) {
+            Repaired::Wholly
+        } else {
+            Repaired::OverLimit
+        }
+    }
+
+    fn rebuild(&mut self, (): &mut (), epoch: &mut Epoch) {
+        rebuild::rebuild(&mut self.graph, epoch.crew);
+    }
+
+    fn close(
+        &mut self,
+        (): &mut (),
+        _: &mut Epoch,
+        changes: &mut Vec<NumberChange>,
+        stats: &mut EpochStats,
+    ) {
+        (stats.edges, stats.searched) = (self.graph.edges, std::mem::take(&mut self.graph.visits));
+        if self.graph.notes.len() > cost::KEEP {
+            (self.lower, self.raise) = Default::default();
+        }
+        self.graph.take_changes(changes);
     }
 }

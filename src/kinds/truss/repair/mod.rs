@@ -12,10 +12,10 @@ use place::Placer;
 use plan::Plan;
 use search::Search;
 
-use super::super::course::Repaired;
 use super::edit::Edit;
 use super::graph::EdgeId;
 use super::state::{State, need};
+use crate::engine::Repaired;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, ahead, prefetch_at};
 use crate::engine::state::{Flip, OutOfLabels, Place, Status};

@@ -10,19 +10,19 @@ use std::collections::BTreeMap;
 use super::Trusses;
 use super::state::{Counts, State, need};
 use crate::common::{Model, changes};
-use crate::engine::{Config, Core, EdgeUpdate, EpochStats, Id, Progress};
-use crate::kinds::course::Course;
-use crate::kinds::{Epoch, Maintainer, Numbers, Subject};
+use crate::engine::{Config, Core, EdgeUpdate, EpochStats, Id};
+use crate::kinds::Subject;
+use crate::kinds::driven::Driven;
 
 struct Checked {
-    trusses: Course<Trusses>,
+    trusses: Driven<Trusses>,
     model: Model<Id>,
     numbers: BTreeMap<(Id, Id), Core>,
 }
 
 impl Checked {
     fn new(config: &Config) -> Self {
-        let trusses = Course::new(Trusses::new(config), config);
+        let trusses = Driven::new(Trusses::new(config), config);
         Self { trusses, model: Model::new(), numbers: BTreeMap::new() }
     }
 
@@ -42,19 +42,15 @@ impl Checked {
         assert_eq!(reported, changes(&self.numbers, &numbers), "changes");
         let sizes = [self.model.cores().len(), numbers.len(), reported.len()].map(|len| len as u64);
         assert_eq!([stats.vertices, stats.edges, stats.changed], sizes, "sizes");
-        check_invariants(&self.trusses.stages.state);
+        check_invariants(&self.trusses.state);
         self.numbers = numbers;
         stats
     }
 }
 
 /// Applies an epoch as an operator does, in two parts if it is large.
-fn run(trusses: &mut Course<Trusses>, updates: &[EdgeUpdate]) -> EpochStats {
-    let epoch = Epoch { updates, order: &|u, v| u.cmp(&v) };
-    if trusses.start(epoch).unwrap() == Progress::Pending {
-        trusses.finish(epoch).unwrap();
-    }
-    trusses.stats()
+fn run(trusses: &mut Driven<Trusses>, updates: &[EdgeUpdate]) -> EpochStats {
+    trusses.apply(updates).unwrap()
 }
 
 /// Checks all that must hold between epochs, which also proves the numbers right.

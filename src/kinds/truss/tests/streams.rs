@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::{Checked, check_invariants, run};
+use crate::engine::Maintainer;
 use crate::engine::tests::checked::{inserts, removals, tiny};
 use crate::engine::tests::streams::{clique, epoch};
 use crate::engine::{Config, EdgeUpdate, EngineError, EpochPath, Id, MAX_ID, Strategy};
-use crate::kinds::{Census, Epoch, Maintainer, Numbers, Subject};
+use crate::kinds::Subject;
 
 #[test]
 fn any_settings_give_the_plain_answer() {
@@ -30,7 +31,8 @@ fn any_settings_give_the_plain_answer() {
             paths.insert((stats.path, stats.parallel_steps > 0));
         }
     }
-    assert_eq!(paths.len(), 6, "{paths:?}");
+    // Each path with and without shared steps, but an inline epoch shares none.
+    assert_eq!(paths.len(), 5, "{paths:?}");
 }
 
 #[test]
@@ -62,7 +64,7 @@ fn every_small_graph_with_every_update() {
         for bit in 0..pairs.len() as u32 {
             for from in [graph, graph ^ 1 << bit] {
                 run(&mut checked.trusses, &flip(from, bit));
-                check_invariants(&checked.trusses.stages.state);
+                check_invariants(&checked.trusses.state);
             }
         }
     }
@@ -84,7 +86,7 @@ fn a_repair_that_would_keep_too_many_triangles_goes_in_parts_or_gives_way() {
     let mut apply = |updates: Vec<EdgeUpdate>, number| {
         let path = run(&mut trusses, &updates).path;
         assert!(trusses.numbers().all(|edge| edge.1 == number));
-        check_invariants(&trusses.stages.state);
+        check_invariants(&trusses.state);
         path
     };
     assert_eq!(apply(inserts(clique(&(0..140).collect::<Vec<_>>())), 140), EpochPath::Parallel);
@@ -102,10 +104,8 @@ fn multiplicities_are_kept_and_a_refusal_changes_nothing() {
         (update(1, 0, 1), EngineError::MultiplicityOverflow(0, 1)),
         (update(1, MAX_ID + 1, 1), EngineError::OutOfIds(MAX_ID + 1)),
     ] {
-        let epoch =
-            Epoch { updates: &[update(0, 2, -1), update(6, 7, 5), bad], order: &|u, v| u.cmp(&v) };
-        let trusses = &mut checked.trusses;
-        assert_eq!(trusses.start(epoch).and_then(|_| trusses.finish(epoch)), Err(error));
+        let updates = [update(0, 2, -1), update(6, 7, 5), bad];
+        assert_eq!(checked.trusses.apply(&updates), Err(error));
     }
     checked.apply(&[]);
     let trusses = &checked.trusses;

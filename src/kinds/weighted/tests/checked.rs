@@ -6,11 +6,11 @@ use fastrand::Rng;
 
 use crate::common::definition::Definition;
 use crate::engine::cost::Tuning;
-use crate::engine::{Config, EdgeUpdate, EngineError, EpochStats, Id, Progress, Strategy};
-use crate::kinds::course::Course;
+use crate::engine::{Config, EdgeUpdate, EngineError, EpochStats, Id, Maintainer, Strategy};
+use crate::kinds::Subject;
+use crate::kinds::driven::Driven;
 use crate::kinds::weighted::weighing::Flow;
 use crate::kinds::weighted::{Weighing, Weighted};
-use crate::kinds::{Census, Epoch, Maintainer, Numbers, Subject};
 
 pub const KINDS: [Definition; 4] =
     [Definition::Weighted, Definition::In, Definition::Out, Definition::Bicore(2, 3)];
@@ -31,7 +31,7 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
 }
 
 pub struct Checked {
-    pub engine: Course<Weighted>,
+    pub engine: Driven<Weighted>,
     kind: Definition,
     /// The multiplicities that are not zero.
     pub sums: BTreeMap<(Id, Id), i64>,
@@ -46,7 +46,7 @@ impl Checked {
             Definition::Out => Weighing::OUT,
             Definition::Bicore(left, right) => Weighing::two_sided(left, right),
         };
-        let engine = Course::new(Weighted::new(weighing), config);
+        let engine = Driven::new(Weighted::new(weighing), config);
         Self { engine, kind, sums: BTreeMap::new(), numbers: BTreeMap::new() }
     }
 
@@ -66,17 +66,13 @@ impl Checked {
 
     /// Applies an epoch, and checks all that follows, whether or not it is refused.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> Result<EpochStats, EngineError> {
-        let epoch = Epoch { updates, order: &|u, v| u.cmp(&v) };
-        let outcome = self.engine.start(epoch).and_then(|progress| match progress {
-            Progress::Done => Ok(()),
-            Progress::Pending => self.engine.finish(epoch),
-        });
+        let outcome = self.engine.apply(updates);
         if outcome.is_ok() {
             self.check_changes(updates);
         }
         self.check_answers();
         self.check_invariants();
-        outcome.map(|()| self.engine.stats())
+        outcome
     }
 
     fn check_changes(&mut self, updates: &[EdgeUpdate]) {
@@ -118,7 +114,7 @@ impl Checked {
     }
 
     fn check_invariants(&self) {
-        let graph = &self.engine.stages.graph;
+        let graph = &self.engine.graph;
         for (v, (record, &place)) in (0..).zip(graph.records.iter().zip(&graph.places)) {
             let weight_from = |counts: &dyn Fn(Id) -> bool| -> u64 {
                 let flows = graph.lists[v as usize].iter().map(|&link| graph.weighing.flow(link));

@@ -66,7 +66,7 @@ fn running_out_of_labels_brings_one_rebuild() {
             checked.apply(&checked.draw(&mut rng, 9, 20, 3)).unwrap().path == EpochPath::Rebuild
         };
         assert!(!is_rebuilt(&mut checked));
-        let graph = &mut checked.engine.stages.graph;
+        let graph = &mut checked.engine.graph;
         if at_front {
             graph.front = 1 << 30
         } else {

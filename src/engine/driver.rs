@@ -15,7 +15,7 @@ use super::forecast::is_worth_estimating;
 use super::memory::OutOfMemory;
 use super::threads::Crew;
 use super::{
-    BY_ID, Config, EdgeUpdate, EngineError, Epoch, EpochPath, EpochStats, Id, Maintainer,
+    BY_ID, Config, EdgeUpdate, EngineError, Epoch, EpochPath, EpochStats, Id, MAX_ID, Maintainer,
     NameOrder, Pool, Progress, Repaired, Strategy,
 };
 
@@ -122,11 +122,11 @@ impl<M: Maintainer> EpochDriver<M> {
     ) -> Result<Progress, EngineError> {
         let Self { tuning, crew, stages } = self;
         let pause_at = tuning.inline_work;
-        stages.advance(graph, &mut Epoch { updates, name_order, tuning, crew, pause_at })
+        let mut epoch = Epoch { updates, name_order, max_id: MAX_ID, tuning, crew, pause_at };
+        stages.advance(graph, &mut epoch)
     }
 
-    /// Finishes a pending epoch, given the same graph and updates. If none is pending, it runs a
-    /// whole one.
+    /// Finishes a pending epoch, given the same graph and updates.
     pub fn finish(
         &mut self,
         graph: &mut M,
@@ -134,13 +134,27 @@ impl<M: Maintainer> EpochDriver<M> {
         name_order: NameOrder,
     ) -> Result<(), EngineError> {
         let Self { tuning, crew, stages } = self;
-        let mut epoch = Epoch { updates, name_order, tuning, crew, pause_at: Work::MAX };
+        let mut epoch =
+            Epoch { updates, name_order, max_id: MAX_ID, tuning, crew, pause_at: Work::MAX };
         stages.advance(graph, &mut epoch).map(drop)
     }
 
     /// Runs a whole epoch of a graph whose events do not depend on names.
     pub fn run(&mut self, graph: &mut M, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
-        self.finish(graph, updates, BY_ID)
+        self.run_up_to(MAX_ID, graph, updates)
+    }
+
+    /// The same, with a [limit](Epoch::max_id) on its ids.
+    pub fn run_up_to(
+        &mut self,
+        max_id: Id,
+        graph: &mut M,
+        updates: &[EdgeUpdate],
+    ) -> Result<(), EngineError> {
+        let Self { tuning, crew, stages } = self;
+        let mut epoch =
+            Epoch { updates, name_order: BY_ID, max_id, tuning, crew, pause_at: Work::MAX };
+        stages.advance(graph, &mut epoch).map(drop)
     }
 
     /// Starts or resumes an epoch as a stage of another, whose threads and whose pause it shares.

@@ -89,7 +89,7 @@ impl Maintainer for State {
         will_repair: bool,
     ) -> Result<Progress, EngineError> {
         let Buffers { edit, findings, .. } = buffers;
-        self.admit(epoch.updates)?;
+        self.admit(epoch.updates, epoch.max_id)?;
         let counting = if will_repair { Counting::Exact } else { Counting::Skipped };
         let edges_before = self.edges;
         edit.run(self, epoch.updates, counting, epoch.tuning, epoch.crew, findings);

@@ -25,20 +25,17 @@ pub struct Far {
 }
 
 impl Far {
-    /// Whether the ids of this epoch can be taken as they are. If this is the first whose ids
-    /// cannot, the base is set.
+    /// The largest id that an epoch of so many updates can take as it is, unless ids are renamed.
     #[inline]
-    pub fn is_needless(&mut self, state: &State, updates: &[EdgeUpdate]) -> bool {
-        if !self.ids.is_empty() {
-            return false;
-        }
-        let bound = state.ids().max(affordable(state.vertices() as usize) + 2 * updates.len());
-        let is_near = |&EdgeUpdate { u, v, .. }| (u == v) | ((u.max(v) as usize) < bound);
-        let is_needless = updates.iter().fold(true, |all, update| all & is_near(update));
-        if !is_needless {
-            (self.base, self.review_at) = (state.ids() as Id, allowance(state));
-        }
-        is_needless
+    pub fn max_near_id(&self, state: &State, updates: usize) -> Option<Id> {
+        let bound = state.ids().max(affordable(state.vertices() as usize) + 2 * updates);
+        self.ids.is_empty().then_some((bound - 1).min(MAX_ID as usize) as Id)
+    }
+
+    /// Sets the base, for the first epoch whose ids cannot be taken as they are.
+    pub fn begin(&mut self, state: &State) {
+        self.base = state.ids() as Id;
+        self.review_at = allowance(state);
     }
 
     /// The slot of `id`, or else one that is beyond the arrays.

@@ -66,11 +66,14 @@ impl Engine {
     /// So is one whose vertices there is no memory for. If memory runs out later than that, or after
     /// a panic within this call, every later epoch is refused.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> Result<&[CoreChange<u32>], EngineError> {
-        if self.far.is_needless(&self.state, updates) {
-            self.apply_dense(updates)
-        } else {
-            self.apply_far(updates)
+        // The edit reads every id anyway, so it is left to find out whether any is far.
+        if let Some(max_id) = self.far.max_near_id(&self.state, updates.len()) {
+            match self.driver.run_up_to(max_id, &mut self.state, updates) {
+                Err(EngineError::OutOfIds(_)) => self.far.begin(&self.state),
+                outcome => return outcome.map(|()| self.driver.events()),
+            }
         }
+        self.apply_far(updates)
     }
 
     /// For a caller that gives out the ids itself, and reads the state by them.

@@ -94,6 +94,8 @@ pub trait Maintainer: Send + 'static {
 pub struct Epoch<'a> {
     pub updates: &'a [EdgeUpdate],
     pub name_order: NameOrder<'a>,
+    /// Plain cores refuse an edge at a larger id than this with [`EngineError::OutOfIds`].
+    pub max_id: Id,
     pub tuning: &'a Tuning,
     pub crew: &'a mut Crew,
     /// The span after which the caller wants its thread back.

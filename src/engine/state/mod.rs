@@ -20,7 +20,7 @@ pub use status::{Label, Place, Status};
 use super::cost::{self, Work};
 use super::forecast::Forecast;
 use super::memory::{Grow, ahead};
-use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id, MAX_ID};
+use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id};
 
 #[derive(Clone)]
 pub struct State {
@@ -121,13 +121,13 @@ impl State {
 
     /// Makes room for an epoch's vertices, or refuses it and changes nothing.
     #[inline]
-    pub(super) fn admit(&mut self, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
+    pub(super) fn admit(&mut self, updates: &[EdgeUpdate], max_id: Id) -> Result<(), EngineError> {
         let (mut largest, mut weight) = (0, self.weight);
         for &EdgeUpdate { u, v, diff } in updates {
             largest = largest.max(if u == v { 0 } else { u.max(v) });
             weight = weight.saturating_add(diff.unsigned_abs());
         }
-        if largest > MAX_ID {
+        if largest > max_id {
             return Err(EngineError::OutOfIds(largest));
         }
         if i64::try_from(weight).is_err() {

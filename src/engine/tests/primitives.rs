@@ -99,7 +99,9 @@ fn one_thread_claims_a_vertex_and_one_sees_its_support_cross() {
 /// A graph whose vertices are all in core 1, in the order of their ids, with exact counters.
 fn in_one_core(edges: &[(Id, Id)]) -> State {
     let mut state = State::new(&Config::new());
-    state.admit(&edges.iter().map(|&(u, v)| EdgeUpdate::insert(u, v)).collect::<Vec<_>>()).unwrap();
+    state
+        .admit(&edges.iter().map(|&(u, v)| EdgeUpdate::insert(u, v)).collect::<Vec<_>>(), Id::MAX)
+        .unwrap();
     let mut graph = state.graph.whole();
     for &(u, v) in edges {
         let flip = graph.update(u, v, 1).unwrap();

@@ -1,7 +1,11 @@
 //! Made-up histories in the shape and the format of two data sets of KONECT.
 //!
-//! Vertices are numbered in the order in which they join, so a row can be drawn from its time
-//! alone. A history of any size thus streams from a few bytes of state.
+//! Users and regular authors are numbered in the order in which they join, so a row can be drawn
+//! from its time and two counters. A history of any size thus streams from a few bytes of state.
+//!
+//! The constants were fitted so that, at scale 1, the last graph has the real one's vertices, edges,
+//! top core, and shares of vertices whose core is at least 2, 5, 10, 20, 50 and 100. Nothing else
+//! was fitted: not the degrees, and not the cores at earlier times.
 
 use std::io::{self, Cursor, Read, Write};
 
@@ -9,9 +13,44 @@ use fastrand::Rng;
 use jiff::civil::date;
 use jiff::tz::Offset;
 
+/// The authors at scale 1 who may write more than one paper.
+const REGULAR_AUTHORS: f64 = 300_000.0;
+/// A small team has two places, and an exponential number more of this mean, rounded down.
+const FURTHER_PLACES: f64 = 2.93;
+/// The share of a small team's places that go to guests, who write no other paper.
+const GUEST_SHARE: f64 = 0.12;
+/// The share of a small team's places that go to famous authors, who write with every group.
+const FAMOUS_SHARE: f64 = 0.05;
+/// One in this many regular authors is famous.
+const FAMOUS_ONE_IN: u64 = 20;
+/// The papers of large teams at scale 1.
+const LARGE_PAPERS: f64 = 1_200.0;
+/// The authors of the largest paper at scale 1, who are the top core.
+const LARGEST_TEAM: f64 = 287.0;
+
+/// The users at scale 1.
+const USERS: f64 = 2_302_926.0;
+/// The share of links that are returned at once.
+const RETURNED_SHARE: f64 = 0.390;
+/// A number of users at scale 1, and the share of the draws that go to that many earliest users.
+/// Between two entries, the chance of user `n` is in proportion to `1 / (n + FOUNDERS)`.
+const POPULARITY: [(f64, f64); 8] = [
+    (0.0, 0.0),
+    (2_000.0, 0.259),
+    (10_000.0, 0.477),
+    (55_000.0, 0.7825),
+    (170_000.0, 0.9181),
+    (460_000.0, 0.9709),
+    (1_000_000.0, 0.9871),
+    (USERS, 1.0),
+];
+/// About this many of the earliest users are all nearly as popular as the first.
+const FOUNDERS: f64 = 520.0;
+
 /// A seeded, made-up history, which reads as the text of a KONECT file.
 ///
-/// At scale 1 it has the rows of the real data set, and about as many vertices and edges.
+/// At scale 1 it has the rows of the real data set, about as many vertices and edges, and in the
+/// end about the same shells.
 ///
 /// ```
 /// use differential_kcore::input::{Reader, Synthetic};
@@ -25,11 +64,13 @@ pub struct Synthetic {
     /// Writes the next few rows.
     model: fn(&mut Self),
     rng: Rng,
-    vertices: f64,
+    scale: f64,
     rows: u64,
     written: u64,
-    /// The users who have made their first link.
-    users: u64,
+    /// The guest authors so far, or the users who have made their first link.
+    newcomers: u64,
+    /// The papers of large teams so far.
+    large_papers: u64,
     text: Cursor<Vec<u8>>,
 }
 
@@ -37,54 +78,46 @@ impl Synthetic {
     /// Co-authorship like `dblp_coauthor`, from 1938 to 2013. A paper joins all its authors, in
     /// both directions, and the papers are in no order. Scale 1 is 29,487,744 rows.
     pub fn dblp(scale: f64, seed: u64) -> Self {
-        Self::new(Self::paper, "% sym positive\n", 1_970_000.0 * scale, 29_487_744.0 * scale, seed)
+        Self::new(Self::paper, "% sym positive\n", 29_487_744.0, scale, seed)
     }
 
     /// Friendships like `flickr-growth`, by day from November 2006 to May 2007. Half are there on
     /// the first day, and a few users have very many. Scale 1 is 33,140,017 rows.
     pub fn flickr(scale: f64, seed: u64) -> Self {
-        Self::new(
-            Self::link,
-            "% asym unweighted\n",
-            2_302_926.0 * scale,
-            33_140_017.0 * scale,
-            seed,
-        )
+        Self::new(Self::link, "% asym unweighted\n", 33_140_017.0, scale, seed)
     }
 
-    fn new(model: fn(&mut Self), banner: &str, vertices: f64, rows: f64, seed: u64) -> Self {
-        let (rng, text) = (Rng::with_seed(seed), Cursor::new(banner.into()));
+    fn new(model: fn(&mut Self), banner: &str, real_rows: f64, scale: f64, seed: u64) -> Self {
         Self {
             model,
-            rng,
-            vertices: vertices.max(16.0),
-            rows: rows.round() as u64,
+            rng: Rng::with_seed(seed),
+            scale,
+            rows: (real_rows * scale).round() as u64,
             written: 0,
-            users: 0,
-            text,
+            newcomers: 0,
+            large_papers: 0,
+            text: Cursor::new(banner.into()),
         }
+    }
+
+    /// The share of the rows that has been written.
+    fn progress(&self) -> f64 {
+        self.written as f64 / self.rows as f64
     }
 
     fn paper(&mut self) {
-        // The literature grows by an eighth a year. `progress` is the share of it that is older.
-        let progress = 1.0 - self.rng.f64();
-        let year = (2014.0 + 8.5 * progress.ln()).clamp(1938.0, 2013.0);
-        let joined = 16.0 + progress * (self.vertices - 16.0);
+        // The literature grows by an eighth a year. `older` is the share of it before this paper.
+        let older = 1.0 - self.rng.f64();
+        let year = (2014.0 + 8.5 * older.ln()).clamp(1938.0, 2013.0);
+        let joined = 16.0 + older * REGULAR_AUTHORS * self.scale;
 
-        // Most authors are of one group, with numbers near its leader's. A few are famous.
-        let size = self.team_size();
-        let leader = joined * (1.0 - 0.7 * self.rng.f64().powi(6));
-        let leader = leader - leader % 8.0;
-        let mut authors = Vec::with_capacity(size);
-        for _ in 0..size {
-            let author = match self.rng.f64() < 0.07 {
-                true => (joined * self.rng.f64().powf(0.4) / 24.0).floor() * 24.0,
-                false => leader + (size as f64 * 0.9 + 3.6) * self.rng.f64().powf(1.5),
-            };
-            if !authors.contains(&(author as u64 + 1)) {
-                authors.push(author as u64 + 1);
-            }
-        }
+        // A group has the numbers from its leader's on. Young groups write more than old ones.
+        let leader = (joined * (1.0 - 0.7 * self.rng.f64().powi(2))) as u64;
+        let leader = leader - leader % 8 + 1;
+        let authors = match self.large_team_due() {
+            Some(size) => (leader..leader + size).collect(),
+            None => self.small_team(leader, joined),
+        };
 
         let time = midnight(year as i16, 1, 1) + 61;
         for &u in &authors {
@@ -94,32 +127,88 @@ impl Synthetic {
         }
     }
 
-    /// Two or three authors as a rule, and now and then hundreds.
-    fn team_size(&mut self) -> usize {
-        let rare = self.rng.f64() < 0.004;
-        let draw = 1.0 - self.rng.f64();
-        let size = if rare { 8.0 * draw.powf(-0.42) } else { 2.0 - 1.5 * draw.ln() };
-        size.min(450.0) as usize
+    /// The size of the next large team, if it is its turn.
+    ///
+    /// A handful of teams make all the cores above 100, so drawing their sizes would leave those
+    /// cores to chance. The sizes follow Zipf's law instead. They come smallest first, spread over
+    /// nine tenths of the rows, so that the end of the file does not cut the largest short.
+    fn large_team_due(&mut self) -> Option<u64> {
+        let all = (LARGE_PAPERS * self.scale) as u64;
+        let due = (all as f64 * self.progress() / 0.9) as u64;
+        if self.large_papers >= due.min(all) {
+            return None;
+        }
+        self.large_papers += 1;
+        let larger_teams = (all - self.large_papers) as f64;
+        let size = LARGEST_TEAM * (self.scale / (1.0 + 2.7 * larger_teams)).powf(0.35);
+        Some(size as u64)
+    }
+
+    /// A few authors, most of them of the group of `leader`, when `joined` regular authors exist.
+    fn small_team(&mut self, leader: u64, joined: f64) -> Vec<u64> {
+        let size = (2.0 - FURTHER_PLACES * (1.0 - self.rng.f64()).ln()).floor();
+        let mut authors = Vec::with_capacity(size as usize);
+        for _ in 0..size as usize {
+            let role = self.rng.f64();
+            let author = if role < GUEST_SHARE {
+                // Guests are numbered past the regular authors and the largest team among them.
+                self.newcomers += 1;
+                (REGULAR_AUTHORS * self.scale + 2.0 * LARGEST_TEAM) as u64 + self.newcomers
+            } else if role < GUEST_SHARE + FAMOUS_SHARE {
+                let author = (joined * self.rng.f64().sqrt()) as u64;
+                author - author % FAMOUS_ONE_IN + 1
+            } else {
+                let group_size = size / 2.0 + 1.8;
+                leader + (group_size * self.rng.f64().powf(1.9)) as u64
+            };
+            if !authors.contains(&author) {
+                authors.push(author);
+            }
+        }
+        authors
     }
 
     fn link(&mut self) {
-        let progress = self.written as f64 / self.rows as f64;
+        // Half of the users and of the rows are there on the first day.
+        let progress = self.progress();
         let day = ((progress - 0.5).max(0.0) * 2.0 * 197.0).ceil() as i64;
         let time = midnight(2006, 11, 2) + day * 86_400;
+        let users = (USERS * self.scale).max(16.0);
+        let joined = (users * progress.max(0.5)) as u64;
 
-        // A user's share of the links falls with the time of joining, after the first few founders.
-        let (joined, founders) = (self.vertices * progress.max(0.5), 0.3 * self.vertices.sqrt());
-        let mut draw =
-            || (founders * (1.0 + joined / founders).powf(self.rng.f64()) - founders) as u64 + 1;
-        let (mut u, v) = (draw(), draw());
-        if (self.users as f64) < self.vertices * progress {
-            self.users += 1;
-            u = self.users;
-        }
+        // Every user makes a link on joining. The other links have two ends drawn by popularity.
+        let u = if (self.newcomers as f64) < users * progress {
+            self.newcomers += 1;
+            self.newcomers
+        } else {
+            self.popular_user(users, joined)
+        };
+        let v = self.popular_user(users, joined);
         if u != v {
             self.row(format_args!("{u}\t{v} 1 {time}"));
-            if self.rng.f64() < 0.38 {
+            if self.rng.f64() < RETURNED_SHARE {
                 self.row(format_args!("{v}\t{u} 1 {time}"));
+            }
+        }
+    }
+
+    /// Draws by [`POPULARITY`] one of the first `joined` of all `users`.
+    fn popular_user(&mut self, users: f64, joined: u64) -> u64 {
+        // Another scale raises the table's numbers to a power. The top core then has about the
+        // square root of the users at every scale, and so stays about as dense.
+        let power = users.ln() / USERS.ln();
+        loop {
+            let draw = self.rng.f64();
+            let above = POPULARITY.partition_point(|&(_, share)| share <= draw);
+            let (first, share_before) = POPULARITY[above - 1];
+            let (last, share_through) = POPULARITY[above];
+            let within = (draw - share_before) / (share_through - share_before);
+
+            let growth = (last + FOUNDERS) / (first + FOUNDERS);
+            let shifted = (first + FOUNDERS) * growth.powf(within);
+            let user = (shifted.powf(power) - FOUNDERS.powf(power)) as u64 + 1;
+            if user <= joined {
+                return user;
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use differential_kcore::input::{Reader, Synthetic};
+use differential_kcore::{Config, Kind, KindEngine};
 
 use crate::spell;
 
@@ -28,5 +29,42 @@ fn a_synthetic_history_follows_its_seed_and_its_scale() {
                 "{found} of {real}"
             );
         }
+    }
+}
+
+/// The cores of the last graph of a history, the largest first.
+fn cores(synthetic: Synthetic) -> Vec<u64> {
+    let history = Reader::new().read_from("synthetic", synthetic).unwrap();
+    let updates = Vec::from_iter(history.rows().map(|row| (row.edge, 1)));
+    let mut engine = KindEngine::new(Kind::Plain, Config::new());
+    engine.apply(&updates).unwrap();
+    let mut cores = Vec::from_iter(engine.numbers().map(|(_, core)| core));
+    cores.sort_unstable_by(|a, b| b.cmp(a));
+    cores
+}
+
+#[test]
+fn a_small_synthetic_history_has_about_the_real_low_shells() {
+    // The real shares of vertices whose core is at least 2, 5 and 10.
+    let real = [
+        (Synthetic::dblp(0.01, 1), [0.852, 0.400, 0.128]),
+        (Synthetic::flickr(0.01, 1), [0.453, 0.199, 0.118]),
+    ];
+    for (synthetic, shares) in real {
+        let cores = cores(synthetic);
+        for (k, real) in [2, 5, 10].into_iter().zip(shares) {
+            let found = cores.partition_point(|&core| core >= k) as f64 / cores.len() as f64;
+            assert!((0.8..1.7).contains(&(found / real)), "{found} for {real} at {k}");
+        }
+    }
+}
+
+#[test]
+fn the_top_core_of_coauthors_is_the_largest_paper() {
+    // At this scale the paper of 287 authors has 57.
+    for seed in [1, 2] {
+        let cores = cores(Synthetic::dblp(0.01, seed));
+        assert_eq!(cores[..57], [56; 57]);
+        assert!(cores[57] < 56);
     }
 }

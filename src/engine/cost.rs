@@ -51,10 +51,21 @@ pub fn repaired_meanwhile(work: Work, threads: usize) -> Work {
     work.saturating_add((work / 8).saturating_mul(5 * (threads as Work - 1)))
 }
 
+/// The threads that get through a step of so many [grains](Tuning::grain) soonest.
+///
+/// The lead pays a few cache misses for each thread, about an eighth of a grain. So a step on T
+/// threads takes `grains / T + T / 8`, which is least at the root of `8 * grains`.
+#[inline]
+pub fn best_threads(grains: Work) -> usize {
+    grains.min(grains.saturating_mul(8).isqrt()) as usize
+}
+
 /// The edits that a region should get, to keep its pipeline of prefetches full.
 pub const REGION_EDITS: usize = 512;
 /// The items of a piece that make claiming it cheap beside doing it.
 pub const LEAST_PIECE: usize = 8;
+/// The items of a piece beyond which a longer one saves nothing.
+pub const LONGEST_PIECE: usize = 1024;
 /// So few vertices cannot overlap their misses, and prefetch all that they might go on to.
 pub const LONELY: usize = 2;
 /// A vertex leaps when it has this many later neighbors more than one rise would allow.

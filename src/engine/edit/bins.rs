@@ -3,7 +3,7 @@
 use crossbeam_utils::CachePadded;
 
 use crate::engine::Id;
-use crate::engine::memory::Grow;
+use crate::engine::memory::{Grow, note_handover};
 
 /// A region has at most `1 << MAX_REGION_BITS` vertices.
 pub const MAX_REGION_BITS: u8 = 22;
@@ -60,7 +60,9 @@ impl Bins {
     }
 
     pub fn of(&self, region_base: Id) -> &[HalfEdit] {
-        &self.bins[region_base as usize >> self.region_bits]
+        let bin = &self.bins[region_base as usize >> self.region_bits];
+        note_handover(bin);
+        bin
     }
 }
 

@@ -42,6 +42,8 @@ pub fn prefetch_at<T>(items: &[T], index: usize) {
 /// The same for an item that is about to be written, which another core may have in its cache.
 #[inline(always)]
 pub fn prefetch_to_write<T>(items: &[T], index: usize) {
+    // The item comes from memory, and goes back.
+    super::note_fetch(2 * size_of::<T>());
     #[cfg(target_arch = "x86_64")]
     // SAFETY: `prefetchw` has no visible effect at any address, and the processors that lack it and
     // can run a 64-bit Linux, macOS or Windows of today take it for a no-op.

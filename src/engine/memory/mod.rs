@@ -7,8 +7,10 @@ mod grow;
 mod hints;
 mod scramble;
 mod sieve;
+mod traffic;
 
 pub use grow::{Grow, OutOfMemory, or_unwind, reserve_large};
 pub use hints::{BURST, ahead, prefetch, prefetch_at, prefetch_to_write};
 pub use scramble::scramble;
 pub use sieve::Sieve;
+pub use traffic::{note_fetch, note_handover};

@@ -5,7 +5,7 @@
 //! edge is found in constant time, whatever the degree. In every form, a free slot is `VACANT`.
 
 use super::table::{self, VACANT};
-use crate::engine::memory::{Grow, Sieve, prefetch_at};
+use crate::engine::memory::{Grow, Sieve, note_fetch, prefetch_at};
 use crate::engine::{Id, MAX_ID};
 
 pub const INLINE: usize = 12;
@@ -116,6 +116,7 @@ impl List {
     /// The neighbors side by side. Those of a hub are gathered in `room`.
     #[inline(always)]
     pub fn read<'a>(&'a self, arena: impl Fn() -> &'a [Id], room: &'a mut Sieve<Id>) -> &'a [Id] {
+        note_fetch(self.block_len() * size_of::<Id>());
         match self.form() {
             Form::Inline => &self.words[..self.len()],
             Form::Packed(start, _) => &arena()[start..start + self.len()],
@@ -220,6 +221,7 @@ impl List {
     /// Prefetches what finding or adding `id` will touch.
     #[inline(always)]
     pub fn prefetch_for<'a>(&self, arena: impl Fn() -> &'a [Id], id: Id) {
+        note_fetch(2 * self.block_len().min(PACKED) * size_of::<Id>());
         match self.form() {
             Form::Table(start, len) => prefetch_at(arena(), start + table::home(id, len)),
             _ => self.prefetch(arena),

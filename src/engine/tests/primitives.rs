@@ -12,6 +12,7 @@ use crate::engine::repair::{Search, Step};
 use crate::engine::state::{Counts, Record, Round, Status};
 use crate::engine::threads::Access;
 use crate::engine::threads::board::Lead;
+use crate::engine::threads::queues::Queues;
 use crate::engine::threads::sync::wait_for;
 use crate::engine::{Config, EdgeUpdate, Id, State};
 
@@ -47,23 +48,38 @@ fn run<S: Send + Sync + 'static, A: Send + 'static, B: 'static>(
 #[test]
 fn a_helper_runs_a_step_only_while_it_is_open_and_sees_all_before_it() {
     loom::model(|| {
-        let (mut lead, runs) = (Lead::default(), AtomicU32::new(0));
-        let mut helper = lead.helper();
-        let helper = thread::spawn(move || (0..3).filter(|_| helper.join()).count() as u32);
+        let mut lead = Lead::new(1);
+        let runs = AtomicU32::new(0);
+        let helper = lead.helper();
+        let helper = thread::spawn(move || (0..3).filter(|_| helper.join(0)).count() as u32);
         let (open, mut seen) = (AtomicU32::new(0), 0);
         for step in 1..=2 {
             open.store(step, Relaxed);
-            let task = || {
+            let task = |_| {
                 assert_eq!(open.load(Relaxed), step);
                 runs.store(runs.load(Relaxed) + 1, Relaxed);
             };
-            lead.run(2, &task, thread::yield_now);
+            lead.run(1, &task, thread::yield_now);
             open.store(0, Relaxed);
             let before = std::mem::replace(&mut seen, runs.load(Relaxed));
             assert!(seen - before <= 1, "a helper joined one step twice");
         }
         assert_eq!(helper.join().unwrap(), seen);
     });
+}
+
+#[test]
+fn each_item_of_a_step_is_claimed_once() {
+    race(
+        || Queues::deal(0..3, 2),
+        |queues| Vec::from_iter(queues.claims(0)),
+        |queues| Vec::from_iter(queues.claims(1)),
+        |_, first, second| {
+            let mut claimed = [first, second].concat();
+            claimed.sort_unstable();
+            assert_eq!(claimed, [0, 1, 2]);
+        },
+    );
 }
 
 #[test]

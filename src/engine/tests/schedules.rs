@@ -1,31 +1,56 @@
 //! Whole epochs on three and four threads, under schedules that `shuttle` draws from a seed.
 //!
-//! A wrong counter fails the checker, and a thread that waits for ever runs into the bound on steps.
+//! Only the pool and the clock are stood in for, so helpers are called, come and leave as they do in
+//! earnest. A wrong counter fails the checker, and a thread that waits for ever runs into the bound on steps.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::ops::Sub;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use fastrand::Rng;
 use shuttle::rand::Rng as _;
 use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
+pub use shuttle::thread::sleep;
 
 use super::checked::{Checked, inserts, removals, tiny};
-use crate::engine::threads::board::Lead;
 use crate::engine::{Id, Strategy};
 
-/// Stands in for the pool. Each helper looks at the board until it has joined or the step is over.
-pub fn run_beside(lead: &mut Lead, seats: usize, help: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
-    let is_over = Arc::new(AtomicBool::new(false));
-    for _ in 0..seats {
-        let (mut helper, is_over) = (lead.helper(), Arc::clone(&is_over));
-        shuttle::thread::spawn(move || {
-            while !helper.join() && !is_over.load(Relaxed) {
-                shuttle::thread::yield_now();
-            }
-        });
+/// Stands in for the pool, whose threads now and then never come.
+pub fn spawn_on_this_pool(task: impl FnOnce() + Send + 'static) {
+    if shuttle::rand::thread_rng().gen_ratio(31, 32) {
+        shuttle::thread::spawn(task);
     }
-    lead.run(seats as u16, help, own);
-    is_over.store(true, Relaxed);
+}
+
+/// Now and then a pinned helper finds itself under the lead, and leaves.
+pub fn current_cpu() -> Option<usize> {
+    Some(shuttle::rand::thread_rng().gen_range(0..64))
+}
+
+/// Stands in for the clock, so that a schedule can be repeated. It moves on whenever it is read.
+#[derive(Clone, Copy)]
+pub struct Instant(Duration);
+
+impl Instant {
+    pub fn now() -> Self {
+        shuttle::lazy_static! {
+            static ref MICROSECONDS: AtomicU64 = AtomicU64::new(0);
+        }
+        let tick = shuttle::rand::thread_rng().gen_range(0..8);
+        Self(Duration::from_micros(MICROSECONDS.fetch_add(tick, Relaxed)))
+    }
+
+    pub fn elapsed(self) -> Duration {
+        Self::now() - self
+    }
+}
+
+impl Sub for Instant {
+    type Output = Duration;
+
+    fn sub(self, earlier: Self) -> Duration {
+        self.0 - earlier.0
+    }
 }
 
 /// Schedules for each test. `KCORE_SCHEDULES` asks for more.
@@ -34,7 +59,11 @@ fn schedules() -> usize {
 }
 
 fn explore(scenario: fn(&mut Rng, Checked)) {
-    explore_with(move |rng, threads| scenario(rng, Checked::new(tiny(threads, Strategy::Repair))));
+    explore_with(move |rng, threads| {
+        // A pinned pool is called in another way than one that is not.
+        let config = tiny(threads, Strategy::Repair).cpus([0]).pinned(rng.bool());
+        scenario(rng, Checked::new(config));
+    });
 }
 
 /// Runs a scenario under each schedule, and tells it how many threads to use.

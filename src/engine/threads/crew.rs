@@ -1,15 +1,15 @@
-//! The threads of one engine: how many a step gets, and how its items are handed out.
+//! The threads of one engine: how many a step gets, and how they run its items.
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::PoisonError;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
 use super::Pool;
 use super::helpers::Helpers;
-use super::sync::Mutex;
+use super::queues::Queues;
 use crate::engine::cost::{self, Tuning, Work};
 
 /// Whether other threads run in a step. A thread alone needs no atomic read-modify-write.
@@ -40,17 +40,17 @@ pub struct Crew {
 
 impl Crew {
     pub fn new(pool: Pool, tuning: &Tuning) -> Self {
-        let threads = if tuning.oversubscribes { pool.threads() } else { pool.parallelism() };
-        let (Tuning { grain, wake_work, .. }, shared_time) = (*tuning, Duration::ZERO);
+        let oversubscribes = tuning.oversubscribes || cfg!(kcore_simulation);
+        let threads = if oversubscribes { pool.threads() } else { pool.parallelism() };
         Self {
             pool,
             helpers: None,
             threads,
-            grain,
-            wake_work,
+            grain: tuning.grain,
+            wake_work: tuning.wake_work,
             planned: 0,
             shared_steps: 0,
-            shared_time,
+            shared_time: Duration::ZERO,
         }
     }
 
@@ -66,99 +66,93 @@ impl Crew {
     #[inline]
     pub fn threads_for(&mut self, work: Work) -> usize {
         self.planned = self.planned.saturating_add(work);
-        if work < 2 * self.grain || work < self.wake_work && !self.is_long() {
+        let is_too_short = work < 2 * self.grain;
+        let is_not_worth_waking = work < self.wake_work && !self.is_long();
+        if self.threads == 1 || is_too_short || is_not_worth_waking {
             return 1;
         }
-        (work / self.grain).min(self.threads as Work) as usize
+        cost::best_threads(work / self.grain).min(self.threads)
     }
 
+    /// Whether this epoch has gone on for so long that helpers who are woken will still find work.
     #[inline]
     fn is_long(&self) -> bool {
         self.planned >= cost::LONG_EPOCH * self.wake_work
     }
 
-    /// Runs `task` on every item, on up to so many threads. Each has one of the `locals` to itself,
-    /// and meets its items in the order given. No item may wait for one that has not been started.
+    /// Runs `task` on every item, on up to so many threads, each of which has one of the `locals` to
+    /// itself. Items start roughly in the order given, so long ones should come first. No item may
+    /// wait for one that has not been started.
     #[inline(always)]
-    pub fn share<L: Send, I: Iterator + Send>(
+    pub fn share<L: Send, I: Iterator<Item: Send>>(
         &mut self,
         threads: usize,
-        mut locals: impl Iterator<Item = L> + Send,
+        mut locals: impl Iterator<Item = L>,
         items: I,
         task: impl Fn(&mut L, I::Item) + Sync,
     ) {
-        let mut own = locals.next().expect("each thread has a local value");
         if threads == 1 {
-            return items.for_each(|item| task(&mut own, item));
+            let mut local = locals.next().expect("each thread has a local value");
+            items.for_each(|item| task(&mut local, item));
+        } else {
+            self.share_among(threads, locals, items, task);
         }
-        self.share_among(threads, own, locals, items, task);
     }
 
     #[inline(never)]
-    fn share_among<L: Send, I: Iterator + Send>(
+    fn share_among<L: Send, I: Iterator<Item: Send>>(
         &mut self,
         threads: usize,
-        mut own: L,
-        locals: impl Iterator<Item = L> + Send,
-        mut items: I,
+        locals: impl Iterator<Item = L>,
+        items: I,
         task: impl Fn(&mut L, I::Item) + Sync,
     ) {
-        // The first item is the lead's, which keeps what that item touches in one core's cache.
-        let mut first = items.next();
-        let unclaimed = CachePadded::new(Mutex::new((locals, items)));
-        let unclaimed = || unclaimed.lock().unwrap_or_else(PoisonError::into_inner);
-        let claim = || unclaimed().1.next();
-        let work = |local: &mut L| std::iter::from_fn(claim).for_each(|item| task(local, item));
-        let help = || {
-            let local = unclaimed().0.next();
-            work(&mut local.expect("each thread has a local value"));
+        let queues = Queues::deal(items, threads.min(self.threads));
+        // The mutex only hands a value to its thread, and is never contended.
+        let hand_over = |local| CachePadded::new(Mutex::new(Some(local)));
+        let locals: Vec<_> = locals.take(queues.threads()).map(hand_over).collect();
+        let take_local = |thread: usize| {
+            let local = locals[thread].lock().unwrap_or_else(PoisonError::into_inner).take();
+            local.expect("a thread joins a step once")
         };
-        self.run(threads - 1, &help, &mut || {
-            first.take().into_iter().for_each(|item| task(&mut own, item));
-            work(&mut own);
+        #[cfg(kcore_simulation)]
+        if queues.threads() > 1 {
+            let mut locals: Vec<_> = (0..queues.threads()).map(take_local).collect();
+            let name = std::any::type_name_of_val(&task);
+            let task = |thread: usize, item| task(&mut locals[thread], item);
+            return crate::simulation::run_step(name, queues.threads(), queues.in_order(), task);
+        }
+        self.run(queues.threads(), &|thread| {
+            let mut local = take_local(thread);
+            queues.claims(thread).for_each(|item| task(&mut local, item));
         });
     }
 
-    /// Runs `own` here and `help` on the helpers that come, and passes on a panic of any.
-    fn run(&mut self, seats: usize, help: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
-        let (started, panic) = (Instant::now(), std::sync::Mutex::new(None));
-        let help = || {
-            if let Err(payload) = catch_unwind(AssertUnwindSafe(help)) {
+    /// Runs `work` here as thread 0, and on the helpers that come, and passes on a panic of any.
+    fn run(&mut self, threads: usize, work: &(dyn Fn(usize) + Sync)) {
+        if threads == 1 {
+            return work(0);
+        }
+        let started = Instant::now();
+        let panic = Mutex::new(None);
+        let help = |seat: usize| {
+            if let Err(payload) = catch_unwind(AssertUnwindSafe(|| work(seat + 1))) {
                 panic.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(payload);
             }
         };
-        self.lend(seats, started, &help, own);
+        if self.shared_steps == 0 {
+            self.helpers.take_if(|helpers| helpers.are_lost());
+        }
+        let is_long = self.is_long();
+        let new_helpers = || Helpers::new(self.threads - 1, self.pool.is_pinned());
+        let helpers = self.helpers.get_or_insert_with(new_helpers);
+        helpers.call(threads - 1, is_long, &mut self.pool);
+        helpers.lead.run(threads - 1, &help, || work(0));
         if let Some(payload) = panic.into_inner().unwrap_or_else(PoisonError::into_inner) {
             resume_unwind(payload);
         }
         self.shared_steps += 1;
         self.shared_time += started.elapsed();
-    }
-
-    /// Opens a step on the board, and calls helpers to it.
-    fn lend(
-        &mut self,
-        seats: usize,
-        now: Instant,
-        help: &(dyn Fn() + Sync),
-        own: &mut dyn FnMut(),
-    ) {
-        if self.shared_steps == 0 {
-            self.helpers.take_if(|helpers| helpers.are_lost());
-        }
-        let is_long = self.is_long();
-        let helpers = self.helpers.get_or_insert_with(Helpers::new);
-        #[cfg(all(test, kcore_model = "shuttle"))]
-        if seats > 0 {
-            return crate::engine::tests::schedules::run_beside(
-                &mut helpers.lead,
-                seats,
-                help,
-                own,
-            );
-        }
-        helpers.call(seats, is_long, now, &mut self.pool);
-        helpers.lead.run(seats as u16, help, own);
     }
 
     /// Ends an epoch, and gives the number of its shared steps and their time.
@@ -176,10 +170,14 @@ pub fn pieces(len: usize, threads: usize) -> impl Iterator<Item = Range<usize>> 
     let mut start = 0;
     std::iter::from_fn(move || {
         let left = len - start;
-        let least = (len / (4 * threads)).clamp(1, cost::LEAST_PIECE);
-        let piece =
-            if threads == 1 { left } else { (left / (2 * threads)).clamp(least, 1024).min(left) };
-        start += piece;
-        (piece > 0).then(|| start - piece..start)
+        let piece_len = if threads == 1 {
+            left
+        } else {
+            let shortest = (len / (4 * threads)).clamp(1, cost::LEAST_PIECE);
+            (left / (2 * threads)).clamp(shortest, cost::LONGEST_PIECE).min(left)
+        };
+        let piece = start..start + piece_len;
+        start = piece.end;
+        (piece_len > 0).then_some(piece)
     })
 }

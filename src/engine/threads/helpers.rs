@@ -1,31 +1,37 @@
 //! Calling threads of the pool to watch the board, and letting them go.
 //!
 //! Waking a thread takes longer than most steps, so a helper stays for the next step and the next
-//! epoch. It leaves when none has come for a while, and now and then in any case, so that the
-//! pool's other tasks get their turn.
+//! epoch. It leaves when it has not been invited for a while, and now and then in any case, so that
+//! the pool's other tasks get their turn.
+//!
+//! Nothing here bears on a result or on progress: a step ends whether or not a helper comes.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
-// The counts only decide when to call again, and publish nothing.
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::Pool;
 use super::board::{Helper, Lead};
-use super::sync::wait_for;
-use super::{Pool, cpus};
+// The counts and flags only decide when to call again and where to sit, and publish nothing.
+use super::sync::Ordering::Relaxed;
+use super::sync::{
+    AtomicBool, AtomicUsize, Instant, current_cpu, sleep, spawn_on_this_pool, wait_for,
+};
 
 /// How long a helper waits for another step.
-const LINGER: Duration = Duration::from_micros(500);
+pub const LINGER: Duration = Duration::from_micros(500);
 /// How long it stays at most, but for the step in hand.
 const TURN: Duration = Duration::from_millis(20);
+/// The most threads that one thread wakes.
+pub const FAN_OUT: usize = 4;
 
-#[derive(Default)]
+/// What the lead and its helpers know of each other between steps.
 struct Attendance {
-    /// Helpers that were called one by one, and have not come.
+    helper: Helper,
+    /// Whether each seat of the board has a helper.
+    is_taken: Vec<AtomicBool>,
+    /// Helpers that were called, and have not come.
     called: AtomicUsize,
-    present: AtomicUsize,
-    /// The number of the last call to all threads. Those before it are void.
-    last_call: AtomicUsize,
+    is_pinned: bool,
     lead_cpu: AtomicUsize,
 }
 
@@ -33,18 +39,35 @@ struct Attendance {
 pub struct Helpers {
     pub lead: Lead,
     attendance: Arc<Attendance>,
-    /// When the last call was made, and how long after it the next may be.
-    pause: (Instant, Duration),
-    /// The first and the last of the steps that have followed each other with no long pause.
-    busy: (Instant, Instant),
+    called_at: Instant,
+    /// How long after the last call the next may be.
+    pause: Duration,
+    /// The first of the steps that have followed each other with no long pause.
+    busy_since: Instant,
+    last_step_at: Instant,
     process: u32,
 }
 
 impl Helpers {
-    pub fn new() -> Self {
-        let ((lead, attendance), now) = (Default::default(), Instant::now());
-        let (pause, busy) = ((now, Duration::ZERO), (now, now));
-        Self { lead, attendance, pause, busy, process: std::process::id() }
+    pub fn new(seats: usize, is_pinned: bool) -> Self {
+        let lead = Lead::new(seats);
+        let attendance = Attendance {
+            helper: lead.helper(),
+            is_taken: (0..seats).map(|_| AtomicBool::new(false)).collect(),
+            called: AtomicUsize::new(0),
+            is_pinned,
+            lead_cpu: AtomicUsize::new(0),
+        };
+        let now = Instant::now();
+        Self {
+            lead,
+            attendance: Arc::new(attendance),
+            called_at: now,
+            pause: Duration::ZERO,
+            busy_since: now,
+            last_step_at: now,
+            process: std::process::id(),
+        }
     }
 
     /// Whether these are the helpers of the process that this one was forked from.
@@ -52,60 +75,86 @@ impl Helpers {
         self.process != std::process::id()
     }
 
-    /// Calls for helpers, if fewer than `wanted` are present, and there is work for them when they
+    /// Calls for helpers, if one of the first `seats` is empty, and there is work for them when they
     /// come: the epoch `is_long`, or is one of a steady stream.
-    pub fn call(&mut self, wanted: usize, is_long: bool, now: Instant, pool: &mut Pool) {
-        let Attendance { called, present, last_call, lead_cpu } = &*self.attendance;
-        let (cpu, present) = (cpus::current().unwrap_or(usize::MAX), present.load(Relaxed));
+    pub fn call(&mut self, seats: usize, is_long: bool, pool: &mut Pool) {
+        let Attendance { is_taken, called, is_pinned, lead_cpu, .. } = &*self.attendance;
+        let cpu = current_cpu().unwrap_or(usize::MAX);
         if lead_cpu.load(Relaxed) != cpu {
             lead_cpu.store(cpu, Relaxed);
         }
-        self.busy = (if now - self.busy.1 > LINGER { now } else { self.busy.0 }, now);
-        if present >= wanted {
-            self.pause.1 = Duration::ZERO;
+        let now = Instant::now();
+        if now - self.last_step_at > LINGER {
+            self.busy_since = now;
+        }
+        self.last_step_at = now;
+
+        let empty_seats = is_taken[..seats].iter().filter(|seat| !seat.load(Relaxed)).count();
+        if empty_seats == 0 {
+            self.pause = Duration::ZERO;
             return;
         }
-        let is_worthwhile = is_long || now - self.busy.0 > LINGER / 2;
-        if !is_worthwhile || now - self.pause.0 < self.pause.1 {
+        let is_steady = now - self.busy_since > LINGER / 2;
+        if !(is_long || is_steady) || now - self.called_at < self.pause {
             return;
         }
         // Calls that go unanswered come ever more rarely.
-        self.pause = (now, (2 * self.pause.1).clamp(LINGER / 2, TURN));
-        let is_pinned = pool.is_pinned();
-        let Some(pool) = pool.get() else { return };
-        let (helper, attendance) = (self.lead.helper(), Arc::clone(&self.attendance));
-        if is_pinned {
-            // Rayon might wake just the thread that is pinned under the lead, so all are asked.
-            let call = last_call.fetch_add(1, Relaxed).wrapping_add(1);
-            pool.spawn_broadcast(move |_| {
-                let Attendance { last_call, lead_cpu, .. } = &*attendance;
-                let is_in_the_way = || cpus::current() == Some(lead_cpu.load(Relaxed));
-                if last_call.load(Relaxed) == call && !is_in_the_way() {
-                    attend(helper.clone(), &attendance, is_in_the_way);
-                }
-            });
-        } else {
-            for _ in present + called.load(Relaxed)..wanted {
-                let (helper, attendance) = (helper.clone(), Arc::clone(&attendance));
-                called.fetch_add(1, Relaxed);
-                pool.spawn(move || {
-                    attendance.called.fetch_sub(1, Relaxed);
-                    attend(helper, &attendance, || false);
-                });
-            }
+        self.called_at = now;
+        self.pause = (2 * self.pause).clamp(LINGER / 2, TURN);
+        // Rayon might wake just the thread that is pinned under the lead, so one more is called.
+        let wanted = (empty_seats + usize::from(*is_pinned)).saturating_sub(called.load(Relaxed));
+        for answer in self.attendance.answers(wanted) {
+            pool.spawn(answer);
         }
     }
 }
 
-fn attend(mut helper: Helper, attendance: &Attendance, is_in_the_way: impl Fn() -> bool) {
-    attendance.present.fetch_add(1, Relaxed);
-    let came = Instant::now();
-    while came.elapsed() < TURN && !is_in_the_way() {
-        let idle = Instant::now();
-        let gives_up = || idle.elapsed() > LINGER || is_in_the_way();
-        if !wait_for(|| helper.join().then_some(true).or_else(|| gives_up().then_some(false))) {
-            break;
+impl Attendance {
+    /// The tasks that bring so many helpers. Waking a thread takes as long as a small step, so there
+    /// are only a few, and each of the threads that they wake calls some of the rest.
+    fn answers(self: &Arc<Self>, wanted: usize) -> impl Iterator<Item = impl FnOnce() + use<>> {
+        self.called.fetch_add(wanted, Relaxed);
+        (0..wanted.min(FAN_OUT)).map(move |branch| {
+            let attendance = Arc::clone(self);
+            let others = (wanted - 1 - branch) / FAN_OUT;
+            move || attendance.answer(others)
+        })
+    }
+
+    fn answer(self: Arc<Self>, others: usize) {
+        self.called.fetch_sub(1 + others, Relaxed);
+        self.answers(others).for_each(spawn_on_this_pool);
+        if self.is_under_lead() {
+            // Were it free at once, this thread would take the tasks that were meant for the others.
+            sleep(LINGER);
+        } else {
+            self.attend();
         }
     }
-    attendance.present.fetch_sub(1, Relaxed);
+
+    /// Whether this thread is pinned to the CPU that the lead is running on.
+    fn is_under_lead(&self) -> bool {
+        self.is_pinned && current_cpu() == Some(self.lead_cpu.load(Relaxed))
+    }
+
+    /// Takes the first empty seat, since small steps invite only the first few, and works from it.
+    fn attend(&self) {
+        let take = |is_taken: &AtomicBool| !is_taken.load(Relaxed) && !is_taken.swap(true, Relaxed);
+        let Some(seat) = self.is_taken.iter().position(take) else { return };
+        let came = Instant::now();
+        while came.elapsed() < TURN && !self.is_under_lead() {
+            let idle_since = Instant::now();
+            let has_worked = wait_for(|| {
+                if self.helper.join(seat) {
+                    return Some(true);
+                }
+                let gives_up = idle_since.elapsed() > LINGER || self.is_under_lead();
+                gives_up.then_some(false)
+            });
+            if !has_worked {
+                break;
+            }
+        }
+        self.is_taken[seat].store(false, Relaxed);
+    }
 }

@@ -11,8 +11,11 @@ mod crew;
 mod helpers;
 mod per_thread;
 mod pool;
+pub(super) mod queues;
 pub mod sync;
 
 pub use crew::{Access, Crew, pieces};
+#[cfg(kcore_simulation)]
+pub use helpers::{FAN_OUT, LINGER};
 pub use per_thread::PerThread;
 pub use pool::{Placement, Pool};

@@ -2,7 +2,7 @@
 
 use crossbeam_utils::CachePadded;
 
-use crate::engine::memory::Grow;
+use crate::engine::memory::{Grow, note_handover};
 
 /// The values are kept from step to step, so that small epochs allocate nothing.
 pub struct PerThread<T> {
@@ -50,6 +50,7 @@ impl<T: Default> PerThread<T> {
     pub fn gather<I: Copy>(&mut self, list: impl Fn(&mut T) -> &mut Vec<I>) -> &mut Vec<I> {
         let (lead, helpers) = self.values[..self.used].split_first_mut().expect("there is a lead");
         for helper in helpers {
+            note_handover(list(helper));
             list(lead).make_room(list(helper).len());
             list(lead).append(list(helper));
         }

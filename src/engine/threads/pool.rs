@@ -82,6 +82,16 @@ impl Pool {
         self.started.as_ref()
     }
 
+    /// Hands `task` to a thread, if there is a pool.
+    pub fn spawn(&mut self, task: impl FnOnce() + Send + 'static) {
+        #[cfg(all(test, kcore_model = "shuttle"))]
+        super::sync::spawn_on_this_pool(task);
+        #[cfg(not(all(test, kcore_model = "shuttle")))]
+        if let Some(pool) = self.get() {
+            pool.spawn(task);
+        }
+    }
+
     /// Ending a parent's pool would take locks that its threads may have held at the fork.
     fn disown_after_fork(&mut self) {
         if self.started.is_some() && self.kind.process != std::process::id() {

@@ -1,70 +1,138 @@
 //! A spanning forest, in which each vertex but a root hangs from a neighbor: its *anchor*.
+//!
+//! The first few children of a vertex are in one list. Any more go to [`Buckets`] by weight, so that
+//! the few heavy edges of a hub are found without a look at its many light ones.
 
-use super::lists::{Lists, NONE};
+use super::buckets::Buckets;
+use super::lists::NONE;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, prefetch_at};
 use crate::engine::{Core, Id};
 
 /// The work of following one edge of the forest.
-const STEP: Work = 15;
+pub const STEP: Work = 15;
+/// The most children in a vertex's own list. In tests it is so few that small graphs have hubs.
+const UNSORTED_CHILDREN: u32 = if cfg!(test) { 2 } else { 64 };
 
-#[derive(Clone, Copy, Default)]
-struct Hold {
+#[derive(Clone, Copy)]
+struct Vertex {
+    anchor: Id,
     /// The weight of the edge to the anchor, and 0 for a root.
     weight: Core,
     /// How far the root was when the vertex was hung. It only guides the choice among anchors.
     depth: u32,
+    previous_sibling: Id,
+    next_sibling: Id,
+    /// The head of its own list.
+    first_child: Id,
+    /// The number of children, in that list and in buckets.
+    children: u32,
 }
+
+const ISOLATED: Vertex = Vertex {
+    anchor: NONE,
+    weight: 0,
+    depth: 0,
+    previous_sibling: NONE,
+    next_sibling: NONE,
+    first_child: NONE,
+    children: 0,
+};
 
 #[derive(Default)]
 pub struct Forest {
-    pub children: Lists,
-    holds: Vec<Hold>,
+    vertices: Vec<Vertex>,
+    buckets: Buckets,
 }
 
 impl Forest {
     #[inline]
     pub fn cover(&mut self, ids: usize) {
-        self.children.cover(ids, ids);
-        self.holds.lengthen(ids, Hold::default);
+        self.vertices.lengthen(ids, || ISOLATED);
     }
 
     pub fn clear(&mut self) {
-        self.children.clear();
-        self.holds.fill(Hold::default());
+        self.vertices.fill(ISOLATED);
+        self.buckets.clear();
     }
 
     #[inline(always)]
     pub fn anchor(&self, v: Id) -> Id {
-        self.children.owner(v)
+        self.vertices[v as usize].anchor
     }
 
     #[inline(always)]
     pub fn weight(&self, v: Id) -> Core {
-        self.holds[v as usize].weight
+        self.vertices[v as usize].weight
     }
 
     #[inline(always)]
     pub fn depth(&self, v: Id) -> u32 {
-        self.holds[v as usize].depth
+        self.vertices[v as usize].depth
+    }
+
+    #[inline(always)]
+    pub fn has_children(&self, v: Id) -> bool {
+        self.vertices[v as usize].children > 0
+    }
+
+    /// The children whose edges are heavier than `floor`, among at most a few others.
+    #[inline]
+    pub fn children_above(&self, v: Id, floor: Core) -> Children {
+        let Vertex { first_child, children, .. } = self.vertices[v as usize];
+        Children { anchor: v, next: first_child, unseen: children, floor, ceiling: Core::MAX }
     }
 
     #[inline(always)]
     pub fn prefetch(&self, v: Id) {
-        self.children.prefetch(v);
-        prefetch_at(&self.holds, v as usize);
+        prefetch_at(&self.vertices, v as usize);
     }
 
     /// Hangs `v` from `anchor`, or makes it a root if the weight is 0.
     #[inline]
     pub fn hang(&mut self, v: Id, anchor: Id, weight: Core) {
-        let (anchor, depth) = if weight == 0 {
-            (NONE, self.depth(v))
+        self.detach(v);
+        if weight == 0 {
+            return;
+        }
+        let above = &mut self.vertices[anchor as usize];
+        above.children += 1;
+        let depth = above.depth.saturating_add(1);
+        let next_sibling = if above.children <= UNSORTED_CHILDREN {
+            std::mem::replace(&mut above.first_child, v)
         } else {
-            (anchor, self.depth(anchor).saturating_add(1))
+            self.buckets.replace_first(anchor, weight, v)
         };
-        self.children.give(v, anchor);
-        self.holds[v as usize] = Hold { weight, depth };
+        if next_sibling != NONE {
+            self.vertices[next_sibling as usize].previous_sibling = v;
+        }
+        let vertex = &mut self.vertices[v as usize];
+        *vertex = Vertex { anchor, weight, depth, previous_sibling: NONE, next_sibling, ..*vertex };
+    }
+
+    /// Makes `v` a root.
+    #[inline]
+    fn detach(&mut self, v: Id) {
+        let vertex = &mut self.vertices[v as usize];
+        let Vertex { anchor, weight, previous_sibling, next_sibling, .. } = *vertex;
+        if anchor == NONE {
+            return;
+        }
+        vertex.anchor = NONE;
+        vertex.weight = 0;
+
+        let above = &mut self.vertices[anchor as usize];
+        above.children -= 1;
+        if above.first_child == v {
+            above.first_child = next_sibling;
+        } else if previous_sibling == NONE {
+            self.buckets.replace_first(anchor, weight, next_sibling);
+        } else {
+            self.vertices[previous_sibling as usize].next_sibling = next_sibling;
+        }
+        if next_sibling != NONE {
+            self.vertices[next_sibling as usize].previous_sibling = previous_sibling;
+        }
     }
 
     /// Goes from `v` towards the root, over edges heavier than `floor`, and stops early at `goal`.
@@ -77,69 +145,54 @@ impl Forest {
         v
     }
 
-    /// Whether `v` hangs from `top` by a path of edges that weigh k or more.
+    /// Whether `v` is `top`, or hangs from it by a path of edges that weigh k or more.
     #[inline]
     pub fn is_under(&self, v: Id, top: Id, k: Core, work: &mut Work) -> bool {
-        self.children.len(top) > 0 && self.climb(v, k - 1, top, work) == top
+        v == top || (self.has_children(top) && self.climb(v, k - 1, top, work) == top)
     }
 
     /// Drops the edge above `top`, turns the path from `v` up to there round, and hangs `v` anew.
     pub fn turn(&mut self, mut v: Id, top: Id, mut anchor: Id, mut weight: Core) {
         loop {
-            let above = (self.anchor(v), self.weight(v));
+            let above = self.vertices[v as usize];
             self.hang(v, anchor, weight);
             if v == top {
                 return;
             }
-            (anchor, (v, weight)) = (v, above);
+            anchor = v;
+            v = above.anchor;
+            weight = above.weight;
         }
     }
 }
 
-/// A walk over one side of an edge of the forest, which can be taken a few steps at a time.
-#[derive(Default)]
-pub struct Side {
-    pub vertices: Vec<Id>,
-    /// The neighbor that each was reached from.
-    sources: Vec<Id>,
-    /// How many have had their turn, and the child of the last that comes next.
-    done: usize,
-    child: Option<Id>,
+/// A place among the children of one vertex. It does not borrow the forest, and stays valid if the
+/// child that it gave last leaves, or is hung again with no more weight than the floor.
+pub struct Children {
+    anchor: Id,
+    next: Id,
+    /// The children that have not been given. It spares most vertices a look for buckets.
+    unseen: u32,
+    /// The buckets that are still to come weigh more than the floor, and less than the ceiling.
+    floor: Core,
+    ceiling: Core,
 }
 
-impl Side {
-    pub fn begin(&mut self, v: Id, other_end: Id) {
-        self.vertices.clear();
-        self.sources.clear();
-        (self.done, self.child) = (0, None);
-        self.reach(v, other_end);
-    }
-
+impl Children {
     #[inline]
-    fn reach(&mut self, v: Id, source: Id) {
-        self.vertices.put(v);
-        self.sources.put(source);
-    }
-
-    /// Follows a few more edges that are heavier than `floor`, and tells whether none is left.
-    #[inline]
-    pub fn advance(&mut self, forest: &Forest, floor: Core, work: &mut Work) -> bool {
-        for _ in 0..8 {
-            if let Some(child) = self.child {
-                self.child = forest.children.next(child);
-                if forest.weight(child) > floor && child != self.sources[self.done - 1] {
-                    self.reach(child, self.vertices[self.done - 1]);
-                }
-            } else if let Some(&v) = self.vertices.get(self.done) {
-                if forest.weight(v) > floor && forest.anchor(v) != self.sources[self.done] {
-                    self.reach(forest.anchor(v), v);
-                }
-                (self.done, self.child) = (self.done + 1, forest.children.first(v));
-            } else {
-                return true;
-            }
-            *work += STEP;
+    pub fn next(&mut self, forest: &Forest) -> Option<Id> {
+        if self.unseen == 0 {
+            return None;
         }
-        false
+        if self.next == NONE {
+            let bucket = forest.buckets.heaviest_below(self.anchor, self.ceiling);
+            let bucket = bucket.filter(|bucket| bucket.weight > self.floor)?;
+            self.ceiling = bucket.weight;
+            self.next = bucket.first;
+        }
+        let child = self.next;
+        self.next = forest.vertices[child as usize].next_sibling;
+        self.unseen -= 1;
+        Some(child)
     }
 }

@@ -3,9 +3,10 @@
 //! After each of these, the nodes are exactly those of the forest as it then is. Doing one again
 //! changes nothing, so a repair that has stopped short resumes by starting over.
 
-use super::forest::{Forest, Side};
+use super::forest::Forest;
 use super::lists::NONE;
 use super::nodes::Nodes;
+use super::search::{Outcome, RecentEdges, Replacement, Search, Side};
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, ahead};
 use crate::engine::{Core, CoreChange, EdgeUpdate, Id, State};
@@ -16,15 +17,18 @@ pub const NEIGHBOR: Work = 4;
 pub const RESHAPE: Work = 150;
 /// So many possible anchors are compared for a vertex.
 const CHOICE: usize = 16;
+/// They are looked for among so many neighbors, since a hub may have hardly any that will do.
+const ANCHOR_SCAN: usize = 128;
 
 pub struct OverLimit;
 
-/// What a repair keeps while it pauses, and its buffers.
+/// What a repair keeps while it pauses, what it leaves for later ones, and its buffers.
 #[derive(Default)]
 pub struct Scratch {
     /// The vertices whose edges must be offered: those that are heavier than the vertex's floor.
     doubted: Vec<Id>,
     floors: Vec<Core>,
+    recent: RecentEdges,
     sides: [Side; 2],
     neighbors: Vec<Id>,
     /// The nodes that have the current stamp are known to be joined to the vertex in hand.
@@ -38,6 +42,7 @@ impl Scratch {
     #[inline]
     pub fn cover(&mut self, ids: usize) {
         self.floors.lengthen(ids, || Core::MAX);
+        self.recent.cover(ids);
     }
 
     /// Forgets a repair that has stopped short.
@@ -70,9 +75,13 @@ impl Repair<'_> {
         updates: &[EdgeUpdate],
         changes: &[CoreChange<Id>],
     ) -> Result<(), OverLimit> {
+        // This comes first, since an insertion may replace a removal of its own epoch.
+        for update in updates.iter().filter(|update| update.diff > 0 && update.u != update.v) {
+            self.scratch.recent.record(update.u, update.v);
+        }
         for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
             for next in ahead(updates, index, 8).iter().filter(|next| next.diff < 0) {
-                [next.u, next.v].into_iter().for_each(|v| self.forest.children.prefetch(v));
+                [next.u, next.v].into_iter().for_each(|v| self.forest.prefetch(v));
             }
             for (child, anchor) in [(u, v), (v, u)] {
                 if diff < 0 && u != v && self.forest.anchor(child) == anchor && !self.has_edge(u, v)
@@ -95,6 +104,9 @@ impl Repair<'_> {
                 self.spend(RESHAPE)?;
                 self.nodes.set_level(vertex, new);
                 self.scratch.doubt(vertex, old);
+                for w in self.state.neighbors_above(vertex, old) {
+                    self.scratch.recent.record(vertex, w);
+                }
             }
         }
         while let Some(&v) = self.scratch.doubted.last() {
@@ -137,10 +149,10 @@ impl Repair<'_> {
 
     /// Takes a vertex down to a level, with its edges in the forest.
     fn lower(&mut self, v: Id, level: Core) -> Result<(), OverLimit> {
-        self.spend(RESHAPE + NEIGHBOR * Work::from(self.forest.children.len(v)))?;
-        let mut next = self.forest.children.first(v);
-        while let Some(child) = next {
-            next = self.forest.children.next(child);
+        self.spend(RESHAPE)?;
+        let mut children = self.forest.children_above(v, level);
+        while let Some(child) = children.next(self.forest) {
+            self.spend(NEIGHBOR)?;
             self.weaken(child, level)?;
         }
         self.weaken(v, level)?;
@@ -148,63 +160,82 @@ impl Repair<'_> {
         Ok(())
     }
 
-    /// Makes the edge above `v` weigh at most `to`, which cuts it for 0.
-    ///
-    /// Unless `v` finds as good an anchor elsewhere, the components part at the levels that the edge
-    /// has lost. Both sides are walked at one pace, so that only the smaller is paid for. It moves to
-    /// new nodes, and its edges are offered later, in case one of them leads back.
+    /// Makes the edge above `v` weigh at most `to`, which cuts it for 0, or puts a heavier edge in its
+    /// place. The components part at the levels that are lost.
     #[inline]
     fn weaken(&mut self, v: Id, to: Core) -> Result<(), OverLimit> {
-        let (anchor, from) = (self.forest.anchor(v), self.forest.weight(v));
+        let anchor = self.forest.anchor(v);
+        let from = self.forest.weight(v);
         if from <= to {
             return Ok(());
         }
         self.spend(RESHAPE)?;
-        if let Some(anchor) = self.other_anchor(v, from) {
-            self.forest.hang(v, anchor, from);
-            return Ok(());
+        let mut best = self.other_anchor(v, from);
+        loop {
+            // A light replacement holds the levels up to its weight. Those above still need one.
+            let floor = best.map_or(to, |best| best.weight);
+            if floor == from {
+                break;
+            }
+            let Self { state, nodes, forest, .. } = self;
+            let Scratch { recent, sides, spent, .. } = &mut *self.scratch;
+            let search = Search { state, nodes, forest, recent, child: v, floor };
+            match search.run(sides, spent, self.limit) {
+                Outcome::Replacement(heavier) => best = Some(heavier),
+                Outcome::SmallerSide(side) => {
+                    self.split_off(side, from, floor);
+                    break;
+                }
+                Outcome::OverLimit => return Err(OverLimit),
+            }
         }
 
-        let Scratch { sides, spent, .. } = &mut *self.scratch;
-        sides[0].begin(v, anchor);
-        sides[1].begin(anchor, v);
-        let mut turn = 0;
-        while !sides[turn].advance(self.forest, to, spent) {
-            if *spent > self.limit {
-                return Err(OverLimit);
-            }
-            turn ^= 1;
+        let Some(Replacement { lower, upper, weight }) = best else {
+            self.forest.hang(v, anchor, to);
+            return Ok(());
+        };
+        self.forest.turn(lower, v, upper, weight);
+        if to > 0 {
+            self.scratch.recent.record(v, anchor);
         }
-        let side = std::mem::take(&mut sides[turn].vertices);
-        *spent += RESHAPE / 4 * side.len() as Work;
-        self.forest.hang(v, anchor, to);
-        self.nodes.split(&side, from, to);
-        side.iter().filter(|&&v| self.state.core(v) > to).for_each(|&v| self.scratch.doubt(v, to));
-        self.scratch.sides[turn].vertices = side;
         Ok(())
     }
 
+    /// Moves a side that has been walked to new nodes, at the levels above `to`, up to `from`. Its
+    /// edges are offered later, in case one of them leads back.
+    fn split_off(&mut self, side: usize, from: Core, to: Core) {
+        let vertices = std::mem::take(&mut self.scratch.sides[side].vertices);
+        self.scratch.spent += RESHAPE / 4 * vertices.len() as Work;
+        self.nodes.split(&vertices, from, to);
+        for &v in vertices.iter().filter(|&&v| self.state.core(v) > to) {
+            self.scratch.doubt(v, to);
+        }
+        self.scratch.sides[side].vertices = vertices;
+    }
+
     /// A neighbor that `v` can hang from with the weight k that it has, so that no node changes.
-    fn other_anchor(&mut self, v: Id, k: Core) -> Option<Id> {
+    fn other_anchor(&mut self, v: Id, k: Core) -> Option<Replacement> {
         let Self { state, nodes, forest, scratch, .. } = self;
         if state.core(v) < k {
             return None;
         }
         scratch.scans += 1;
-        let neighbors = state.neighbors(v).inspect(|_| scratch.spent += NEIGHBOR);
+        let neighbors = state.neighbors(v).take(ANCHOR_SCAN).inspect(|_| scratch.spent += NEIGHBOR);
         let fit = neighbors.filter(|&w| state.core(w) >= k && forest.anchor(w) != v);
         let w = fit.take(CHOICE).min_by_key(|&w| forest.depth(w))?;
         let is_joined = nodes.level(nodes.of(w)) >= k && nodes.are_joined(v, w, k);
-        (is_joined && !forest.is_under(w, v, k, &mut scratch.spent)).then_some(w)
+        let leads_out = is_joined && !forest.is_under(w, v, k, &mut scratch.spent);
+        leads_out.then_some(Replacement { lower: v, upper: w, weight: k })
     }
 
     /// Offers the edges of `v` that are heavier than `floor`, the best anchor first.
     fn offer_around(&mut self, v: Id, floor: Core) -> Result<(), OverLimit> {
-        self.spend(RESHAPE + NEIGHBOR * self.state.degree(v) as Work)?;
+        self.spend(RESHAPE)?;
         self.scratch.scans += 1;
         let (mut neighbors, k) = (std::mem::take(&mut self.scratch.neighbors), self.level(v));
         neighbors.clear();
         self.state.neighbors_above(v, floor).for_each(|w| neighbors.put(w));
+        self.scratch.spent += NEIGHBOR * neighbors.len() as Work;
         let high = (0..neighbors.len()).filter(|&index| self.level(neighbors[index]) >= k);
         if let Some(best) =
             high.take(CHOICE).min_by_key(|&index| self.forest.depth(neighbors[index]))
@@ -254,19 +285,20 @@ impl Repair<'_> {
         let lightest = self.nodes.join(u, v, weight);
 
         // The heavier edges around each end form a subtree. The edge above the lower one is on the path.
-        let Self { nodes, forest, scratch: Scratch { spent, .. }, .. } = self;
+        let Self { nodes, forest, scratch: Scratch { recent, spent, .. }, .. } = self;
         let top = forest.climb(u, lightest, NONE, spent);
         let is_upper = if lightest == 0 {
             let level = |v| nodes.level(nodes.of(v));
-            forest.children.len(top) > 0 && level(top) > level(forest.climb(v, 0, NONE, spent))
+            forest.has_children(top) && level(top) > level(forest.climb(v, 0, NONE, spent))
         } else {
             forest.weight(top) < lightest || forest.is_under(v, top, lightest, spent)
         };
-        if is_upper {
-            forest.turn(v, forest.climb(v, lightest, NONE, spent), u, weight);
-        } else {
-            forest.turn(u, top, v, weight);
+        let (lower, upper, top) =
+            if is_upper { (v, u, forest.climb(v, lightest, NONE, spent)) } else { (u, v, top) };
+        if lightest > 0 {
+            recent.record(top, forest.anchor(top));
         }
+        forest.turn(lower, top, upper, weight);
         Ok(())
     }
 }

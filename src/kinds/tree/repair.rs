@@ -22,11 +22,18 @@ const ANCHOR_SCAN: usize = 128;
 
 pub struct OverLimit;
 
+/// A vertex whose edges must be offered: those that are heavier than its floor.
+#[derive(Clone, Copy)]
+struct Doubt {
+    vertex: Id,
+    /// Whether its core has risen, so that those edges have gained weight.
+    has_risen: bool,
+}
+
 /// What a repair keeps while it pauses, what it leaves for later ones, and its buffers.
 #[derive(Default)]
 pub struct Scratch {
-    /// The vertices whose edges must be offered: those that are heavier than the vertex's floor.
-    doubted: Vec<Id>,
+    doubted: Vec<Doubt>,
     floors: Vec<Core>,
     recent: RecentEdges,
     sides: [Side; 2],
@@ -47,14 +54,14 @@ impl Scratch {
 
     /// Forgets a repair that has stopped short.
     pub fn abandon(&mut self) {
-        self.doubted.drain(..).for_each(|v| self.floors[v as usize] = Core::MAX);
+        self.doubted.drain(..).for_each(|doubt| self.floors[doubt.vertex as usize] = Core::MAX);
     }
 
     #[inline]
-    fn doubt(&mut self, v: Id, floor: Core) {
-        let old = &mut self.floors[v as usize];
+    fn doubt(&mut self, doubt: Doubt, floor: Core) {
+        let old = &mut self.floors[doubt.vertex as usize];
         if *old == Core::MAX {
-            self.doubted.put(v);
+            self.doubted.put(doubt);
         }
         *old = floor.min(*old);
     }
@@ -76,9 +83,8 @@ impl Repair<'_> {
         changes: &[CoreChange<Id>],
     ) -> Result<(), OverLimit> {
         // This comes first, since an insertion may replace a removal of its own epoch.
-        for update in updates.iter().filter(|update| update.diff > 0 && update.u != update.v) {
-            self.scratch.recent.record(update.u, update.v);
-        }
+        let insertions = updates.iter().filter(|update| update.diff > 0 && update.u != update.v);
+        self.scratch.recent.record(insertions.map(|update| (update.u, update.v)));
         for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
             for next in ahead(updates, index, 8).iter().filter(|next| next.diff < 0) {
                 [next.u, next.v].into_iter().for_each(|v| self.forest.prefetch(v));
@@ -103,15 +109,12 @@ impl Repair<'_> {
             if new > self.level(vertex) {
                 self.spend(RESHAPE)?;
                 self.nodes.set_level(vertex, new);
-                self.scratch.doubt(vertex, old);
-                for w in self.state.neighbors_above(vertex, old) {
-                    self.scratch.recent.record(vertex, w);
-                }
+                self.scratch.doubt(Doubt { vertex, has_risen: true }, old);
             }
         }
-        while let Some(&v) = self.scratch.doubted.last() {
-            self.offer_around(v, self.scratch.floors[v as usize])?;
-            self.scratch.floors[v as usize] = Core::MAX;
+        while let Some(&doubt) = self.scratch.doubted.last() {
+            self.offer_around(doubt, self.scratch.floors[doubt.vertex as usize])?;
+            self.scratch.floors[doubt.vertex as usize] = Core::MAX;
             self.scratch.doubted.pop();
         }
         for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
@@ -196,7 +199,7 @@ impl Repair<'_> {
         };
         self.forest.turn(lower, v, upper, weight);
         if to > 0 {
-            self.scratch.recent.record(v, anchor);
+            self.scratch.recent.record([(v, anchor)]);
         }
         Ok(())
     }
@@ -207,8 +210,8 @@ impl Repair<'_> {
         let vertices = std::mem::take(&mut self.scratch.sides[side].vertices);
         self.scratch.spent += RESHAPE / 4 * vertices.len() as Work;
         self.nodes.split(&vertices, from, to);
-        for &v in vertices.iter().filter(|&&v| self.state.core(v) > to) {
-            self.scratch.doubt(v, to);
+        for &vertex in vertices.iter().filter(|&&v| self.state.core(v) > to) {
+            self.scratch.doubt(Doubt { vertex, has_risen: false }, to);
         }
         self.scratch.sides[side].vertices = vertices;
     }
@@ -228,14 +231,18 @@ impl Repair<'_> {
         leads_out.then_some(Replacement { lower: v, upper: w, weight: k })
     }
 
-    /// Offers the edges of `v` that are heavier than `floor`, the best anchor first.
-    fn offer_around(&mut self, v: Id, floor: Core) -> Result<(), OverLimit> {
+    /// Offers the edges of a vertex that are heavier than `floor`, the best anchor first.
+    fn offer_around(&mut self, doubt: Doubt, floor: Core) -> Result<(), OverLimit> {
+        let v = doubt.vertex;
         self.spend(RESHAPE)?;
         self.scratch.scans += 1;
         let (mut neighbors, k) = (std::mem::take(&mut self.scratch.neighbors), self.level(v));
         neighbors.clear();
         self.state.neighbors_above(v, floor).for_each(|w| neighbors.put(w));
         self.scratch.spent += NEIGHBOR * neighbors.len() as Work;
+        if doubt.has_risen {
+            self.scratch.recent.record(neighbors.iter().map(|&w| (v, w)));
+        }
         let high = (0..neighbors.len()).filter(|&index| self.level(neighbors[index]) >= k);
         if let Some(best) =
             high.take(CHOICE).min_by_key(|&index| self.forest.depth(neighbors[index]))
@@ -296,7 +303,7 @@ impl Repair<'_> {
         let (lower, upper, top) =
             if is_upper { (v, u, forest.climb(v, lightest, NONE, spent)) } else { (u, v, top) };
         if lightest > 0 {
-            recent.record(top, forest.anchor(top));
+            recent.record([(top, forest.anchor(top))]);
         }
         forest.turn(lower, top, upper, weight);
         Ok(())

@@ -11,12 +11,10 @@
 //! search is needed only where the sides do part, or for an old edge, which then enters the forest and
 //! is recent whenever it leaves. A candidate is checked in full, so no answer depends on which are tried.
 
-use std::collections::VecDeque;
-
 use super::forest::{Children, Forest, STEP};
 use super::nodes::Nodes;
 use crate::engine::cost::Work;
-use crate::engine::memory::{Grow, or_unwind};
+use crate::engine::memory::Grow;
 use crate::engine::{Core, Id, State};
 
 /// The edges that a side follows in one turn.
@@ -33,7 +31,9 @@ const MIN_RECENT_EDGES: usize = 64;
 /// The edges that were last inserted, gained weight or left the forest. Some may have gone since.
 #[derive(Default)]
 pub struct RecentEdges {
-    newest_first: VecDeque<(Id, Id)>,
+    ring: Vec<(Id, Id)>,
+    /// The index after the newest edge.
+    end: usize,
     capacity: usize,
 }
 
@@ -44,10 +44,22 @@ impl RecentEdges {
     }
 
     #[inline]
-    pub fn record(&mut self, u: Id, v: Id) {
-        self.newest_first.truncate(self.capacity - 1);
-        or_unwind(self.newest_first.try_reserve(1));
-        self.newest_first.push_front((u, v));
+    pub fn record(&mut self, edges: impl IntoIterator<Item = (Id, Id)>) {
+        for edge in edges {
+            if self.end == self.capacity {
+                self.end = 0;
+            }
+            match self.ring.get_mut(self.end) {
+                Some(oldest) => *oldest = edge,
+                None => self.ring.put(edge),
+            }
+            self.end += 1;
+        }
+    }
+
+    fn newest_first(&self) -> impl Iterator<Item = (Id, Id)> {
+        let (newer, older) = self.ring.split_at(self.end);
+        older.iter().chain(newer).rev().copied()
     }
 }
 
@@ -83,7 +95,7 @@ impl Search<'_> {
         let anchor = self.forest.anchor(self.child);
         sides[0].begin(self.child, anchor);
         sides[1].begin(anchor, self.child);
-        let mut recent = self.recent.newest_first.iter().copied();
+        let mut recent = self.recent.newest_first();
         let mut sampled = 0;
         let mut walk_work = 0;
         let mut candidate_work = 0;

@@ -13,6 +13,7 @@
 
 mod edit;
 mod graph;
+mod index;
 mod peel;
 mod repair;
 mod state;
@@ -157,7 +158,7 @@ impl Maintainer for Trusses {
         let State { graph, order, changed, is_changed, .. } = &mut self.state;
         changes.make_room(changed.len());
         for (edge, old) in changed.drain(..) {
-            is_changed[edge as usize] = false;
+            *is_changed[edge as usize].get_mut() = false;
             let ((u, v), new) = (graph.ends[edge as usize], order.core(edge));
             if old != new {
                 changes.put(Change {

@@ -1,6 +1,9 @@
 //! All that is kept about the trusses of one graph from epoch to epoch.
 
+use std::sync::atomic::AtomicBool;
+
 use super::graph::{EdgeId, Graph};
+use super::index::Indexes;
 use crate::engine::cost::{LabelSpace, Work};
 use crate::engine::memory::{Grow, or_unwind, prefetch_at, reserve_large};
 use crate::engine::state::{Order, Status};
@@ -35,9 +38,13 @@ impl Counts {
 
     #[inline(always)]
     fn unpack(word: u64) -> Self {
-        Self { support: word as u32, leads: (word >> 32) as u32 }
+        Self { support: word as u32, leads: ((word & !CLAIMED) >> 32) as u32 }
     }
 }
+
+/// The bit of the counters that a search sets on its candidates. No count reaches it, since an edge
+/// has fewer triangles than there are vertex ids.
+const CLAIMED: u64 = 1 << 63;
 
 /// The counts of an edge. The end of a step orders all that it wrote, so each access is `Relaxed`.
 #[derive(Default)]
@@ -52,6 +59,23 @@ impl Counters {
     #[inline(always)]
     pub fn set(&self, counts: Counts) {
         self.0.store(counts.pack() as u64, Relaxed);
+    }
+
+    /// Claims the edge for a search, and tells whether no other has it. The claim guards no data.
+    #[inline]
+    pub fn claim(&self) -> bool {
+        self.0.fetch_or(CLAIMED, Relaxed) & CLAIMED == 0
+    }
+
+    /// Ends the caller's claim. Nothing else can change the word while edges are claimed.
+    #[inline]
+    pub fn release(&self) {
+        self.0.store(self.0.load(Relaxed) & !CLAIMED, Relaxed);
+    }
+
+    #[cfg(test)]
+    pub fn is_claimed(&self) -> bool {
+        self.0.load(Relaxed) & CLAIMED != 0
     }
 
     /// Adds a difference of [packed](Counts::pack) counts, and gives the counts before and after.
@@ -74,9 +98,10 @@ pub struct State {
     /// The truss number of each edge, and its place among its equals.
     pub order: Order,
     pub counters: Vec<Counters>,
+    pub indexes: Indexes,
     /// The edges whose number has changed in this epoch, each once, with the number before.
     pub changed: Vec<(EdgeId, Core)>,
-    pub is_changed: Vec<bool>,
+    pub is_changed: Vec<AtomicBool>,
     pub triangles: u64,
     /// About how many probes it takes to find the triangles of every edge.
     pub probes: u64,
@@ -87,8 +112,16 @@ impl State {
         // Nearly every update takes a label, so they are given out more sparingly than to vertices.
         let labels = config.tuning.labels;
         let order = Order::new(LabelSpace { gap: labels.gap.min(1 << 14), ..labels });
-        let (graph, counters, changed, is_changed) = Default::default();
-        Self { graph, order, counters, changed, is_changed, triangles: 0, probes: 0 }
+        Self {
+            graph: Graph::default(),
+            order,
+            counters: Vec::new(),
+            indexes: Indexes::default(),
+            changed: Vec::new(),
+            is_changed: Vec::new(),
+            triangles: 0,
+            probes: 0,
+        }
     }
 
     /// Makes room for so many new edges.
@@ -102,17 +135,20 @@ impl State {
             or_unwind(reserve_large(&mut self.is_changed, len));
             or_unwind(self.order.reserve(len));
             self.counters.resize_with(len, Counters::default);
-            self.is_changed.resize(len, false);
+            self.is_changed.resize_with(len, AtomicBool::default);
             self.order.grow(len);
         }
     }
 
-    /// Gives an edge a new status, and leaves the counters to the caller.
+    /// Gives an edge a new status, and leaves the counters to the caller. The caller also passes
+    /// `changed` on to [`Self::changed`]. In one step, only one thread may assign to an edge.
     #[inline]
-    pub fn assign(&mut self, edge: EdgeId, status: Status) {
+    pub fn assign(&self, edge: EdgeId, status: Status, changed: &mut Vec<(EdgeId, Core)>) {
         let old = self.order.core(edge);
-        if old != status.core() && !std::mem::replace(&mut self.is_changed[edge as usize], true) {
-            self.changed.put((edge, old));
+        let is_changed = &self.is_changed[edge as usize];
+        if old != status.core() && !is_changed.load(Relaxed) {
+            is_changed.store(true, Relaxed);
+            changed.put((edge, old));
         }
         self.order.publish(edge, status);
     }

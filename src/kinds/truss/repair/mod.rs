@@ -1,15 +1,18 @@
 //! The repair: edges depart, arrive, fall and rise, in that order and each in steps.
 //!
-//! A step has three parts. Threads [`plan`] moves, while they only read the state. The lead carries
-//! the moves out. Threads then recount the triangles that they kept from planning. So no edge is
-//! ever locked, and between two steps every counter is exact.
+//! A step has three parts, and threads share each. They [`plan`] moves, while they only read the
+//! order. They carry the moves out. Then they [`recount`] the triangles that they kept from planning.
+//! So no thread ever waits for an edge, and between two steps every counter is exact.
 
 mod place;
 mod plan;
+mod recount;
+mod reindex;
 mod search;
 
 use place::Placer;
-use plan::Plan;
+use plan::{Move, Plan};
+use recount::Recount;
 use search::Search;
 
 use super::edit::Edit;
@@ -20,6 +23,18 @@ use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, ahead, prefetch_at};
 use crate::engine::state::{Flip, OutOfLabels, Place, Status};
 use crate::engine::threads::{Access, Crew, PerThread, pieces};
+
+/// The lead's own work for each edge of a step, which is mostly sorting.
+const SORT: Work = 25;
+/// The work of giving an edge its new status.
+const ASSIGN: Work = 15;
+/// The seeds of a step are cut into this many parts for each thread, to even out the load.
+const PARTS_PER_THREAD: usize = 2;
+/// Fewer seeds than this likely come from one update, so that their searches would meet at once.
+const LEAST_PART: usize = if cfg!(test) { 1 } else { 8 };
+/// The parts grow by this factor with each step of an epoch. Edges that can only rise together are
+/// therefore soon in one search, however often separate searches have turned them back.
+const PART_GROWTH: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -59,10 +74,14 @@ pub struct Repair {
     edges: Vec<EdgeId>,
     seeds: Vec<Place>,
     planners: PerThread<Planner>,
+    recounts: PerThread<Recount>,
+    /// How many steps of searches this epoch has had.
+    search_steps: u32,
 }
 
 impl Repair {
-    /// Starts or resumes the repair.
+    /// Starts or resumes the repair. It adds to `spent` the work of the lead between steps, and that
+    /// of the busiest thread in each step.
     pub fn run(
         &mut self,
         state: &mut State,
@@ -74,29 +93,35 @@ impl Repair {
         for phase in [Phase::Depart, Phase::Arrive, Phase::Fall, Phase::Rise] {
             while let len @ 1.. = self.agenda(phase).len() {
                 let work = len as Work * state.usual_scan();
-                if spent.saturating_add(work / (4 * crew.threads() as Work)) > limit {
+                // Even edges that are cheap to scan take about a quarter of the usual.
+                let least_time = work / (4 * crew.threads() as Work);
+                if spent.saturating_add(least_time) > limit {
                     return Repaired::OverLimit;
                 }
-                let (threads, mut edges) =
-                    (crew.threads_for(work), std::mem::take(&mut self.edges));
-                edges.clear();
-                std::mem::swap(&mut edges, self.agenda(phase));
-                self.edges = edges;
-                let triangles = ((4 * state.graph.edges()).min(1 << 30) / threads).max(1 << 20);
-                self.plan(
-                    phase,
-                    state,
-                    crew,
-                    threads,
-                    Allowance { work: limit - *spent, triangles },
-                );
-                *spent += self.carry_out(phase, state, crew, threads);
+                let threads = crew.threads_for(work);
+                let all_triangles = (4 * state.graph.edges()).min(1 << 30);
+                let triangles = (all_triangles / threads).max(1 << 20);
+                let allowance = Allowance { work: limit - *spent, triangles };
+
+                self.take_agenda(phase);
+                if phase == Phase::Depart {
+                    self.edges.iter().for_each(|&edge| state.indexes.remove(edge));
+                }
+                if phase == Phase::Rise {
+                    self.plan_searches(state, crew, threads, allowance);
+                } else {
+                    self.plan_places(phase, state, crew, threads, allowance);
+                }
+                self.carry_out(phase, state, crew, threads);
+                *spent += len as Work * SORT + self.close_plans(phase, state);
                 if phase == Phase::Depart {
                     edit.list(&mut state.graph, &self.edges, Flip::Removed, crew);
                 }
                 if self.planners.iter().any(|planner| planner.plan.is_stuck) {
                     return Repaired::OutOfLabels;
                 }
+                *spent += self.update_indexes(state) + self.add_indexes(state, crew);
+                state.indexes.keep_within(state.graph.edges());
             }
         }
         Repaired::Wholly
@@ -108,12 +133,26 @@ impl Repair {
         match phase {
             Phase::Depart => &mut self.departing,
             Phase::Arrive => &mut self.arriving,
-            Phase::Fall => self.planners.gather(|planner| &mut planner.plan.falling),
-            Phase::Rise => self.planners.gather(|planner| &mut planner.plan.rising),
+            Phase::Fall => self.recounts.gather(|recount| &mut recount.falling),
+            Phase::Rise => self.recounts.gather(|recount| &mut recount.rising),
         }
     }
 
-    fn plan(
+    /// Moves the edges that wait for a phase to `edges`.
+    #[inline]
+    fn take_agenda(&mut self, phase: Phase) {
+        let mut edges = std::mem::take(&mut self.edges);
+        edges.clear();
+        std::mem::swap(&mut edges, self.agenda(phase));
+        if phase == Phase::Fall {
+            edges.sort_unstable();
+            edges.dedup();
+        }
+        self.edges = edges;
+    }
+
+    /// Plans the moves of edges that depart, arrive or fall.
+    fn plan_places(
         &mut self,
         phase: Phase,
         state: &State,
@@ -121,41 +160,25 @@ impl Repair {
         threads: usize,
         allowance: Allowance,
     ) {
-        let Self { edges, seeds, planners, .. } = self;
-        if matches!(phase, Phase::Fall | Phase::Rise) {
-            edges.sort_unstable();
-            edges.dedup();
-        }
-        if phase == Phase::Rise {
-            seeds.clear();
-            seeds.put_all(edges.iter().map(|&edge| state.order.place(edge)));
-            seeds.retain(|seed| {
-                state.counters[seed.vertex() as usize].get().leads > need(seed.status())
-            });
-            seeds.sort_unstable();
-            let numbers = seeds.chunk_by(|a, b| a.status().core() == b.status().core()).rev();
-            return crew.share(threads, planners.lend(threads), numbers, |planner, seeds| {
-                let Planner { plan, search, .. } = &mut **planner;
-                plan.is_stuck |= search.run(state, seeds, allowance, plan).is_err();
-            });
-        }
+        let Self { edges, planners, .. } = self;
         crew.share(
             threads,
             planners.lend(threads),
             pieces(edges.len(), threads),
             |planner, piece| {
-                let (Planner { plan, placer, .. }, edges) = (&mut **planner, &edges[piece]);
+                let Planner { plan, placer, .. } = &mut **planner;
+                let edges = &edges[piece];
                 for (index, &edge) in edges.iter().enumerate() {
                     ahead(edges, index, 8).iter().for_each(|&edge| state.prefetch(edge));
                     for &edge in ahead(edges, index, 4) {
-                        let ends = <[_; 2]>::from(state.graph.ends[edge as usize]);
-                        ends.into_iter()
-                            .for_each(|v| prefetch_at(&state.graph.neighbors, v as usize));
+                        let (u, v) = state.graph.ends[edge as usize];
+                        prefetch_at(&state.graph.neighbors, u as usize);
+                        prefetch_at(&state.graph.neighbors, v as usize);
+                    }
+                    if allowance.is_used_up(plan) {
+                        return plan.deferred.put_all(edges[index..].iter().copied());
                     }
                     let result = match phase {
-                        _ if allowance.is_used_up(plan) => {
-                            return plan.deferred.put_all(edges[index..].iter().copied());
-                        }
                         Phase::Depart => {
                             placer.depart(state, edge, plan);
                             Ok(())
@@ -171,41 +194,82 @@ impl Repair {
         );
     }
 
-    /// Makes the planned moves, leaves their edges in `edges`, and recounts. Gives the work of the
-    /// busiest thread.
-    fn carry_out(
+    /// Plans the searches from the edges that are first in too many triangles.
+    fn plan_searches(
         &mut self,
-        phase: Phase,
-        state: &mut State,
+        state: &State,
         crew: &mut Crew,
         threads: usize,
-    ) -> Work {
-        self.edges.clear();
-        for planned in self.planners.iter().flat_map(|planner| &planner.plan.moves) {
-            state.assign(planned.edge, planned.to);
-            self.edges.put(planned.edge);
-        }
-        if matches!(phase, Phase::Depart | Phase::Arrive) {
-            // An edge has probes of its own, and adds about as many to the edges around it.
-            let probes: u64 =
-                self.edges.iter().map(|&edge| 2 * state.graph.sides(edge).0.len() as u64).sum();
-            state.probes = if phase == Phase::Arrive {
-                state.probes + probes
-            } else {
-                state.probes.saturating_sub(probes)
-            };
-        }
-
-        let busy = self.planners.iter().filter(|planner| !planner.plan.moves.is_empty()).count();
-        let threads = threads.min(busy).max(1);
-        crew.share(threads, std::iter::repeat(()), self.planners.iter_mut(), |(), planner| {
-            planner.plan.recount(state, Access::among(threads));
+        allowance: Allowance,
+    ) {
+        let Self { edges, seeds, planners, .. } = self;
+        seeds.clear();
+        seeds.put_all(edges.iter().map(|&edge| state.order.place(edge)));
+        seeds.retain(|seed| {
+            state.counters[seed.vertex() as usize].get().leads > need(seed.status())
         });
+        seeds.sort_unstable();
+        seeds.dedup();
+
+        let longest_part = longest_part(seeds.len(), threads, self.search_steps);
+        self.search_steps = self.search_steps.saturating_add(1);
+        // The searches of high numbers tend to be the longest, so they start first.
+        let numbers = seeds.chunk_by(|a, b| a.status().core() == b.status().core()).rev();
+        let parts = numbers.flat_map(|seeds| {
+            let parts = seeds.len().div_ceil(longest_part);
+            seeds.chunks(seeds.len().div_ceil(parts))
+        });
+        crew.share(threads, planners.lend(threads), parts, |planner, seeds| {
+            let Planner { plan, search, .. } = &mut **planner;
+            plan.is_stuck |= search.run(state, seeds, allowance, plan).is_err();
+        });
+    }
+
+    /// Makes the planned moves, and recounts.
+    fn carry_out(&mut self, phase: Phase, state: &State, crew: &mut Crew, threads: usize) {
+        let Self { planners, recounts, .. } = self;
+        let plans = || planners.iter().map(|planner| &planner.plan);
+        let moves: usize = plans().map(|plan| plan.moves.len()).sum();
+        let work: Work = plans().map(|plan| plan.work).sum();
+        // A few seeds may have led to many moves, and the recount is about a third of their work.
+        let threads = if phase == Phase::Rise { crew.threads_for(work / 3) } else { threads };
+        let parts = || plans().flat_map(|plan| plan.parts(work, threads));
+
+        let assigners = crew.threads_for(moves as Work * ASSIGN).min(threads);
+        crew.share(assigners, recounts.lend(assigners), parts(), |recount, (moves, _)| {
+            for &Move { edge, to, .. } in moves {
+                state.assign(edge, to, &mut recount.changed);
+                if phase == Phase::Rise {
+                    state.counters[edge as usize].release();
+                }
+            }
+        });
+        crew.share(threads, recounts.lend(threads), parts(), |recount, (moves, triangles)| {
+            recount.run(state, moves, triangles, Access::among(threads));
+        });
+    }
+
+    /// Collects what the threads have found, and leaves the departed edges in `edges`. Gives the work
+    /// of the busiest thread.
+    fn close_plans(&mut self, phase: Phase, state: &mut State) -> Work {
+        self.edges.clear();
         let mut busiest = 0;
         for Planner { plan, .. } in self.planners.iter_mut() {
+            let probes = std::mem::take(&mut plan.probes);
+            if phase == Phase::Depart {
+                self.edges.put_all(plan.moves.iter().map(|planned| planned.edge));
+                state.probes = state.probes.saturating_sub(probes);
+            } else {
+                state.probes += probes;
+            }
             busiest = busiest.max(std::mem::take(&mut plan.work));
-            state.triangles =
-                state.triangles.wrapping_add_signed(std::mem::take(&mut plan.triangles_gained));
+            plan.moves.clear();
+            plan.triangles.clear();
+        }
+        for recount in self.recounts.iter_mut() {
+            let gained = std::mem::take(&mut recount.triangles_gained);
+            state.triangles = state.triangles.wrapping_add_signed(gained);
+            state.changed.put_all(recount.changed.drain(..));
         }
         let deferred = std::mem::take(self.planners.gather(|planner| &mut planner.plan.deferred));
         self.agenda(phase).put_all(deferred);
@@ -214,10 +278,13 @@ impl Repair {
 
     /// Gives way to a rebuild, with the tables as the epoch leaves them.
     pub fn abandon(&mut self, state: &mut State, edit: &mut Edit, crew: &mut Crew) {
-        self.departing.iter().for_each(|&edge| state.assign(edge, Status::default()));
-        self.departing
-            .iter()
-            .for_each(|&edge| state.counters[edge as usize].set(Default::default()));
+        let mut changed = std::mem::take(&mut state.changed);
+        for &edge in &self.departing {
+            state.assign(edge, Status::default(), &mut changed);
+            state.counters[edge as usize].set(Default::default());
+        }
+        state.changed = changed;
+        state.indexes.clear();
         edit.list(&mut state.graph, &self.departing, Flip::Removed, crew);
         *self = Self::default();
     }
@@ -233,6 +300,18 @@ impl Repair {
             *self = Self::default();
         }
         self.planners.rest();
+        self.recounts.rest();
+        self.search_steps = 0;
         scans
     }
+}
+
+/// The most seeds that one search starts from, in a step that follows `earlier_steps` of searches.
+#[inline]
+fn longest_part(seeds: usize, threads: usize, earlier_steps: u32) -> usize {
+    if threads == 1 {
+        return usize::MAX;
+    }
+    let in_first_step = (seeds / (PARTS_PER_THREAD * threads)).max(LEAST_PART);
+    in_first_step.saturating_mul(PART_GROWTH.saturating_pow(earlier_steps))
 }

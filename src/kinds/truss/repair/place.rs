@@ -20,6 +20,7 @@ impl Placer {
         let has_none = from.core() == LEAST && state.counters[edge as usize].get().support == 0;
         let triangles = if has_none { 0..0 } else { plan.scan(state, edge, LEAST) };
         plan.prefetch_counters(state, triangles.clone());
+        plan.count_probes(state, edge);
         plan.moves.put(Move { edge, from, to: Status::default(), triangles });
     }
 
@@ -36,6 +37,7 @@ impl Placer {
     ) -> Result<(), OutOfLabels> {
         let triangles = plan.scan(state, edge, 0);
         plan.prefetch_counters(state, triangles.clone());
+        plan.count_probes(state, edge);
         let hope = |status: Status| {
             if status.core() == 0 { Status::new(Status::MAX_CORE, 0) } else { status }
         };
@@ -70,18 +72,25 @@ impl Placer {
         edge: EdgeId,
         plan: &mut Plan,
     ) -> Result<(), OutOfLabels> {
-        let (from, support) =
-            (state.order.status(edge), state.counters[edge as usize].get().support);
-        if support < need(from) {
-            // The triangles that support it now will also support it at that number.
-            let triangles = plan.scan(state, edge, LEAST + support);
-            let needs =
-                plan.triangles[triangles.clone()].iter().map(|triangle| need(triangle.least()));
-            let count =
-                if support + 1 == need(from) { support } else { self.h_index(needs, need(from)).0 };
-            let to = Status::new(LEAST + count, state.order.take_back(1)?.first);
-            plan.moves.put(Move { edge, from, to, triangles });
+        let from = state.order.status(edge);
+        let support = state.counters[edge as usize].get().support;
+        if support >= need(from) {
+            return Ok(());
         }
+        let floor = match state.indexes.get(edge) {
+            Some(index) => index.supported_number(from.core()),
+            // The triangles that support it now will also support it at that number.
+            None => LEAST + support,
+        };
+        let triangles = plan.keep_triangles(state, edge, floor);
+        let number = if floor + 1 == from.core() || state.indexes.contains(edge) {
+            floor
+        } else {
+            let kept = plan.triangles[triangles.clone()].iter();
+            LEAST + self.h_index(kept.map(|triangle| need(triangle.least())), need(from)).0
+        };
+        let to = Status::new(number, state.order.take_back(1)?.first);
+        plan.moves.put(Move { edge, from, to, triangles });
         Ok(())
     }
 

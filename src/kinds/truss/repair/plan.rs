@@ -1,14 +1,13 @@
-//! What one thread means to do in a step, and the recount once all of it is done.
+//! What one thread means to do in a step.
 
 use std::ops::Range;
 
 use super::super::graph::EdgeId;
-use super::super::state::{Counts, State, need, scan_work};
+use super::super::state::{State, need, scan_work};
 use crate::engine::Core;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, prefetch_at};
 use crate::engine::state::Status;
-use crate::engine::threads::Access;
 
 /// The two other edges of a triangle, and their statuses before the step.
 #[derive(Clone, Copy)]
@@ -29,6 +28,7 @@ pub struct Move {
     pub from: Status,
     pub to: Status,
     /// Where the plan has its triangles. Those with an edge below both its numbers may be missing.
+    /// An indexed edge may also lack those that it does not lead, before the move or after it.
     pub triangles: Range<usize>,
 }
 
@@ -38,13 +38,13 @@ pub struct Plan {
     pub triangles: Vec<Triangle>,
     /// The edges that were left for a later step.
     pub deferred: Vec<EdgeId>,
-    /// Edges that may have too little support, and that may be first in too many triangles.
-    pub falling: Vec<EdgeId>,
-    pub rising: Vec<EdgeId>,
+    /// The edges that were scanned and should get an index.
+    pub to_index: Vec<EdgeId>,
     /// The work of this step.
     pub work: Work,
     pub scans: u64,
-    pub triangles_gained: i64,
+    /// The probes that the arriving or departing edges have added to a peel or taken from it.
+    pub probes: u64,
     /// Whether only a rebuild can go on.
     pub is_stuck: bool,
 }
@@ -70,50 +70,48 @@ impl Plan {
         start..start + kept
     }
 
-    /// Brings the counters up to date with the moves, and notes the edges that then break a rule.
-    ///
-    /// A triangle of several moved edges is recounted by the one that reaches the lowest number. If
-    /// that one has not kept it, an unmoved edge is lower still, and the triangle counts as before.
-    pub fn recount(&mut self, state: &State, access: Access) {
-        let Self { moves, triangles, falling, rising, triangles_gained, .. } = self;
-        let status = state.order.statuses();
-        for Move { edge, from, to, triangles: own } in moves.drain(..) {
-            let (turn, mut gain) = ((from.core().min(to.core()), edge), 0);
-            for &Triangle { edges: [f, g], statuses: [f_was, g_was] } in &triangles[own] {
-                let (f_is, g_is) = (status(f), status(g));
-                let goes_first = |other, was: Status, is: Status| {
-                    (was != is) & ((was.core().min(is.core()), other) < turn)
-                };
-                if goes_first(f, f_was, f_is) | goes_first(g, g_was, g_is) {
-                    continue;
-                }
-                let before = shares([edge, f, g], [from, f_was, g_was]);
-                let after = shares([edge, f, g], [to, f_is, g_is]);
-                *triangles_gained += i64::from(after != [0; 3]) - i64::from(before != [0; 3]);
-                gain += after[0] - before[0];
-                for (other, is, gain) in
-                    [(f, f_is, after[1] - before[1]), (g, g_is, after[2] - before[2])]
-                {
-                    if gain != 0 {
-                        let (old, new) = state.counters[other as usize].add(gain, access);
-                        if (old.support >= need(is)) & (new.support < need(is)) {
-                            falling.put(other);
-                        }
-                        if (old.leads <= need(is)) & (new.leads > need(is)) {
-                            rising.put(other);
-                        }
-                    }
-                }
+    /// Keeps the triangles that a move within the graph needs, if the edge ends at the number `floor`
+    /// or above. It reads them from the edge's index if there is one.
+    #[inline]
+    pub fn keep_triangles(&mut self, state: &State, edge: EdgeId, floor: Core) -> Range<usize> {
+        let Some(index) = state.indexes.get(edge) else {
+            let probes = state.graph.sides(edge).0.len();
+            if state.indexes.would_pay(probes, need(state.order.status(edge))) {
+                self.to_index.put(edge);
             }
-            let counts = state.counters[edge as usize].add(gain, access).1;
-            if counts.support < need(to) {
-                falling.put(edge);
-            }
-            if counts.leads > need(to) {
-                rising.put(edge);
-            }
+            return self.scan(state, edge, floor);
+        };
+        let start = self.triangles.len();
+        for edges in index.led_or_above(floor) {
+            self.triangles.put(Triangle { edges, statuses: edges.map(state.order.statuses()) });
         }
-        triangles.clear();
+        self.work += scan_work(0, self.triangles.len() - start);
+        self.scans += 1;
+        start..self.triangles.len()
+    }
+
+    /// Counts the probes of an edge that arrives or departs.
+    #[inline]
+    pub fn count_probes(&mut self, state: &State, edge: EdgeId) {
+        // An edge has probes of its own, and adds about as many to the edges around it.
+        self.probes += 2 * state.graph.sides(edge).0.len() as u64;
+    }
+
+    /// Cuts the moves into a part for each thread's share of `all_work` that they took. So a plan of
+    /// ordinary size stays whole, and the moves of one long search are carried out by many.
+    #[inline]
+    pub fn parts(
+        &self,
+        all_work: Work,
+        threads: usize,
+    ) -> impl Iterator<Item = (&[Move], &[Triangle])> {
+        let len = if threads == 1 {
+            self.moves.len()
+        } else {
+            let shares = (self.work * threads as Work + all_work / 2) / all_work.max(1);
+            self.moves.len().div_ceil(shares.max(1) as usize)
+        };
+        self.moves.chunks(len.max(1)).map(|moves| (moves, &self.triangles[..]))
     }
 
     /// Prefetches the counters that the recount of these triangles may change.
@@ -122,16 +120,4 @@ impl Plan {
         let edges = self.triangles[triangles].iter().flat_map(|triangle| triangle.edges);
         edges.for_each(|edge| prefetch_at(&state.counters, edge as usize));
     }
-}
-
-/// What a triangle adds to the counters of each of its edges, as [`Counts::pack`] has them.
-#[inline(always)]
-fn shares(edges: [EdgeId; 3], statuses: [Status; 3]) -> [i64; 3] {
-    let places = [0, 1, 2].map(|index| statuses[index].of(edges[index]));
-    let first = places[0].min(places[1]).min(places[2]);
-    let number = first.status().core();
-    places.map(|place| {
-        let (support, leads) = ((place.status().core() == number).into(), (place == first).into());
-        Counts { support, leads }.pack() * i64::from(number > 0)
-    })
 }

@@ -4,8 +4,11 @@
 //! and the candidates travel on together. A triangle is open until one of its edges is left behind.
 //! A candidate with too few is evicted to where the search is, and those that reach the end rise.
 //!
-//! The search writes nothing but its plan, so it can be given up at any point. Those of different
-//! numbers do not depend on each other's moves, and run at once.
+//! A search changes no status and no count, so it can be given up at any point, and many can run at
+//! once. Those of one number keep apart by *claiming* their candidates. A search that meets another's
+//! candidate leaves it behind, and never waits. That is safe, since the edges that rise still have
+//! enough triangles among themselves and higher edges, and an eviction changes no number. It may
+//! leave an edge first in too many triangles, which the recount makes a seed of the next step.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,7 +18,7 @@ use super::super::graph::EdgeId;
 use super::super::state::{State, need};
 use super::Allowance;
 use super::plan::{Move, Plan, Triangle};
-use crate::engine::cost::Work;
+use crate::engine::cost::{self, Work};
 use crate::engine::memory::{Grow, or_unwind, prefetch_at};
 use crate::engine::state::{Label, Labels, OutOfLabels, Place, Status};
 
@@ -87,7 +90,9 @@ impl Search {
         plan: &mut Plan,
     ) -> Result<(), OutOfLabels> {
         self.begin(seeds[0].status());
-        let (mut rest, mut cursor) = (seeds, 0);
+        let has_room_to_itself = plan.triangles.is_empty();
+        let mut rest = seeds;
+        let mut cursor = 0;
         loop {
             let seed = rest.first().copied().unwrap_or(Place::END);
             let next = self.first_waiting().min(seed);
@@ -96,8 +101,8 @@ impl Search {
             } else if next == Place::END {
                 break;
             } else if allowance.is_used_up(plan) {
-                plan.is_stuck |= plan.triangles.len() > allowance.triangles;
-                plan.deferred.put_all(seeds.iter().map(|seed| seed.vertex()));
+                plan.is_stuck |= has_room_to_itself && plan.triangles.len() > allowance.triangles;
+                self.give_up(state, seeds, plan);
                 return Ok(());
             }
             rest = &rest[usize::from(next == seed)..];
@@ -114,9 +119,21 @@ impl Search {
         Ok(())
     }
 
+    /// Defers the seeds, and the candidates too, since other searches may have skipped seeds among them.
+    #[cold]
+    fn give_up(&mut self, state: &State, seeds: &[Place], plan: &mut Plan) {
+        plan.deferred.put_all(seeds.iter().map(|seed| seed.vertex()));
+        for candidate in &self.candidates {
+            state.counters[candidate.planned.edge as usize].release();
+            plan.deferred.put(candidate.planned.edge);
+        }
+    }
+
     #[inline]
     fn begin(&mut self, status: Status) {
-        (self.number, self.need, self.evicted) = (status.core(), need(status), 0);
+        self.number = status.core();
+        self.need = need(status);
+        self.evicted = 0;
         self.candidates.clear();
         self.opened.clear();
         self.memberships.clear();
@@ -142,14 +159,18 @@ impl Search {
     /// Makes the edge at `place` a candidate, or leaves it behind.
     #[inline]
     fn visit(&mut self, state: &State, place: Place, plan: &mut Plan) {
-        let (edge, from, start) = (place.vertex(), place.status(), self.memberships.len());
+        let edge = place.vertex();
+        let from = place.status();
+        let start = self.memberships.len();
         while self.first_waiting() == place {
             self.memberships.put_all(self.queue.pop().map(|first| first.0.triangle()));
         }
         let awaited = start..self.memberships.len();
-        let degree = state.counters[edge as usize].get().leads + awaited.len() as u32;
-        plan.work += 2 * FOLLOW * awaited.len() as Work;
-        if degree <= self.need {
+        let counters = &state.counters[edge as usize];
+        let degree = counters.get().leads + awaited.len() as u32;
+        plan.work += (2 * FOLLOW + cost::deep_turn(self.queue.len())) * awaited.len() as Work;
+        let is_candidate = degree > self.need && counters.claim();
+        if !is_candidate {
             awaited.for_each(|index| self.close(self.memberships[index]));
             return self.memberships.truncate(start);
         }
@@ -165,7 +186,7 @@ impl Search {
                 self.wait(state, next, triangle);
             }
         }
-        let triangles = plan.scan(state, edge, self.number);
+        let triangles = plan.keep_triangles(state, edge, self.number);
         for &Triangle { edges, statuses } in &plan.triangles[triangles.clone()] {
             let (f, g) = ((statuses[0], edges[0]), (statuses[1], edges[1]));
             let (next, last) = if f < g { (f, g) } else { (g, f) };
@@ -177,8 +198,8 @@ impl Search {
             }
         }
         plan.work += FOLLOW * Work::from(degree);
-        let (planned, memberships) =
-            (Move { edge, from, to: from, triangles }, start..self.memberships.len());
+        let planned = Move { edge, from, to: from, triangles };
+        let memberships = start..self.memberships.len();
         self.candidates.put(Candidate { planned, degree, memberships });
     }
 

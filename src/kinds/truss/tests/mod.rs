@@ -6,6 +6,9 @@ mod schedules;
 mod streams;
 
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+
+use fastrand::Rng;
 
 use super::Trusses;
 use super::state::{Counts, State, need};
@@ -24,6 +27,13 @@ impl Checked {
     fn new(config: &Config) -> Self {
         let trusses = Driven::new(Trusses::new(config), config);
         Self { trusses, model: Model::new(), numbers: BTreeMap::new() }
+    }
+
+    /// Makes even the edges of a small graph get indexes, and sometimes outgrow their room.
+    fn index_eagerly(&mut self, rng: &mut Rng) {
+        let indexes = &mut self.trusses.state.indexes;
+        indexes.least_probes = rng.usize(..8);
+        indexes.spare_size = [100, 1 << 20, 1 << 20][rng.usize(..3)];
     }
 
     fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
@@ -54,7 +64,9 @@ fn run(trusses: &mut Driven<Trusses>, updates: &[EdgeUpdate]) -> EpochStats {
 }
 
 /// Checks all that must hold between epochs, which also proves the numbers right.
-fn check_invariants(State { graph, order, counters, is_changed, triangles, .. }: &State) {
+fn check_invariants(state: &State) {
+    let State { graph, order, counters, indexes, is_changed, triangles, .. } = state;
+    indexes.check(state);
     let mut corners = 0;
     for (edge, &(u, v)) in (0..).zip(&graph.ends) {
         let (place, mut counts) = (order.place(edge), Counts::default());
@@ -63,8 +75,10 @@ fn check_invariants(State { graph, order, counters, is_changed, triangles, .. }:
             [graph.edge(u, v), graph.edge(v, u)].map(|id| id == Some(edge)),
             [is_present; 2]
         );
-        for (w, near) in graph.neighbors[u as usize].iter().filter(|_| is_present) {
-            let Some(far) = graph.edge(w, v) else { continue };
+        let mut ends = [u, v];
+        ends.sort_by_key(|&end| graph.neighbors[end as usize].len());
+        for (w, near) in graph.neighbors[ends[0] as usize].iter().filter(|_| is_present) {
+            let Some(far) = graph.edge(w, ends[1]) else { continue };
             let first = order.place(near).min(order.place(far));
             counts.support += u32::from(first.status().core() >= place.status().core());
             counts.leads += u32::from(first > place);
@@ -75,7 +89,8 @@ fn check_invariants(State { graph, order, counters, is_changed, triangles, .. }:
             (counts.leads..=counts.support).contains(&need(place.status())),
             "number of {u}-{v}"
         );
-        assert!(!is_changed[edge as usize]);
+        assert!(!is_changed[edge as usize].load(Relaxed));
+        assert!(!counters[edge as usize].is_claimed(), "claim on {u}-{v}");
     }
     assert_eq!(3 * triangles, corners, "triangles");
     assert_eq!(graph.neighbors.iter().map(|all| all.len()).sum::<usize>(), 2 * graph.edges());

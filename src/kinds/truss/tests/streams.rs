@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
+use super::super::state::scan_work;
 use super::{Checked, check_invariants, run};
 use crate::engine::Maintainer;
 use crate::engine::tests::checked::{inserts, removals, tiny};
@@ -26,6 +27,9 @@ fn any_settings_give_the_plain_answer() {
         config.tuning.rebuild_floor = rng.u64(..50_000);
         println!("seed {seed}");
         let mut checked = Checked::new(&config);
+        if seed % 4 > 0 {
+            checked.index_eagerly(&mut rng);
+        }
         for _ in 0..20 {
             let stats = checked.apply(&epoch(&mut rng, ids, &checked.model));
             paths.insert((stats.path, stats.parallel_steps > 0));
@@ -52,6 +56,7 @@ fn every_small_graph_with_every_update() {
     let (pairs, mut config) = (clique(&[0, 1, 2, 3, 4, 5]), Config::new().threads(1));
     config.tuning.labels.gap = 4;
     let mut checked = Checked::new(&config.strategy(Strategy::Repair));
+    checked.trusses.state.indexes.least_probes = 5;
     // A Gray code passes through all graphs, and the invariants vouch for the neighbors of each.
     let flip = |graph: u32, bit: u32| {
         let (u, v) = pairs[bit as usize];
@@ -77,6 +82,59 @@ fn an_edge_at_two_hubs_leaves_their_other_edges_alone() {
     for update in [EdgeUpdate::remove(0, 9), EdgeUpdate::insert(9, 0), EdgeUpdate::insert(9, 10)] {
         let stats = checked.apply(&[update]);
         assert!(stats.path == EpochPath::Inline && stats.searched < 12, "{stats:?}");
+    }
+}
+
+#[test]
+fn leaves_that_meet_beside_two_hubs_do_not_scan_the_hubs() {
+    const LEAVES: Id = 12_000;
+    let mut config = Config::new().threads(1);
+    // An epoch is inline only if its counted work is less than that of the probes of one such scan.
+    config.tuning.inline_work = scan_work(LEAVES as usize, 0);
+    // The leaves come in cliques of `group`. So many strangers among them meet, edge by edge, and part.
+    for (group, strangers) in [(1, 2), (1, 5), (3, 4)] {
+        let mut trusses = Checked::new(&config).trusses;
+        let leaves: Vec<Id> = (2..2 + LEAVES).collect();
+        let spokes = leaves.iter().flat_map(|&leaf| [(0, leaf), (1, leaf)]);
+        let groups = leaves.chunks(group).flat_map(clique);
+        run(&mut trusses, &inserts(spokes.chain(groups).chain([(0, 1)])));
+
+        let firsts: Vec<Id> = leaves.iter().copied().step_by(group).collect();
+        for (round, meeting) in firsts.chunks(strangers).take(6).enumerate() {
+            let edges = clique(meeting);
+            for (updates, joined) in [(inserts(edges.clone()), strangers), (removals(edges), group)]
+            {
+                for update in updates {
+                    let path = run(&mut trusses, &[update]).path;
+                    // The first meeting scans the hubs, and indexes their edge.
+                    assert!(round == 0 || path == EpochPath::Inline, "{path:?} in round {round}");
+                }
+                assert_eq!(trusses.number(Subject::Edge(0, 1)), joined as u64 + 2);
+                check_invariants(&trusses.state);
+            }
+        }
+    }
+}
+
+#[test]
+fn edges_that_can_only_rise_together_rise_although_their_seeds_are_parted() {
+    // In a triangulated torus every edge has two triangles, so one missing edge lowers them all.
+    const SIDE: Id = 12;
+    let at = |x: Id, y: Id| x % SIDE * SIDE + y % SIDE;
+    let cells = (0..SIDE).flat_map(|x| (0..SIDE).map(move |y| (x, y)));
+    let torus: Vec<_> = cells
+        .flat_map(|(x, y)| [at(x + 1, y), at(x, y + 1), at(x + 1, y + 1)].map(|v| (at(x, y), v)))
+        .collect();
+    for threads in [2, 8] {
+        let mut config = tiny(threads, Strategy::Repair);
+        config.tuning.labels.bits = 30;
+        let mut checked = Checked::new(&config);
+        let gaps: Vec<_> = torus.iter().copied().step_by(11).collect();
+        checked.apply(&inserts(torus.clone()));
+        checked.apply(&removals(gaps.clone()));
+        assert!(checked.numbers.values().all(|&number| number < 4));
+        assert_eq!(checked.apply(&inserts(gaps)).path, EpochPath::Parallel);
+        assert!(checked.numbers.values().all(|&number| number == 4));
     }
 }
 

@@ -1,21 +1,28 @@
 //! From an epoch's updates to the edges that arrive and depart, and from those to the tables.
 
+use super::bins::Bins;
 use super::graph::{EdgeId, Graph};
 use super::state::State;
 use crate::engine::cost::Work;
-use crate::engine::memory::{Grow, ahead, or_unwind, prefetch_at, reserve_large};
+use crate::engine::memory::{Grow, ahead, or_unwind, prefetch_at, reserve_large, scramble};
 use crate::engine::state::Flip;
 use crate::engine::threads::{Crew, PerThread};
 use crate::engine::{EdgeUpdate, EngineError, Id, MAX_ID};
 
 /// The work of one update in each of the steps here.
 pub const UPDATE: Work = 150;
-/// Each part of a shared step reads all of its input, and keeps what is its own. So parts are few.
-const MOST_PARTS: usize = 8;
+/// A shared step has up to this many bins for each thread, since a few vertices may have most edges.
+const BINS_PER_THREAD: usize = 8;
+/// The items that make a bin worth claiming.
+const LEAST_BIN: usize = 128;
+/// So many vertices in a row have their updates summed together, and so get neighboring edge ids.
+const VERTEX_RUN: Id = 16;
 
 #[derive(Default)]
 pub struct Edit {
     parts: PerThread<Part>,
+    /// The number of updates in the last epoch, which the buffers have grown to hold.
+    updates: usize,
 }
 
 #[derive(Default)]
@@ -42,21 +49,29 @@ impl Edit {
         crew: &mut Crew,
         (arriving, departing): (&mut Vec<EdgeId>, &mut Vec<EdgeId>),
     ) -> Result<(), EngineError> {
-        let edges = || updates.iter().filter(|update| update.u != update.v);
-        let largest = edges().map(|update| update.u.max(update.v)).max().unwrap_or(0);
+        let edges = updates.iter().filter(|update| update.u != update.v);
+        let largest = edges.map(|update| update.u.max(update.v)).max().unwrap_or(0);
         if largest > MAX_ID {
             return Err(EngineError::OutOfIds(largest));
         }
-        let (graph, parts) = (&state.graph, parts(crew, updates.len()));
-        crew.share(parts, self.parts.lend(parts), 0..parts as Id, |part, index| {
+        self.updates = updates.len();
+        let threads = crew.threads_for(updates.len() as Work * UPDATE);
+        let bin_count = bin_count(updates.len(), threads);
+        let bins = Bins::new(updates.len(), bin_count, threads, crew, |index| {
+            let EdgeUpdate { u, v, .. } = updates[index];
+            scramble((u.min(v) / VERTEX_RUN).into()) as usize & (bin_count - 1)
+        });
+        crew.share(threads, self.parts.lend(threads), 0..bin_count, |part, bin| {
             part.updates.clear();
-            for &EdgeUpdate { u, v, diff } in edges() {
-                if parts == 1 || (u.min(v) >> 1) % parts as Id == index {
+            bins.for_each(bin, |index| {
+                let EdgeUpdate { u, v, diff } = updates[index];
+                if u != v {
                     part.updates.put((u64::from(u.min(v)) << 32 | u64::from(u.max(v)), diff));
                 }
-            }
-            part.sum(graph);
+            });
+            part.sum(&state.graph);
         });
+        drop(bins);
 
         let (graph, ids) = (&mut state.graph, largest as usize + 1);
         let refusal = match self.parts.gather(|part| &mut part.overflowing).iter().min() {
@@ -83,24 +98,27 @@ impl Edit {
             return;
         }
         let Graph { neighbors, ends, free, vertices, .. } = graph;
-        let parts = parts(crew, edges.len());
-        let len = if parts == 1 { neighbors.len() } else { neighbors.len().div_ceil(2 * parts) };
-        let ranges = neighbors.chunks_mut(len).enumerate();
-        crew.share(parts, self.parts.lend(parts), ranges, |part, (index, tables)| {
+        // Each edge has two halves, and a bin has the halves that start in one range of vertices.
+        let half = |index: usize| {
+            let edge = edges[index / 2];
+            let (u, v) = ends[edge as usize];
+            if index.is_multiple_of(2) { (u, v, edge) } else { (v, u, edge) }
+        };
+        let threads = crew.threads_for(edges.len() as Work * UPDATE);
+        let bin_count = bin_count(2 * edges.len(), threads);
+        // The length of a range is a power of two, so that finding a bin takes no division.
+        let range_bits = (neighbors.len().div_ceil(bin_count)).next_power_of_two().ilog2();
+        let bins = Bins::new(2 * edges.len(), bin_count, threads, crew, |index| {
+            half(index).0 as usize >> range_bits
+        });
+        let ranges = neighbors.chunks_mut(1 << range_bits).enumerate();
+        crew.share(threads, self.parts.lend(threads), ranges, |part, (bin, tables)| {
             let Part { halves, vertices_gained, .. } = part;
             halves.clear();
-            for &edge in edges {
-                let (u, v) = ends[edge as usize];
-                for (u, v) in [(u, v), (v, u)] {
-                    let u = u.wrapping_sub((index * len) as Id);
-                    if (u as usize) < tables.len() {
-                        halves.put((u, v, edge));
-                    }
-                }
-            }
+            bins.for_each(bin, |index| halves.put(half(index)));
             halves.sort_unstable_by_key(|half| half.0);
             for run in halves.chunk_by(|a, b| a.0 == b.0) {
-                let table = &mut tables[run[0].0 as usize];
+                let table = &mut tables[run[0].0 as usize - (bin << range_bits)];
                 let had_edge = table.len() > 0;
                 match flip {
                     Flip::Added => table.add(run.iter().map(|&(_, v, edge)| (v, edge))),
@@ -121,15 +139,19 @@ impl Edit {
     /// Ends an epoch, and lets go of large buffers.
     #[inline]
     pub fn rest(&mut self) {
-        if self.parts.lead().updates.capacity() > 1 << 16 {
+        if self.updates > 1 << 16 {
             *self = Self::default();
         }
     }
 }
 
+/// How many bins to sort so many items into. It is a power of two.
 #[inline]
-fn parts(crew: &mut Crew, updates: usize) -> usize {
-    crew.threads_for(updates as Work * UPDATE).min(MOST_PARTS)
+fn bin_count(items: usize, threads: usize) -> usize {
+    if threads == 1 {
+        return 1;
+    }
+    (items / LEAST_BIN).clamp(threads, BINS_PER_THREAD * threads).next_power_of_two()
 }
 
 impl Part {

@@ -11,6 +11,7 @@
 //!
 //! An epoch [`edit`]s the [`graph`], and then either [`repair`]s the two rules or [`peel`]s afresh.
 
+mod bins;
 mod edit;
 mod graph;
 mod index;

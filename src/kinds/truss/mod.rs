@@ -10,6 +10,7 @@
 //!   no number is too low.
 //!
 //! An epoch [`edit`]s the [`graph`], and then either [`repair`]s the two rules or [`peel`]s afresh.
+//! An [`index`] spares a repair the scan of an edge between two hubs.
 
 mod bins;
 mod edit;
@@ -175,8 +176,9 @@ impl Maintainer for Trusses {
     }
 }
 
-/// The span of `work` on so many threads. About a quarter of it is not shared.
+/// The span of `work` on so many threads. The lead's own part of a peel, which is mostly sorting the
+/// waves, is one or two hundredths of it. Uneven pieces add about as much.
 fn span_of(work: Work, threads: usize) -> Work {
-    let serial = work / 4;
+    let serial = work / 32;
     serial + (work - serial) / threads as Work
 }

@@ -89,6 +89,11 @@ impl<M: Maintainer> EpochDriver<M> {
         self.crew.pool().threads()
     }
 
+    /// The threads, for steps that prepare an epoch. Those are counted among its own.
+    pub fn crew(&mut self) -> &mut Crew {
+        &mut self.crew
+    }
+
     /// What the last finished epoch changed.
     pub fn events(&self) -> &[M::Event] {
         &self.stages.events

@@ -32,6 +32,7 @@ impl ByValue {
         self.ids.get(value).into_iter().for_each(prefetch);
     }
 
+    /// The id of a small integer or its stand-in, if it has either.
     #[inline]
     pub fn get(&self, value: usize) -> Option<Id> {
         self.ids.get(value).copied().filter(|&id| id != UNNAMED)

@@ -20,6 +20,8 @@ use crate::engine::{EdgeUpdate, EngineError, Id, Maintainer};
 
 /// So many edges are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
+/// In the place of the id of a vertex that was not found.
+const UNKNOWN: Id = Id::MAX;
 /// A pass over more names than this is long: about a millisecond.
 pub const MANY: usize = 1 << 15;
 
@@ -148,37 +150,53 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
         settled.ok_or_else(|| self.out_of_ids())
     }
 
-    /// A search by hash reads a slot, then the name of the id in it, and then what that name points
-    /// to. Each pass here asks for one link of all these chains.
-    #[inline(never)]
-    fn add_group(&mut self, edges: &[Update<V>], updates: &mut Vec<EdgeUpdate>) -> Option<()> {
-        let end = |index: usize| match &edges[index / 2].0 {
-            (u, _) if index.is_multiple_of(2) => u,
-            (_, v) => v,
-        };
-        let (mut ids, mut searches, mut len) = ([0; 2 * GROUP], [(0, 0); 2 * GROUP], 0);
-        for (index, id) in ids[..2 * edges.len()].iter_mut().enumerate() {
-            if let Some(value) = self.small(end(index)) {
-                *id = self.by_value.id(value);
-            } else {
-                searches[len] = (index as u32, self.tag(end(index)));
-                self.by_hash.prefetch(searches[len].1);
-                len += 1;
+    /// The first half of [`add`](Self::add), which only reads. It sets `updates` to `edges` in terms
+    /// of ids, and lists the ends that it finds no id for.
+    pub fn look_up(
+        &self,
+        edges: &[Update<V>],
+        updates: &mut [EdgeUpdate],
+        unknown_ends: &mut Vec<u32>,
+    ) {
+        let groups = edges.chunks(GROUP).zip(updates.chunks_mut(GROUP));
+        for (group, (edges, updates)) in groups.enumerate() {
+            let ids = self.find_group(edges);
+            for (index, (update, &(_, diff))) in updates.iter_mut().zip(edges).enumerate() {
+                *update = EdgeUpdate { u: ids[2 * index], v: ids[2 * index + 1], diff };
+            }
+            let unknown = (0..2 * edges.len()).filter(|&index| ids[index] == UNKNOWN);
+            unknown_ends.extend(unknown.map(|index| (2 * GROUP * group + index) as u32));
+        }
+    }
+
+    /// The second half, which gives ids to the ends that [`look_up`](Self::look_up) has listed.
+    pub fn admit(
+        &mut self,
+        edges: &[Update<V>],
+        updates: &mut [EdgeUpdate],
+        unknown_ends: &[u32],
+    ) -> Result<(), EngineError> {
+        for group in unknown_ends.chunks(GROUP) {
+            group.iter().for_each(|&index| self.prefetch(end(edges, index as usize)));
+            for index in group.iter().map(|&index| index as usize) {
+                let id = self.find_or_admit(end(edges, index)).ok_or_else(|| self.out_of_ids())?;
+                let update = &mut updates[index / 2];
+                if index.is_multiple_of(2) {
+                    update.u = id;
+                } else {
+                    update.v = id;
+                }
             }
         }
-        let (searches, mut reads_on) = (&searches[..len], false);
-        for &(index, tag) in searches {
-            let id = self.by_hash.find(tag, |_| true).unwrap_or(Id::MAX);
-            reads_on |= self.by_id.prefetch_for(id, end(index as usize));
-            ids[index as usize] = id;
-        }
-        if reads_on {
-            searches.iter().for_each(|&(i, _)| self.by_id.prefetch_contents(ids[i as usize]));
-        }
-        for &(index, tag) in searches {
-            let (id, vertex) = (&mut ids[index as usize], end(index as usize));
-            if !self.by_id.is(*id, vertex) {
-                *id = self.find_or_admit(vertex, tag)?;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn add_group(&mut self, edges: &[Update<V>], updates: &mut Vec<EdgeUpdate>) -> Option<()> {
+        let mut ids = self.find_group(edges);
+        for (index, id) in ids[..2 * edges.len()].iter_mut().enumerate() {
+            if *id == UNKNOWN {
+                *id = self.find_or_admit(end(edges, index))?;
             }
         }
         for (index, &(_, diff)) in edges.iter().enumerate() {
@@ -187,8 +205,52 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
         Some(())
     }
 
+    /// The ids of the ends of a group of edges. A new vertex is [`UNKNOWN`], and so is the rare one
+    /// that stands behind another with the same tag.
+    ///
+    /// A search by hash reads a slot, then the name of the id in it, and then what that name points
+    /// to. Each pass here asks for one link of all these chains.
+    #[inline(always)]
+    fn find_group(&self, edges: &[Update<V>]) -> [Id; 2 * GROUP] {
+        let mut ids = [UNKNOWN; 2 * GROUP];
+        let mut searches = [(0, 0); 2 * GROUP];
+        let mut len = 0;
+        for (index, id) in ids[..2 * edges.len()].iter_mut().enumerate() {
+            if let Some(value) = self.small(end(edges, index)) {
+                *id = self.by_value.get(value).unwrap_or(UNKNOWN);
+            } else {
+                let tag = self.tag(end(edges, index));
+                self.by_hash.prefetch(tag);
+                searches[len] = (index as u32, tag);
+                len += 1;
+            }
+        }
+        let searches = &searches[..len];
+        let mut reads_on = false;
+        for &(index, tag) in searches {
+            let id = self.by_hash.find(tag, |_| true).unwrap_or(UNKNOWN);
+            reads_on |= self.by_id.prefetch_for(id, end(edges, index as usize));
+            ids[index as usize] = id;
+        }
+        if reads_on {
+            searches.iter().for_each(|&(i, _)| self.by_id.prefetch_contents(ids[i as usize]));
+        }
+        for &(index, _) in searches {
+            let id = &mut ids[index as usize];
+            if !self.by_id.is(*id, end(edges, index as usize)) {
+                *id = UNKNOWN;
+            }
+        }
+        ids
+    }
+
+    /// The id of `vertex`, or a stand-in if it is a new small integer.
     #[inline(never)]
-    fn find_or_admit(&mut self, vertex: &V, tag: Tag) -> Option<Id> {
+    fn find_or_admit(&mut self, vertex: &V) -> Option<Id> {
+        if let Some(value) = self.small(vertex) {
+            return Some(self.by_value.id(value));
+        }
+        let tag = self.tag(vertex);
         if let Some(id) = self.by_hash.find(tag, |id| self.by_id.is(id, vertex)) {
             return Some(id);
         }
@@ -229,4 +291,11 @@ impl<V: Hash + Eq + Clone, K: Types<V>> Directory<V, K> {
     fn out_of_ids(&self) -> EngineError {
         EngineError::OutOfIds(self.by_id.max_id + 1)
     }
+}
+
+/// An end of one of `edges`, counted from 0 with two to an edge.
+#[inline(always)]
+fn end<V>(edges: &[Update<V>], index: usize) -> &V {
+    let ((u, v), _) = &edges[index / 2];
+    if index.is_multiple_of(2) { u } else { v }
 }

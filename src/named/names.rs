@@ -5,7 +5,10 @@ use std::hash::Hash;
 
 use super::Update;
 use super::directory::{Directory, MANY};
-use super::types::{ByType, Types};
+use super::shared::{self, Spent};
+use super::types::{ByType, Types, as_own_ids};
+use crate::engine::cost::Work;
+use crate::engine::threads::Crew;
 use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID, Maintainer};
 
 pub enum Names<V> {
@@ -28,7 +31,7 @@ pub enum Pace {
     Patient,
 }
 
-impl<V: Hash + Eq + Clone + 'static> Names<V> {
+impl<V: Hash + Eq + Clone + Send + 'static> Names<V> {
     #[inline]
     pub fn vertex(&self, id: Id) -> V {
         match self {
@@ -95,7 +98,8 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
         chunks: &mut [Vec<Update<V>>],
         updates: &mut Vec<EdgeUpdate>,
         pace: Pace,
-        spent: &mut dyn FnMut(&mut Vec<Update<V>>),
+        spent: &mut Spent<V>,
+        crew: &mut Crew,
     ) -> Result<bool, EngineError> {
         let edges = chunks.iter().map(Vec::len).sum();
         updates.reserve(edges);
@@ -103,7 +107,7 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
             Self::Directory(directory) => directory,
             Self::Identity => {
                 let dense = (2 * state.vertices() as usize + edges + 16).max(state.ids());
-                if copy_below(dense.min(MAX_ID as usize), chunks, updates) {
+                if copy_below(dense.min(MAX_ID as usize), chunks, updates, crew) {
                     return Ok(true);
                 }
                 updates.clear();
@@ -111,7 +115,7 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
                     return Ok(false);
                 }
                 *self = Self::Directory(Box::new(Directory::new(state.ids())));
-                return self.translate(state, chunks, updates, pace, spent);
+                return self.translate(state, chunks, updates, pace, spent, crew);
             }
         };
         if pace == Pace::Quick && directory.is_slow_to_begin(state, edges) {
@@ -121,28 +125,37 @@ impl<V: Hash + Eq + Clone + 'static> Names<V> {
         if updates.is_empty() {
             directory.begin(state, edges);
         }
-        for chunk in chunks {
-            directory.add(chunk, updates)?;
-            spent(chunk);
+        let threads = crew.threads_for(edges as Work * shared::LOOKUP);
+        if threads > 1
+            && let Some(add) = shared::add_for::<V>()
+        {
+            add(directory, chunks, updates, spent, crew, threads)?;
+        } else {
+            for chunk in chunks {
+                directory.add(chunk, updates)?;
+                spent(chunk);
+            }
         }
         directory.end(updates).map(|()| true)
     }
 }
 
 /// Takes each vertex for its own id, if all are integers below `bound`.
-fn copy_below<V: Clone + 'static>(
+fn copy_below<V: Clone + Send + 'static>(
     bound: usize,
-    chunks: &[Vec<Update<V>>],
+    chunks: &mut [Vec<Update<V>>],
     updates: &mut Vec<EdgeUpdate>,
+    crew: &mut Crew,
 ) -> bool {
+    let edges: usize = chunks.iter().map(Vec::len).sum();
+    let threads = crew.threads_for(edges as Work * shared::COPY);
+    if threads > 1 {
+        return shared::copy_below(bound, chunks, updates, crew, threads);
+    }
     for chunk in chunks {
-        for ((u, v), diff) in chunk {
-            match (ByType::value(u), ByType::value(v)) {
-                (Some(u), Some(v)) if u.max(v) < bound => {
-                    updates.push(EdgeUpdate { u: u as Id, v: v as Id, diff: *diff });
-                }
-                _ => return false,
-            }
+        for edge in chunk {
+            let Some(update) = as_own_ids(edge, bound) else { return false };
+            updates.push(update);
         }
     }
     true

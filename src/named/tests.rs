@@ -3,7 +3,8 @@
 use std::hash::Hash;
 
 use super::{NamedEngine, NamedError, Names, Pace, Update};
-use crate::engine::{Config, EngineError, EpochDriver, State};
+use crate::engine::tests::checked::tiny;
+use crate::engine::{Config, EdgeUpdate, EngineError, EpochDriver, State, Strategy};
 
 struct Graph<V> {
     names: Names<V>,
@@ -11,7 +12,7 @@ struct Graph<V> {
     driver: EpochDriver<State>,
 }
 
-impl<V: Hash + Eq + Clone + 'static> Graph<V> {
+impl<V: Hash + Eq + Clone + Send + 'static> Graph<V> {
     fn new() -> Self {
         let config = Config::new().threads(1);
         Self {
@@ -26,7 +27,14 @@ impl<V: Hash + Eq + Clone + 'static> Graph<V> {
         let (mut chunks, mut updates) = ([edges.to_vec()], Vec::new());
         let is_named = self
             .names
-            .translate(&self.state, &mut chunks, &mut updates, pace, &mut Vec::clear)
+            .translate(
+                &self.state,
+                &mut chunks,
+                &mut updates,
+                pace,
+                &mut Vec::clear,
+                self.driver.crew(),
+            )
             .unwrap();
         if !is_named {
             assert!(chunks[0] == edges, "a declined epoch keeps its edges");
@@ -72,6 +80,56 @@ fn a_pass_over_many_names_waits_for_a_patient_caller() {
     }
     assert!((2..5).contains(&declined[0]) && (1..5).contains(&declined[1]), "{declined:?}");
     assert_eq!(graph.state.edges(), 70_000);
+}
+
+/// Names three epochs of random edges, and gives them in terms of ids, and the shared steps.
+fn name_epochs<V>(threads: usize, name: fn(u64) -> V) -> (Vec<Vec<EdgeUpdate>>, u64)
+where
+    V: Hash + Eq + Clone + Send + 'static,
+{
+    let config = tiny(threads, Strategy::Auto);
+    let state = State::new(&config);
+    let mut driver = EpochDriver::<State>::new(&config);
+    let mut names = Names::Identity;
+    let mut rng = fastrand::Rng::with_seed(1);
+    // Each epoch has known vertices and new ones. The last has several waves, one in a single chunk.
+    let epochs: [(u64, &[usize]); 3] =
+        [(50, &[0, 40, 300]), (900, &[1_000]), (30_000, &[7, 60_000, 0, 20_000, 9_000, 1])];
+    let name_epoch = |(vertices, lens): (u64, &[usize])| {
+        let mut edge = |_| ((name(rng.u64(..vertices)), name(rng.u64(..vertices))), rng.i64(..));
+        let mut chunks =
+            Vec::from_iter(lens.iter().map(|&len| Vec::from_iter((0..len).map(&mut edge))));
+        let edges = chunks.concat();
+        let mut updates = Vec::new();
+        let crew = driver.crew();
+        names
+            .translate(&state, &mut chunks, &mut updates, Pace::Patient, &mut Vec::clear, crew)
+            .unwrap();
+        let named_back =
+            updates.iter().map(|it| ((names.vertex(it.u), names.vertex(it.v)), it.diff));
+        assert!(named_back.eq(edges));
+        updates
+    };
+    let updates = epochs.map(name_epoch).into();
+    (updates, driver.crew().rest().0)
+}
+
+#[test]
+fn threads_give_the_ids_that_one_thread_gives() {
+    fn shared_steps<V: Hash + Eq + Clone + Send + 'static>(name: fn(u64) -> V) -> u64 {
+        let (alone, steps_alone) = name_epochs(1, name);
+        let (shared, steps) = name_epochs(3, name);
+        assert!(alone == shared && steps_alone == 0);
+        steps
+    }
+    assert_eq!(shared_steps(|v| v as u32), 3);
+    // These are their own ids at first, and are then known by value, by hash, or some by each.
+    assert!(shared_steps(|v| if v < 900 { v } else { v * 5 }) > 4);
+    assert!(shared_steps(|v| v << 40) > 4);
+    assert!(shared_steps(|v| 2_000 - v as i64) > 4);
+    assert!(shared_steps(|v| format!("{v:0width$}", width = v as usize % 40)) > 4);
+    // Threads may not read the directory of a type that is not known to be `Sync`.
+    assert_eq!(shared_steps(|v| (v, v)), 1);
 }
 
 #[test]

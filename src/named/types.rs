@@ -2,7 +2,8 @@
 
 use std::any::Any;
 
-use crate::engine::Id;
+use super::Update;
+use crate::engine::{EdgeUpdate, Id};
 
 /// What is known about vertices of type `V`.
 pub trait Types<V> {
@@ -51,6 +52,14 @@ impl<V: Any + Clone> Types<V> for ByType {
     fn text(vertex: &V) -> Option<&[u8]> {
         <dyn Any>::downcast_ref(vertex).map(String::as_bytes)
     }
+}
+
+/// An edge with each end as its own id, if both are integers below `bound`.
+#[inline(always)]
+pub fn as_own_ids<V: Any + Clone>(((u, v), diff): &Update<V>, bound: usize) -> Option<EdgeUpdate> {
+    let u = ByType::value(u)?;
+    let v = ByType::value(v)?;
+    (u.max(v) < bound).then_some(EdgeUpdate { u: u as Id, v: v as Id, diff: *diff })
 }
 
 /// Knows none, and so serves for types that borrow, which cannot be asked what they are.

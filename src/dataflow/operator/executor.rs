@@ -42,8 +42,9 @@ impl<V: Vertex, M: Maintainer> Graph<V, M> {
                 returns.free(chunk.len(), Box::new(std::mem::take(chunk)));
             }
         };
-        let (chunks, updates) = (self.edges.as_mut_slice(), &mut scratch.updates);
-        match self.names.translate(&self.state, chunks, updates, pace, &mut spent) {
+        let Scratch { driver, updates } = scratch;
+        let chunks = self.edges.as_mut_slice();
+        match self.names.translate(&self.state, chunks, updates, pace, &mut spent, driver.crew()) {
             Ok(true) => self.edges.clear(),
             Ok(false) => return false,
             Err(error) => self.refuse(error),

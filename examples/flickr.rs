@@ -9,9 +9,10 @@
 
 mod support;
 
+use std::cell::RefCell;
 use std::io::{Write, stdout};
 use std::process::ExitCode;
-use std::sync::mpsc;
+use std::rc::Rc;
 
 use differential_kcore::differential_dataflow::input::Input;
 use differential_kcore::input::{Span, Synthetic, Time};
@@ -30,13 +31,14 @@ fn replay(Job { history, period: (first, last), window, kind, title }: Job) -> R
     }
     let day: Span = "1d".parse()?;
     timely::execute_directly(move |worker| {
-        let (sender, changes) = mpsc::channel();
+        let changes = Rc::new(RefCell::new(Vec::new()));
         let (mut input, probe) = worker.dataflow::<Time, _, _>(|scope| {
             let (input, links) = scope.new_collection();
+            let changes = Rc::clone(&changes);
             let (probe, _) = links
                 .expire_at(move |&time| day.floor(window?.after(time)?).filter(|&end| end <= last))
                 .core_changes()
-                .inspect(move |&(change, _, _)| _ = sender.send(change))
+                .inspect(move |&(change, _, _)| changes.borrow_mut().push(change))
                 .probe();
             (input, probe)
         });
@@ -59,7 +61,7 @@ fn replay(Job { history, period: (first, last), window, kind, title }: Job) -> R
             worker.step_or_park_while(None, || probe.less_than(&next));
 
             let (mut rose, mut fell) = (0, 0);
-            for change in changes.try_iter() {
+            for change in changes.borrow_mut().drain(..) {
                 shells.apply(&change);
                 *if change.new > change.old { &mut rose } else { &mut fell } += 1;
             }

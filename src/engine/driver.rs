@@ -11,7 +11,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::cost::{Tuning, Work};
-use super::forecast::is_worth_estimating;
+use super::forecast::is_worth_forecasting;
 use super::memory::OutOfMemory;
 use super::threads::Crew;
 use super::{
@@ -34,7 +34,11 @@ struct Stages<M: Maintainer> {
     is_interrupted: bool,
     /// The path that the epoch has taken so far.
     path: EpochPath,
-    /// What the graph has estimated for its repair, if the epoch is large enough to ask.
+    /// The span that the repair may take before it gives way to a rebuild.
+    budget: Work,
+    /// The span of the edit, if the epoch is large enough to be forecast.
+    large_edit: Option<Work>,
+    /// What the graph has estimated for the repair of such an epoch.
     estimate: Option<Work>,
     /// The span of the repair so far.
     spent: Work,
@@ -63,6 +67,8 @@ impl<M: Maintainer> EpochDriver<M> {
             next: Stage::Open,
             is_interrupted: false,
             path: EpochPath::Inline,
+            budget: 0,
+            large_edit: None,
             estimate: None,
             spent: 0,
             buffers: Box::default(),
@@ -217,7 +223,7 @@ impl<M: Maintainer> Stages<M> {
             if epoch.pause_at < Work::MAX && !edit_fits(graph, updates, epoch.pause_at) {
                 return Ok(Progress::Pending);
             }
-            self.next = Stage::Edit { will_repair: self.may_repair(graph, epoch) };
+            self.next = Stage::Edit { will_repair: self.open(graph, epoch) };
         }
         if let Stage::Edit { will_repair } = self.next {
             if graph.edit(&mut self.buffers, epoch, will_repair)? == Progress::Pending {
@@ -241,47 +247,42 @@ impl<M: Maintainer> Stages<M> {
         Ok(Progress::Done)
     }
 
-    /// The span that a repair may take before it gives way to a rebuild.
+    /// Sets the budget, and tells whether a repair has enough of a chance to keep counters for it.
     #[inline]
-    fn budget(&self, graph: &M, epoch: &Epoch) -> Work {
-        match self.strategy {
-            Strategy::Auto => epoch.tuning.rebuild_floor + graph.rebuild_span(epoch.crew.threads()),
-            Strategy::Repair | Strategy::Rebuild => Work::MAX,
-        }
-    }
-
-    /// Before the edit: whether a repair has enough of a chance to keep the counters exact for it.
-    #[inline]
-    fn may_repair(&self, graph: &mut M, epoch: &Epoch) -> bool {
+    fn open(&mut self, graph: &mut M, epoch: &Epoch) -> bool {
+        self.large_edit = None;
         if self.strategy != Strategy::Auto {
+            self.budget = Work::MAX;
             return self.strategy == Strategy::Repair;
         }
-        let budget = self.budget(graph, epoch);
+        self.budget = budget(graph, epoch);
         let edit_span = graph.edit_span(epoch.updates.len(), epoch.crew.threads());
-        let forecast = graph.forecast();
-        !forecast.far_exceeds_budget(edit_span, budget) && !forecast.has_order_decayed(budget)
+        if is_worth_forecasting(edit_span, self.budget) {
+            self.large_edit = Some(edit_span);
+            if graph.forecast().far_exceeds_budget(edit_span, self.budget) {
+                return false;
+            }
+        }
+        !graph.forecast().has_order_decayed(self.budget)
     }
 
     /// After the edit: whether the repair is likely to stay within its budget.
     #[inline]
     fn is_repair_promising(&mut self, graph: &mut M, epoch: &Epoch) -> bool {
-        let budget = self.budget(graph, epoch);
-        let edit_span = graph.edit_span(epoch.updates.len(), epoch.crew.threads());
-        if !is_worth_estimating(edit_span, budget) {
-            return true;
-        }
+        let Some(edit_span) = self.large_edit else { return true };
+        // Only a large edit changes the cost of a rebuild by much.
+        self.budget = budget(graph, epoch);
         let estimate = graph.estimate_repair(&self.buffers, epoch);
         self.estimate = Some(estimate);
-        !graph.forecast().exceeds_budget(edit_span, estimate, budget)
+        !graph.forecast().exceeds_budget(edit_span, estimate, self.budget)
     }
 
     /// Starts or resumes the repair, and chooses the next stage unless it has only paused.
     #[inline]
     fn repair(&mut self, graph: &mut M, epoch: &mut Epoch) -> Progress {
-        let budget = self.budget(graph, epoch);
-        let limit = budget.min(epoch.pause_at);
+        let limit = self.budget.min(epoch.pause_at);
         let repaired = graph.repair(&mut self.buffers, epoch, &mut self.spent, limit);
-        if repaired == Repaired::OverLimit && limit < budget {
+        if repaired == Repaired::OverLimit && limit < self.budget {
             return Progress::Pending;
         }
         let is_finished = repaired == Repaired::Wholly;
@@ -314,6 +315,12 @@ impl<M: Maintainer> Stages<M> {
         let by_size = if is_small { EpochPath::Inline } else { EpochPath::Parallel };
         stats.path = stats.path.max(self.path).max(by_size);
     }
+}
+
+/// A repair may take as long as the rebuild that would replace it.
+#[inline]
+fn budget(graph: &impl Maintainer, epoch: &Epoch) -> Work {
+    epoch.tuning.rebuild_floor + graph.rebuild_span(epoch.crew.threads())
 }
 
 /// Whether one thread can edit `graph` for so many updates, and have half of `limit` left.

@@ -5,8 +5,8 @@
 
 use super::cost::Work;
 
-/// A repair is estimated if its edit takes more than `1 / ESTIMATE_FROM_SHARE` of the budget.
-const ESTIMATE_FROM_SHARE: Work = 256;
+/// An epoch is forecast if its edit takes more than `1 / FORECAST_FROM_SHARE` of the budget.
+const FORECAST_FROM_SHARE: Work = 256;
 /// The first `repair_per_edit`. It is the least that was seen, so that a repair is tried first.
 const FIRST_REPAIR_PER_EDIT: f32 = 2.5;
 /// The first `repair_per_estimate`, which is the median of what was seen.
@@ -56,10 +56,10 @@ impl Default for Forecast {
     }
 }
 
-/// Whether an epoch is large. A small one is not worth an estimate, and teaches nothing about those.
+/// Whether an epoch is large. A small one is not worth a forecast, and teaches nothing about those.
 #[inline]
-pub fn is_worth_estimating(edit_span: Work, budget: Work) -> bool {
-    edit_span.saturating_mul(ESTIMATE_FROM_SHARE) > budget
+pub fn is_worth_forecasting(edit_span: Work, budget: Work) -> bool {
+    edit_span.saturating_mul(FORECAST_FROM_SHARE) > budget
 }
 
 impl Forecast {

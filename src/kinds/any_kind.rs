@@ -27,7 +27,7 @@ pub struct Buffers {
 }
 
 /// A buffer of more changes than this is not kept for the next epoch.
-const KEEP_CHANGES: usize = 1 << 18;
+const KEEP_CHANGES: usize = 1 << 16;
 
 /// Makes the same call, whatever the type of the graph.
 macro_rules! on_graph {

@@ -2,10 +2,14 @@
 //!
 //! ```text
 //! cargo bench --bench query -- [--vertices N] [--seconds S]
+//! cargo bench --bench query -- --shells N
 //! ```
 //!
 //! The graph is random, with four edges for each vertex. Its dataflow runs epochs back to back. A
 //! point query is `feed.cores().core(&v)` for a random v, timed one by one, clock included.
+//!
+//! With `--shells`, there is no dataflow. Each vertex has a core of its own, as with weighted cores,
+//! and each epoch gives one vertex a new one. That runs with N vertices, and with fewer.
 
 use std::collections::VecDeque;
 use std::hint::black_box;
@@ -14,10 +18,19 @@ use std::time::{Duration, Instant};
 
 use differential_kcore::prelude::*;
 use differential_kcore::subscribe::{self, Feed};
-use differential_kcore::{Vertex, timely};
+use differential_kcore::{Change, Vertex, timely};
 
 fn main() -> Result<(), pico_args::Error> {
     let mut args = pico_args::Arguments::from_env();
+    if let Some(shells) = args.opt_value_from_str::<_, u64>("--shells")? {
+        println!(
+            "microseconds\n\n   shells | publishing one change | the 10 highest | listing the shells"
+        );
+        for shells in [shells / 100, shells / 10, shells] {
+            measure_shells(shells.max(1));
+        }
+        return Ok(());
+    }
     let vertices = args.opt_value_from_str("--vertices")?.unwrap_or(1_000_000);
     let period = Duration::from_secs_f64(args.opt_value_from_str("--seconds")?.unwrap_or(2.0));
     println!("{vertices} vertices; microseconds\n");
@@ -87,6 +100,37 @@ fn measure<V: Vertex + Sync>(
             "{kind:9}the 100 highest: {highest:.1}; all {members} of the 1-core: {listing:.0}"
         );
     });
+}
+
+fn measure_shells(shells: u64) {
+    const EPOCHS: u32 = 10_000;
+    let (mut publisher, feed) = subscribe::wide_feed::<u32, u64>();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut cores = Vec::from_iter((0..shells).map(|_| rng.u64(1..1 << 50)));
+    let arrivals = (0..).zip(&cores).map(|(vertex, &new)| Change { vertex, old: 0, new });
+    publisher.send([(0, arrivals.collect())], Some(1));
+
+    let start = Instant::now();
+    for time in 1..=EPOCHS {
+        let vertex = rng.u64(..shells);
+        let new = rng.u64(1..1 << 50);
+        let old = std::mem::replace(&mut cores[vertex as usize], new);
+        publisher.send([(time, vec![Change { vertex, old, new }])], Some(time + 1));
+    }
+    let publishing = micros(start.elapsed() / EPOCHS);
+
+    let latest = feed.cores();
+    let start = Instant::now();
+    black_box(latest.highest(10).count());
+    let highest = micros(start.elapsed());
+    let start = Instant::now();
+    black_box(latest.shells());
+    let listing = micros(start.elapsed());
+    println!("{shells:9} |{publishing:22.1} |{highest:15.1} |{listing:19.0}");
+
+    cores.sort_unstable();
+    let expected = cores.chunk_by(u64::eq).map(|shell| (shell[0], shell.len()));
+    assert!(latest.shells().iter().copied().eq(expected), "the shells are wrong");
 }
 
 /// The time of each query, in ascending order.

@@ -21,10 +21,8 @@ mod bands;
 mod draw;
 mod ticks;
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-
 use crate::input::Time;
+use crate::subscribe::ShellSizes;
 use crate::{Change, Core, EpochStats, Kind};
 
 /// What the times of a plot are.
@@ -46,12 +44,9 @@ pub enum Axis {
 pub struct Shells {
     kind: Kind,
     decimals: u32,
-    /// The size of each shell that is not empty.
-    sizes: BTreeMap<u64, usize>,
-    /// The same in [`bands::STEPS`], which are few even if all weighted cores differ.
+    sizes: ShellSizes,
+    /// The same sizes in [`bands::STEPS`], which are few even if all weighted cores differ.
     steps: Vec<usize>,
-    /// The k of the last summary, and the size of that k-core.
-    watched: (u64, usize),
     samples: Vec<Sample>,
     /// Epochs share a sample if they fall in one interval of this length.
     resolution: f64,
@@ -97,48 +92,39 @@ impl Shells {
     }
 
     fn shift(&mut self, old: u64, new: u64) {
+        self.sizes.shift(old, new);
         if new > 0 {
             let step = bands::step(new);
             self.steps.resize(self.steps.len().max(step + 1), 0);
             self.steps[step] += 1;
-            *self.sizes.entry(new).or_default() += 1;
-            self.watched.1 += usize::from(new >= self.watched.0);
         }
         if old > 0 {
-            match self.sizes.entry(old) {
-                Entry::Occupied(shell) if *shell.get() == 1 => _ = shell.remove(),
-                Entry::Occupied(shell) => *shell.into_mut() -= 1,
-                Entry::Vacant(_) => panic!("a vertex leaves a shell that is empty"),
-            }
             self.steps[bands::step(old)] -= 1;
-            self.watched.1 -= usize::from(old >= self.watched.0);
         }
     }
 
     /// The largest core number of any vertex, or 0 if there is no edge. It stops at `Core::MAX`,
     /// and a [`summary`](Self::summary) does not.
     pub fn largest_core(&self) -> Core {
-        self.top().0.try_into().unwrap_or(Core::MAX)
+        self.sizes.top().0.try_into().unwrap_or(Core::MAX)
     }
 
     /// The number of vertices in the k-core. For k up to 1, that is all the vertices with an edge.
     pub fn core_size(&self, k: Core) -> usize {
-        self.size(k.into())
+        self.sizes.core_size(k.into())
     }
 
     /// The columns of [`SUMMARY`](Self::SUMMARY) after the time, for the epoch of these `stats`.
     pub fn summary(&mut self, stats: &EpochStats, k: u64) -> [u64; 6] {
-        if self.watched.0 != k {
-            self.watched = (k, self.size(k));
-        }
-        let (largest, size) = self.top();
-        [stats.vertices, stats.edges, largest, size as u64, stats.changed, self.watched.1 as u64]
+        let (largest, largest_size) = self.sizes.top();
+        let core_size = self.sizes.core_size(k);
+        [stats.vertices, stats.edges, largest, largest_size as u64, stats.changed, core_size as u64]
     }
 
     /// Records the present state as that of the epoch at `time`. Times must not decrease.
     pub fn record(&mut self, time: Time) {
         let elapsed = self.samples.first().map_or(0.0, |first| time.since(first.time));
-        let (steps, largest) = (self.steps.clone(), self.top().0);
+        let (steps, largest) = (self.steps.clone(), self.sizes.top().0);
         self.keep(Sample { elapsed, time, steps, largest, peak: largest });
         if self.samples.len() > 2 * Self::SAMPLES {
             self.resolution = elapsed / Self::SAMPLES as f64;
@@ -151,15 +137,6 @@ impl Shells {
     /// Draws the recorded epochs as an SVG document.
     pub fn to_svg(&self, title: &str, axis: Axis) -> String {
         draw::svg(self, title, axis).expect("drawing into a string cannot fail")
-    }
-
-    /// The highest shell, and its size.
-    fn top(&self) -> (u64, usize) {
-        self.sizes.last_key_value().map_or((0, 0), |(&core, &size)| (core, size))
-    }
-
-    fn size(&self, k: u64) -> usize {
-        self.sizes.range(k..).map(|(_, size)| size).sum()
     }
 
     /// Adds a sample, in place of the last if the two cannot be told apart. The first always stays.

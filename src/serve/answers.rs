@@ -89,7 +89,7 @@ impl<T: Timestamp, V: Name, N: Number> Moment<T, V, N> {
     }
 
     pub fn summary(&self, hub: &Hub<T, V, N>, filter: &Filter<V>) -> Summary {
-        let (max_core, max_core_size) = self.cores.shells().last().copied().unwrap_or_default();
+        let (max_core, max_core_size) = self.cores.sizes().top();
         let epoch = self.last_epoch.as_ref().filter(|epoch| epoch.time() == self.time.as_ref());
         let changes = epoch.map_or(&[][..], Notice::changes);
         Summary {
@@ -111,6 +111,6 @@ impl<T: Timestamp, V: Name, N: Number> Moment<T, V, N> {
     }
 
     fn size(&self, k: N) -> usize {
-        self.cores.shells().iter().filter(|shell| shell.0 >= k).map(|shell| shell.1).sum()
+        self.cores.sizes().core_size(k.into())
     }
 }

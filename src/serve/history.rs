@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
-use crate::subscribe::Number;
+use crate::subscribe::ShellSizes;
 
 /// At so many samples every second one goes, and they are taken half as often from then on.
 const SAMPLES: usize = 1024;
@@ -45,8 +45,8 @@ impl<T> History<T> {
 }
 
 impl<T: Clone> History<T> {
-    pub fn note(&mut self, time: &T, shells: &[(impl Number, usize)]) {
-        self.peak = self.peak.max(shells.last().map_or(0, |shell| shell.0.into()));
+    pub fn note(&mut self, time: &T, shells: &ShellSizes) {
+        self.peak = self.peak.max(shells.top().0);
         if self.epochs.is_multiple_of(self.stride) {
             let (time, peak) = (time.clone(), std::mem::take(&mut self.peak));
             self.samples.push(Arc::new(Sample { time, shells: coarse(shells).into(), peak }));
@@ -64,15 +64,44 @@ impl<T: Clone> History<T> {
 
 /// The shells as a sample has them. Rounding down keeps the size of each k-core whose k is round, and
 /// the highest shell stays as it is.
-pub fn coarse(shells: &[(impl Number, usize)]) -> Vec<(u64, usize)> {
-    let mut coarse = Vec::from_iter(shells.iter().map(|&(core, size)| (core.into(), size)));
-    if let [lower @ .., _] = &mut coarse[..]
-        && shells.len() > SHELLS
-    {
-        for (core, _) in lower {
-            *core -= *core % 10_u64.pow(core.ilog10().saturating_sub(1));
-        }
-        coarse.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
+pub fn coarse(shells: &ShellSizes) -> Vec<(u64, usize)> {
+    if shells.len() <= SHELLS {
+        return shells.to_vec();
     }
+    // From the top down, each rounded core takes two searches, however many shells it stands for.
+    let (mut floor, mut above) = shells.top();
+    let mut coarse = vec![(floor, above)];
+    while let Some((core, _)) = shells.highest_up_to(floor - 1) {
+        floor = core - core % 10_u64.pow(core.ilog10().saturating_sub(1));
+        let core_size = shells.core_size(floor);
+        coarse.push((floor, core_size - above));
+        above = core_size;
+    }
+    coarse.reverse();
     coarse
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn many_shells_keep_two_digits_but_for_the_highest() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut shells = ShellSizes::default();
+        let mut expected = BTreeMap::from([(u64::MAX, 1)]);
+        shells.shift(0, u64::MAX);
+        let random = (0..5000).map(|_| (rng.u64(..) >> rng.u32(..64)).max(1));
+        for core in random.chain([u64::MAX - 1]) {
+            shells.shift(0, core);
+            let mut digits = core.to_string();
+            if digits.len() > 2 {
+                digits.replace_range(2.., &"0".repeat(digits.len() - 2));
+            }
+            *expected.entry(digits.parse().unwrap()).or_default() += 1;
+        }
+        assert_eq!(coarse(&shells), Vec::from_iter(expected));
+    }
 }

@@ -142,7 +142,7 @@ where
     fn epoch(&self, cores: &Cores<T, V, N>) {
         let mut ledger = self.ledger();
         if let (Some(time), None) = (cores.time(), &ledger.end) {
-            ledger.history.note(time, cores.shells());
+            ledger.history.note(time, cores.sizes());
         }
     }
 

@@ -95,7 +95,7 @@ pub fn overview<T: Timestamp, V: Name, N: Number>(
         now: sample(
             moment.time(hub),
             peak.max(summary.max_core.units),
-            &coarse(moment.cores.shells()),
+            &coarse(moment.cores.sizes()),
         ),
         summary,
         highest: highest.collect(),

@@ -60,6 +60,8 @@ pub use options::Options;
 pub use publish::{KeyedPublish, Publish};
 pub use publisher::Publisher;
 pub use query::Cores;
+#[cfg(any(feature = "plot", feature = "serve"))]
+pub(crate) use query::ShellSizes;
 pub use stream::NoticeStream;
 pub use subscription::{Closer, Subscription};
 pub use tcp::Server;

@@ -48,6 +48,35 @@ fn every_answer_is_that_of_the_epoch_it_names_however_long_it_is_kept() {
     }
 }
 
+#[test]
+fn thousands_of_distinct_cores_are_listed_and_ranked_in_every_version() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (mut publisher, feed) = subscribe::feed();
+    let mut state = BTreeMap::new();
+    let mut versions = Vec::new();
+    for time in 0..12 {
+        let before = state.clone();
+        for _ in 0..[3000, 1, 1, 40][time as usize % 4] {
+            let vertex = rng.u32(..3000);
+            match rng.u32(..5) {
+                0 => state.remove(&vertex),
+                _ => state.insert(vertex, rng.u32(1..5000)),
+            };
+        }
+        let changes = crate::common::changes(&before, &state).into_iter();
+        let changes = changes.map(|(vertex, old, new)| CoreChange { vertex, old, new });
+        publisher.send([(time, changes.collect())], Some(time + 1));
+        // A list that was made for one version must not be taken for the next.
+        if time % 2 == 0 {
+            assert_answers(&feed.cores(), &state);
+        }
+        versions.push((feed.cores(), state.clone()));
+    }
+    for (cores, state) in &versions {
+        assert_answers(cores, state);
+    }
+}
+
 static GATE: Barrier = Barrier::new(2);
 
 /// Cloning vertex 13 waits twice at the gate.

@@ -1,13 +1,14 @@
 //! The cores as of one epoch, for any thread to ask.
 
+mod shells;
 mod tree;
 
 use std::borrow::Borrow;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
+pub(crate) use shells::ShellSizes;
 use tree::Tree;
 
 use super::notice::Covered;
@@ -53,7 +54,9 @@ type Changes<V, N> = [Change<V, N>];
 
 struct Index<V, N> {
     tree: Tree<V, N>,
-    shells: Vec<(N, usize)>,
+    sizes: ShellSizes,
+    /// The sizes as a list, once someone has asked for that.
+    shells: OnceLock<Vec<(N, usize)>>,
     /// The tree as changes from 0, for as long as a subscriber holds them.
     snapshot: Mutex<Option<Weak<Changes<V, N>>>>,
 }
@@ -95,8 +98,18 @@ impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
     }
 
     /// Each core that some vertex has, in ascending order, with the number of those vertices.
+    ///
+    /// The first call after an epoch lists them, and later calls share that list.
     pub fn shells(&self) -> &[(N, usize)] {
-        &self.index.shells
+        self.index.shells.get_or_init(|| {
+            let shells = self.sizes().to_vec().into_iter();
+            shells.map(|(core, size)| (N::saturating(core), size)).collect()
+        })
+    }
+
+    /// The shells, for questions that need no list of them all.
+    pub(crate) fn sizes(&self) -> &ShellSizes {
+        &self.index.sizes
     }
 
     /// The first time that is not complete, if that is known.
@@ -118,20 +131,22 @@ impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
         &'a self,
         last: Option<&'a (V, N)>,
     ) -> impl Iterator<Item = (&'a V, N)> {
-        let shells = self.shells();
-        let (mut rest, passed) =
-            shells.split_at(shells.partition_point(|it| last.is_none_or(|last| it.0 <= last.1)));
-        let mut above: usize = passed.iter().map(|shell| shell.1).sum();
+        let sizes = self.sizes();
+        let start = last.map_or(sizes.top().0, |last| last.1.into());
+        let mut above = start.checked_add(1).map_or(0, |higher| sizes.core_size(higher));
+        let next_lower = |&(core, _): &(u64, usize)| sizes.highest_up_to(core - 1);
+        let mut shells = std::iter::successors(sizes.highest_up_to(start), next_lower).peekable();
         // A walk meets all the higher vertices too, so small shells share one.
         let groups = std::iter::from_fn(move || {
-            let (mut first, mut size) = (rest.len().checked_sub(1)?, rest.last()?.1);
-            while first > 0 && size + rest[first - 1].1 <= above.min(SORTED) {
-                first -= 1;
-                size += rest[first].1;
+            let (most, mut size) = shells.next()?;
+            let mut least = most;
+            let room = above.min(SORTED);
+            while let Some((core, more)) = shells.next_if(|shell| size + shell.1 <= room) {
+                least = core;
+                size += more;
             }
-            let group;
-            ((rest, group), above) = (rest.split_at(first), above + size);
-            Some((group[0].0, group[group.len() - 1].0, size))
+            above += size;
+            Some((N::saturating(least), N::saturating(most), size))
         });
         groups.flat_map(move |(least, most, size)| {
             let last = last.filter(|last| last.1 == most).map(|last| &last.0);
@@ -151,7 +166,7 @@ impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
 
 impl<T, V, N> Cores<T, V, N> {
     pub(crate) fn empty() -> Self {
-        let index = Index { tree: Tree::empty(), shells: Vec::new(), snapshot: Mutex::new(None) };
+        let index = Index::new(Tree::empty(), ShellSizes::default());
         Self { index: Arc::new(index), time: None, covered: Covered::None, ending: None }
     }
 }
@@ -173,38 +188,28 @@ impl<T: Ord + Clone, V: Ord + Clone, N: Number> Cores<T, V, N> {
         self.covered = Covered::by(notice);
         let Some(time) = notice.time() else { return };
         self.time = Some(time.clone());
-        let Index { tree, shells, snapshot } = Arc::make_mut(&mut self.index);
+        let Index { tree, sizes, shells, snapshot } = Arc::make_mut(&mut self.index);
+        *shells = OnceLock::new();
         *snapshot = Mutex::new(None);
-        // Weighted cores may all differ, so new shells are merged in together.
-        let mut fresh = BTreeMap::new();
-        tree.apply(notice.changes(), &mut |old, new| {
-            for (core, more) in
-                [(new, 1), (old, -1)].into_iter().filter(|(core, _)| *core > N::ZERO)
-            {
-                let size: &mut usize = match shells.binary_search_by_key(&core, |shell| shell.0) {
-                    Ok(index) => &mut shells[index].1,
-                    Err(_) => fresh.entry(core).or_default(),
-                };
-                *size = size.wrapping_add_signed(more);
-            }
-        });
-        if !fresh.is_empty() {
-            shells.extend(fresh);
-            shells.sort();
-        }
-        shells.retain(|shell| shell.1 > 0);
+        tree.apply(notice.changes(), &mut |old, new| sizes.shift(old.into(), new.into()));
+    }
+}
+
+impl<V, N> Index<V, N> {
+    fn new(tree: Tree<V, N>, sizes: ShellSizes) -> Self {
+        Self { tree, sizes, shells: OnceLock::new(), snapshot: Mutex::new(None) }
     }
 }
 
 impl<V: Clone, N: Clone> Clone for Index<V, N> {
     fn clone(&self) -> Self {
-        Self { tree: self.tree.clone(), shells: self.shells.clone(), snapshot: Mutex::new(None) }
+        Self::new(self.tree.clone(), self.sizes.clone())
     }
 }
 
 impl<T: fmt::Debug, V, N: fmt::Debug> fmt::Debug for Cores<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (time, shells) = (&self.time, &self.index.shells);
+        let (time, shells) = (&self.time, &self.index.sizes);
         f.debug_struct("Cores").field("time", time).field("shells", shells).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,9 @@
 //! The dataflow that every worker builds: rows, through the window and the operator, to events.
 
 use std::cell::RefCell;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -56,25 +59,52 @@ pub struct Lot {
     pub elapsed: Duration,
 }
 
+/// The events that have left the dataflow, and are in no lot yet.
+#[derive(Default)]
+pub struct Unreported {
+    arrived: Vec<(Time, Event)>,
+    /// The events that came before their epoch closed. The distributed form's count of edges may be
+    /// a whole window ahead of its cores, so these must not be looked over for each epoch.
+    early: BinaryHeap<Reverse<(Time, Event)>>,
+}
+
+impl Unreported {
+    /// Takes the events before `frontier`, or all if there is none.
+    pub fn take_closed(&mut self, frontier: Option<Time>) -> Vec<(Time, Event)> {
+        let is_open = |time: Time| frontier.is_some_and(|open| open <= time);
+        let mut closed = std::mem::take(&mut self.arrived);
+        self.early.extend(closed.extract_if(.., |(time, _)| is_open(*time)).map(Reverse));
+        while let Some(earliest) = self.early.peek_mut() {
+            let Reverse((time, _)) = *earliest;
+            if is_open(time) {
+                break;
+            }
+            closed.push(PeekMut::pop(earliest).0);
+        }
+        closed
+    }
+}
+
 /// The two ends of the dataflow. Dropping it closes this worker's input.
 pub struct Dataflow {
     /// Each edge comes with the epoch in which it leaves the window, if it ever does.
     pub input: InputSession<Time, (Edge, Option<Time>), isize>,
     pub probe: ProbeHandle<Time>,
     /// The events of all workers arrive at worker 0.
-    pub events: Rc<RefCell<Vec<(Time, Event)>>>,
+    pub events: Rc<RefCell<Unreported>>,
 }
 
 impl Dataflow {
     pub fn new(worker: &mut Worker, args: &Args) -> Self {
-        let (probe, events) = (ProbeHandle::new(), Rc::new(RefCell::new(Vec::new())));
+        let probe = ProbeHandle::new();
+        let events = Rc::new(RefCell::new(Unreported::default()));
         let sink = Rc::clone(&events);
         let input = worker.dataflow(|scope| {
             let (input, rows) = scope.new_collection();
             events_of(rows, args)
                 .inner
                 .exchange(|_| 0)
-                .inspect(move |&(event, time, _)| sink.borrow_mut().push((time, event)))
+                .inspect(move |&(event, time, _)| sink.borrow_mut().arrived.push((time, event)))
                 .probe_with(&probe);
             input
         });

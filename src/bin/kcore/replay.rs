@@ -184,10 +184,7 @@ impl<'a> Replay<'a> {
         loop {
             let frontier = probe.with_frontier(|frontier| frontier.first().copied());
             if reported.replace(frontier) != Some(frontier) {
-                let is_open =
-                    |(time, _): &mut (Time, _)| frontier.is_some_and(|open| open <= *time);
-                let mut closed = events.take();
-                events.borrow_mut().extend(closed.extract_if(.., is_open));
+                let mut closed = events.borrow_mut().take_closed(frontier);
                 // The run ends with the epoch of the last row, though a followed window drains after.
                 closed.retain(|(time, _)| Some(*time) <= schedule.open());
                 if !closed.is_empty() {

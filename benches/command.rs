@@ -2,8 +2,13 @@
 //!
 //! `cargo bench --bench command -- [--rows N] [--vertices N] [--command PATH]`
 //!
+//! `cargo bench --bench command -- --distributed [--rows N] [--seed S] [--workers W] [--command PATH]`
+//!
 //! Each run is set beside the least that it could cost: reading the file, the same epochs in a bare
 //! engine, and printing as many rows. `--command` times another build of `kcore`.
+//!
+//! With `--distributed`, it shows how the time of `summary --distributed` grows from a tenth of the
+//! rows to all of them, on uniform graphs of several densities.
 
 mod support;
 
@@ -15,13 +20,16 @@ use std::time::Duration;
 
 use differential_kcore::input::{Names, Reader};
 use differential_kcore::{EdgeUpdate, Engine};
-use support::{Edge, Flags, heading, time};
+use support::{Edge, Flags, heading, median, time};
 
 fn main() -> io::Result<()> {
     let mut flags = Flags::new();
+    let command = flags.value("--command").unwrap_or(PathBuf::from(env!("CARGO_BIN_EXE_kcore")));
+    if flags.is_set("--distributed") {
+        return distributed(&command, flags);
+    }
     let rows: usize = flags.value("--rows").unwrap_or(2_000_000);
     let vertices = flags.value("--vertices").unwrap_or(rows as u32 / 2);
-    let command = flags.value("--command").unwrap_or(PathBuf::from(env!("CARGO_BIN_EXE_kcore")));
     flags.finish();
 
     let (mut rng, window) = (fastrand::Rng::with_seed(1), rows / 4);
@@ -70,6 +78,37 @@ fn main() -> io::Result<()> {
     let half = &edges[..rows / 2];
     write(file.path(), half, |row| if row + 1 < half.len() { row } else { 10 * rows })?;
     report(&format!("changes --window {rows}"), ", half the rows, and the last expires them all")
+}
+
+fn distributed(command: &Path, mut flags: Flags) -> io::Result<()> {
+    let rows: usize = flags.value("--rows").unwrap_or(200_000);
+    let seed = flags.value("--seed").unwrap_or(1);
+    let workers: usize = flags.value("--workers").unwrap_or(1);
+    flags.finish();
+
+    let file = tempfile::NamedTempFile::new()?;
+    let measure = |rows: usize, rows_per_vertex: usize, has_gap: bool| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let vertices = (rows / rows_per_vertex).max(2) as u32;
+        let edges = Vec::from_iter((0..rows).map(|_| (rng.u32(..vertices), rng.u32(..vertices))));
+        write(file.path(), &edges, |row| if has_gap && row + 1 == rows { 10 * rows } else { row })?;
+        let arguments = format!("summary --distributed --workers {workers} --window {}", rows / 2);
+        let runs = (0..3).map(|_| run(command, file.path(), &arguments).map(|(ms, _)| ms));
+        runs.collect::<io::Result<Vec<_>>>().map(|times| median(&times))
+    };
+
+    println!("Uniform rows of seed {seed}, under a window of half of them. Workers: {workers}.");
+    println!("Times are in milliseconds, and are medians of three runs.");
+    heading(&format!("rows for each vertex | {} rows | {rows} rows | ratio", rows / 10));
+    let cases =
+        [(1, false), (2, false), (5, false), (10, false), (20, false), (40, false), (2, true)];
+    for (rows_per_vertex, has_gap) in cases {
+        let small = measure(rows / 10, rows_per_vertex, has_gap)?;
+        let large = measure(rows, rows_per_vertex, has_gap)?;
+        let note = if has_gap { ", and the last row expires all others" } else { "" };
+        println!("| {rows_per_vertex}{note} | {small:.0} | {large:.0} | {:.1} |", large / small);
+    }
+    Ok(())
 }
 
 fn write(path: &Path, edges: &[Edge], time: impl Fn(usize) -> usize) -> io::Result<()> {

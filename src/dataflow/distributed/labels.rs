@@ -25,6 +25,10 @@
 //!   rank than it had. It may then rise once more in that round: see [`search`](super::search).
 //! - A vertex that [restarts](Labels::restart) claims its degree, where it cannot be crowded.
 //!
+//! When the order has [decayed](super::decay) and the cores are right, every vertex is
+//! [lifted](Labels::lift) by one. No such claim can stand, so each vertex falls back once, in the
+//! order of a peel of its shell. Those that already claim their degree stay, and cannot be crowded.
+//!
 //! Ranks come from a Lamport clock, so that a new rank lies beyond all that its worker has seen.
 
 use std::collections::VecDeque;
@@ -235,6 +239,12 @@ impl Labels {
     /// Lets `v` claim its degree.
     pub fn restart(&mut self, v: Id, neighbors: &[Id]) {
         self.set(v, neighbors, Label { core: neighbors.len() as Core, rank: 0 });
+    }
+
+    /// Lets `v` claim one more, up to its degree.
+    pub fn lift(&mut self, v: Id, neighbors: &[Id]) {
+        let core = (self.get(v).core + 1).min(neighbors.len() as Core);
+        self.set(v, neighbors, Label { core, rank: 0 });
     }
 
     /// Records the label that its owner has given to the ghost `v`.

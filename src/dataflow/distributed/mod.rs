@@ -5,8 +5,9 @@
 //! of the shared-memory operator, which is the faster choice while the graph fits in one machine.
 
 // From the outside in: `operator` speaks to timely, `protocol` agrees on what the workers do next,
-// `shard` does it, `labels` says why the result is right, `search` keeps a repair small, and
-// `graph` holds the edges.
+// `shard` does it, `labels` says why the result is right, `search` keeps a repair small, `decay`
+// says when a fresh order is needed to keep it so, and `graph` holds the edges.
+mod decay;
 mod graph;
 mod labels;
 mod neighbors;

@@ -12,6 +12,7 @@ use std::iter::Sum;
 
 use serde::{Deserialize, Serialize};
 
+use super::decay::Waste;
 use super::labels::Label;
 
 /// Starting over costs about this many visits to the whole graph, so a repair may spend as much.
@@ -25,6 +26,8 @@ pub enum Phase {
     Rise,
     Fall,
     Restart,
+    /// Lifting every vertex once the cores are right, so that they fall into a fresh order.
+    Lift,
 }
 
 /// Where a worker stands after a superstep or, as a sum, where all do.
@@ -36,6 +39,8 @@ pub struct Status {
     pub crowded: bool,
     /// The steps that the epoch has taken so far, or is expected to.
     pub work: usize,
+    /// The part of that work that was in vain, and the new edges that caused it.
+    pub waste: Waste,
     /// The steps that it takes to visit the graph.
     pub size: usize,
 }
@@ -49,7 +54,7 @@ pub enum Next {
 }
 
 impl Status {
-    pub fn next(&self) -> Next {
+    pub fn next(&self, needs_fresh_order: bool) -> Next {
         if self.news {
             Next::Continue
         } else if self.crowded && self.work > RESTART_COST * self.size {
@@ -58,6 +63,8 @@ impl Status {
             Next::Enter(Phase::Fall)
         } else if self.crowded {
             Next::Enter(Phase::Rise)
+        } else if needs_fresh_order {
+            Next::Enter(Phase::Lift)
         } else {
             Next::Finish
         }
@@ -71,6 +78,7 @@ impl Sum for Status {
             unsupported: a.unsupported || b.unsupported,
             crowded: a.crowded || b.crowded,
             work: a.work + b.work,
+            waste: a.waste + b.waste,
             size: a.size + b.size,
         })
     }

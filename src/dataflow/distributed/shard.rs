@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use differential_dataflow::Hashable;
 
+use super::decay::{Decay, Waste};
 use super::graph::{Effect, Graph, Update};
 use super::labels::{Label, Labels, Move};
 use super::neighbors::Id;
@@ -20,6 +21,8 @@ use crate::{Core, CoreChange, Vertex};
 const WORK_PER_LINK: usize = 64;
 /// The steps that finding a vertex by name is worth, where visiting a neighbor is one.
 const LOOKUP_COST: usize = 8;
+/// The steps that a worker could take in the time of one round of messages.
+const SUPERSTEP_COST: usize = 1 << 10;
 /// The labels after which a report is full and the rest wait, so that messages stay small beside
 /// the graph. Unit tests have small graphs, and must fill reports too.
 const NEWS_PER_REPORT: usize = if cfg!(test) { 16 } else { 1 << 14 };
@@ -49,6 +52,14 @@ struct Entry {
     unannounced: bool,
     /// It is in `Shard::moved`.
     moved: bool,
+    /// It has risen in this epoch.
+    has_risen: bool,
+}
+
+/// Where all workers stood when they began to make the order afresh, by a restart or a lift.
+struct FreshStart {
+    work: usize,
+    superstep: u64,
 }
 
 pub struct Shard<V> {
@@ -59,6 +70,7 @@ pub struct Shard<V> {
     inbox: Inbox<V>,
     /// The news for each worker.
     outbox: Vec<Vec<(V, Label)>>,
+    decay: Decay,
 
     phase: Phase,
     /// Whether this superstep's reports have been sent.
@@ -66,9 +78,13 @@ pub struct Shard<V> {
     /// Whether the last superstep left news unsent, which this one sends in place of making more.
     catching_up: bool,
     work: usize,
+    waste: Waste,
+    /// `None` while the epoch has only been repaired.
+    fresh_start: Option<FreshStart>,
     unapplied: Chunks<Update<V>>,
     unlearned: Vec<(V, Label)>,
-    unrestarted: Range<Id>,
+    /// The vertices that a restart or a lift has yet to reach.
+    unvisited: Range<Id>,
     /// The vertices whose ghosts are out of date, each once however often it has moved.
     unannounced: Vec<Id>,
     /// The vertices that have moved in this epoch, with the cores that they had before.
@@ -84,13 +100,16 @@ impl<V: Vertex> Shard<V> {
             entries: Vec::new(),
             inbox: Inbox::new(peers),
             outbox: vec![Vec::new(); peers],
+            decay: Decay::default(),
             phase: Phase::Update,
             reported: false,
             catching_up: false,
             work: 0,
+            waste: Waste::default(),
+            fresh_start: None,
             unapplied: Chunks::default(),
             unlearned: Vec::new(),
-            unrestarted: 0..0,
+            unvisited: 0..0,
             unannounced: Vec::new(),
             moved: Vec::new(),
         }
@@ -103,7 +122,15 @@ impl<V: Vertex> Shard<V> {
 
     /// Begins an epoch.
     pub fn begin(&mut self) {
-        (self.phase, self.work) = (Phase::Update, 0);
+        self.phase = Phase::Update;
+        self.work = 0;
+        self.waste = Waste::default();
+    }
+
+    /// Makes the next epoch end with a fresh order. Every worker must be told.
+    #[cfg(test)]
+    pub fn spoil_order(&mut self) {
+        self.decay = Decay::spoiled();
     }
 
     /// Accepts a report, which may belong to an epoch that has not begun here.
@@ -118,10 +145,14 @@ impl<V: Vertex> Shard<V> {
             self.reported = false;
             let status: Status = reports.iter().map(|report| report.status).sum();
             self.unlearned = reports.into_iter().flat_map(|report| report.news).collect();
-            match status.next() {
+            let needs_fresh_order = self.decay.has_decayed() && self.fresh_start.is_none();
+            match status.next(needs_fresh_order) {
                 Next::Continue => {}
-                Next::Enter(phase) => self.enter(phase),
-                Next::Finish => return Pause::Done(self.finish()),
+                Next::Enter(phase) => self.enter(phase, &status),
+                Next::Finish => {
+                    self.note_cost(&status);
+                    return Pause::Done(self.finish());
+                }
             }
         }
         while *fuel > 0 {
@@ -135,11 +166,25 @@ impl<V: Vertex> Shard<V> {
         Pause::OutOfFuel
     }
 
-    fn enter(&mut self, phase: Phase) {
+    fn enter(&mut self, phase: Phase, status: &Status) {
         self.phase = phase;
         self.labels.end_round();
-        if phase == Phase::Restart {
-            self.unrestarted = 0..self.graph.id_bound();
+        if matches!(phase, Phase::Restart | Phase::Lift) {
+            self.unvisited = 0..self.graph.id_bound();
+            let superstep = self.inbox.superstep();
+            self.fresh_start = Some(FreshStart { work: status.work, superstep });
+        }
+    }
+
+    /// Learns from the last status of an epoch how far the order has decayed.
+    fn note_cost(&mut self, status: &Status) {
+        match self.fresh_start.take() {
+            Some(began) => {
+                let supersteps = (self.inbox.superstep() - began.superstep) as usize;
+                let waiting = supersteps * SUPERSTEP_COST * self.outbox.len();
+                self.decay = Decay::fresh(status.work - began.work + waiting);
+            }
+            None => self.decay.count(status.waste, status.size),
         }
     }
 
@@ -180,12 +225,16 @@ impl<V: Vertex> Shard<V> {
                 let v = self.labels.unsupported()?;
                 self.relabel(v, Labels::fall)
             }
-            Phase::Restart => {
-                let v = self.unrestarted.next()?;
-                let live = self.owner(v) == self.index && !self.graph.neighbors(v).is_empty();
-                if live { self.relabel(v, Labels::restart) } else { 1 }
-            }
+            Phase::Restart => self.relabel_next(Labels::restart)?,
+            Phase::Lift => self.relabel_next(Labels::lift)?,
         })
+    }
+
+    /// Takes one step of a pass over all of this worker's vertices.
+    fn relabel_next(&mut self, by: impl FnOnce(&mut Labels, Id, &[Id])) -> Option<usize> {
+        let v = self.unvisited.next()?;
+        let live = self.owner(v) == self.index && !self.graph.neighbors(v).is_empty();
+        Some(if live { self.relabel(v, by) } else { 1 })
     }
 
     /// Posts the label of one vertex that has moved to each worker that has a ghost of it.
@@ -227,6 +276,7 @@ impl<V: Vertex> Shard<V> {
             Some(Effect::Linked(u, v)) => {
                 self.labels.link(u, v);
                 self.work += WORK_PER_LINK;
+                self.waste.new_edges += 1;
                 for (end, other) in [(u, v), (v, u)] {
                     if self.labels.get(end) != Label::default() {
                         self.tell(other, end);
@@ -239,17 +289,25 @@ impl<V: Vertex> Shard<V> {
     }
 
     fn relabel(&mut self, v: Id, by: impl FnOnce(&mut Labels, Id, &[Id])) -> usize {
+        let old_core = self.labels.get(v).core;
         let entry = &mut self.entries[v as usize];
         if !std::mem::replace(&mut entry.moved, true) {
-            self.moved.push((v, self.labels.get(v).core));
+            self.moved.push((v, old_core));
         }
         if !std::mem::replace(&mut entry.unannounced, true) {
             self.unannounced.push(v);
         }
         let neighbors = self.graph.neighbors(v);
         by(&mut self.labels, v, neighbors);
-        self.work += 1 + neighbors.len();
-        1 + neighbors.len()
+        let steps = 1 + neighbors.len();
+        self.work += steps;
+        if self.labels.get(v).core > old_core {
+            entry.has_risen = true;
+        } else if entry.has_risen {
+            // The rise that this move takes back cost as much.
+            self.waste.steps += 2 * steps;
+        }
+        steps
     }
 
     /// Ends this worker's part in the superstep, and returns the reports for the others.
@@ -260,6 +318,7 @@ impl<V: Vertex> Shard<V> {
             unsupported: self.labels.unsupported().is_some(),
             crowded: self.labels.any_crowded(),
             work: self.work,
+            waste: self.waste,
             size: self.graph.size(),
         };
         self.catching_up = !self.unannounced.is_empty();
@@ -273,7 +332,9 @@ impl<V: Vertex> Shard<V> {
     fn finish(&mut self) -> Vec<CoreChange<V>> {
         let mut changes = Vec::new();
         for (v, old) in self.moved.drain(..) {
-            self.entries[v as usize].moved = false;
+            let entry = &mut self.entries[v as usize];
+            entry.moved = false;
+            entry.has_risen = false;
             let new = self.labels.get(v).core;
             if old != new {
                 changes.push(CoreChange { vertex: self.graph.name(v).clone(), old, new });

@@ -78,6 +78,9 @@ fn any_schedule_gives_the_cores() {
                     ((rng.u32(..vertices), rng.u32(..vertices)), diff)
                 }
             }));
+            if rng.u32(..5) == 0 {
+                cluster.shards.iter_mut().for_each(Shard::spoil_order);
+            }
             cluster.epoch(&mut rng, &updates);
         }
     }
@@ -134,4 +137,45 @@ fn edges_that_lead_up_to_a_new_top_core_do_not_each_search_its_shell() {
     let load = epoch(66_000);
     let repairs: usize = (0..1_000).map(|_| epoch(1)).sum();
     assert!(repairs < load / 2, "1,000 edges took {repairs} steps, and the first load {load}");
+}
+
+/// The steps for each of so many random rows, each an epoch, under a window of half of them.
+fn steps_per_row(rows: usize, rows_per_vertex: usize) -> usize {
+    let mut rng = Rng::with_seed(1);
+    let mut vertex = || rng.u32(..(rows / rows_per_vertex) as u32);
+    let ends = (0..rows).map(|_| (vertex(), vertex()));
+    let edges = Vec::from_iter(ends.map(|(u, v)| (u.min(v), u.max(v))));
+    let mut shard = Shard::new(0, 1);
+    let mut cores = BTreeMap::new();
+    let mut fuel = usize::MAX;
+    for (row, &edge) in edges.iter().enumerate() {
+        let expired = row.checked_sub(rows / 2).map(|old| (edges[old], -1));
+        shard.updates().append([(edge, 1)].into_iter().chain(expired).collect());
+        shard.begin();
+        let changes = loop {
+            if let Pause::Done(changes) = shard.run(&mut fuel) {
+                break changes;
+            }
+        };
+        for change in changes {
+            assert_eq!(cores.insert(change.vertex, change.new).unwrap_or(0), change.old);
+        }
+    }
+
+    let mut model = crate::common::Model::new();
+    for &(u, v) in &edges[rows / 2..] {
+        model.update(u, v, 1);
+    }
+    cores.retain(|_, core| *core > 0);
+    assert_eq!(cores, model.cores());
+    (usize::MAX - fuel) / rows
+}
+
+#[test]
+fn a_row_under_a_window_costs_no_more_in_a_graph_ten_times_as_large() {
+    for rows_per_vertex in [5, 10] {
+        let small = steps_per_row(10_000, rows_per_vertex);
+        let large = steps_per_row(100_000, rows_per_vertex);
+        assert!(2 * large <= 3 * small, "a row took {small} steps, and then {large}");
+    }
 }

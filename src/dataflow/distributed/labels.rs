@@ -47,6 +47,15 @@ pub struct Label {
 }
 
 impl Label {
+    /// A number of 96 bits that is ordered as the labels are.
+    pub fn to_bits(self) -> u128 {
+        u128::from(self.core) << 64 | u128::from(self.rank.abs_diff(i64::MIN))
+    }
+
+    pub fn from_bits(bits: u128) -> Self {
+        Self { core: (bits >> 64) as Core, rank: i64::MIN.wrapping_add_unsigned(bits as u64) }
+    }
+
     /// The least label after this one.
     pub fn next(self) -> Self {
         Self { rank: self.rank + 1, ..self }

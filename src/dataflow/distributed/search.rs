@@ -10,14 +10,14 @@
 //! A ghost may rise for reasons that only its owner knows, so it is never counted as lost. The
 //! search only chooses moves. That the result is right rests on the labels alone.
 
-use std::cmp::Reverse;
+use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::labels::Label;
 use super::neighbors::Id;
 
 /// What the search finds at a label. Where labels tie, all rises come first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub enum Stop {
     /// A vertex that was crowded when it was queued.
     Crowded(Id),
@@ -26,6 +26,45 @@ pub enum Stop {
         by: Id,
     },
 }
+
+struct Queued {
+    /// The label as a number, and below it a bit that puts rises first. A long search spends much of
+    /// its time in its heap, where comparing field by field takes branches that cannot be predicted.
+    place: u128,
+    stop: Stop,
+}
+
+impl Queued {
+    fn new(label: Label, stop: Stop) -> Self {
+        let is_overtaken = matches!(stop, Stop::Overtaken { .. });
+        Self { place: label.to_bits() << 1 | u128::from(is_overtaken), stop }
+    }
+
+    fn label(&self) -> Label {
+        Label::from_bits(self.place >> 1)
+    }
+}
+
+/// The earliest stop is the greatest.
+impl Ord for Queued {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.place.cmp(&self.place)
+    }
+}
+
+impl PartialOrd for Queued {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Queued {
+    fn eq(&self, other: &Self) -> bool {
+        self.place == other.place
+    }
+}
+
+impl Eq for Queued {}
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Role {
@@ -39,7 +78,7 @@ enum Role {
 
 #[derive(Default)]
 pub struct Search {
-    stops: BinaryHeap<Reverse<(Label, Stop)>>,
+    stops: BinaryHeap<Queued>,
     /// The label of the last vertex that was passed or that settled.
     front: Label,
     roles: Vec<Role>,
@@ -51,7 +90,7 @@ pub struct Search {
 
 impl Search {
     pub fn push(&mut self, label: Label, stop: Stop) {
-        self.stops.push(Reverse((label, stop)));
+        self.stops.push(Queued::new(label, stop));
     }
 
     /// The next stop. If there is none the search is over, and its candidates stay where they are.
@@ -62,7 +101,7 @@ impl Search {
             }
             (self.first_candidate, self.front) = (self.involved.len(), Label::default());
         }
-        self.stops.pop().map(|Reverse(stop)| stop)
+        self.stops.pop().map(|queued| (queued.label(), queued.stop))
     }
 
     /// Makes `v` a candidate, unless it has been one in this round.

@@ -7,7 +7,7 @@ use super::admit::admit;
 use super::cost;
 use super::graph::{Graph, Place, Record, prefetch_links};
 use super::list::{Link, List, Port};
-use super::weighing::{Weighing, Weight};
+use super::weighing::Weighing;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, prefetch_at};
 use crate::engine::threads::{Crew, PerThread};
@@ -174,19 +174,16 @@ impl Range<'_> {
             record.degree = record.degree + u32::from(new > 0) - u32::from(old > 0);
             let [before, after] =
                 [old, new].map(|multiplicity| weighing.flow(Link { port, multiplicity }));
-            let gain = after.gets.wrapping_sub(before.gets);
-            let add = |sum: &mut Weight, counts: bool| {
-                *sum = sum.wrapping_add(gain * Weight::from(counts))
-            };
-            add(&mut record.strength, true);
+            let gain = after.gets.cast_signed() - before.gets.cast_signed();
+            record.strength = record.strength.wrapping_add_signed(gain);
             if self.will_repair {
                 let there = self.places[after.neighbor as usize];
-                add(&mut record.support, there.core >= place.core);
-                add(&mut record.later, place.precedes(v, there, after.neighbor));
+                record.support.add(gain * i64::from(there.core >= place.core));
+                record.later.add(gain * i64::from(place.precedes(v, there, after.neighbor)));
             }
         }
-        let is_broken = weighing.level(record.support) < place.core
-            || weighing.level(record.later) > place.core;
+        let is_broken = weighing.level(record.support.get()) < place.core
+            || weighing.level(record.later.get()) > place.core;
         if self.will_repair && is_broken {
             tally.broken.put(v);
         }

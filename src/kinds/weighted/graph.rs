@@ -6,6 +6,7 @@ use super::cost;
 use super::list::{Link, List};
 use super::weighing::{Weighing, Weight};
 use crate::engine::memory::{Grow, prefetch, prefetch_at, reserve_large};
+use crate::engine::threads::sync::{AtomicU64, Ordering::Relaxed};
 use crate::engine::{Change, Id};
 use crate::kinds::{NumberChange, Subject};
 
@@ -35,13 +36,42 @@ impl Place {
 pub type Slot = u32;
 const NONE: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+/// A sum of weights that threads may add to at once. Nobody reads another's additions before the end
+/// of the step, which orders them all.
+#[derive(Default)]
+pub struct Sum(AtomicU64);
+
+impl Sum {
+    #[inline(always)]
+    pub fn get(&self) -> Weight {
+        self.0.load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub fn set(&self, weight: Weight) {
+        self.0.store(weight, Relaxed);
+    }
+
+    /// Adds a gain or a loss.
+    #[inline(always)]
+    pub fn add(&mut self, change: i64) {
+        self.set(self.get().wrapping_add_signed(change));
+    }
+
+    /// The same while other threads may add too. It gives the sum before and after.
+    #[inline(always)]
+    pub fn add_shared(&self, change: i64) -> (Weight, Weight) {
+        let before = self.0.fetch_add(change.cast_unsigned(), Relaxed);
+        (before, before.wrapping_add_signed(change))
+    }
+}
+
 #[repr(align(32))]
 pub struct Record {
     /// The weight from all neighbors, from those of at least its core, and from those after it.
     pub strength: Weight,
-    pub support: Weight,
-    pub later: Weight,
+    pub support: Sum,
+    pub later: Sum,
     /// The links whose multiplicity is above zero.
     pub degree: u32,
     pub slot: Slot,
@@ -52,10 +82,12 @@ pub struct Note {
     pub vertex: Id,
     /// Its core before the epoch.
     pub old: Weight,
-    /// Whether a sweep holds it. The rest is that sweep's to use.
+    /// Whether it has moved in this round of a shared repair.
+    pub has_moved: bool,
+    /// Whether the sweep that lowers holds it. The rest is that sweep's to use.
     pub is_held: bool,
     pub weight: Weight,
-    pub extra: u64,
+    pub bound: Weight,
 }
 
 pub struct Graph {
@@ -78,21 +110,18 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(weighing: Weighing) -> Self {
-        let (places, records, lists, edges, live_ids, magnitude, notes, visits) =
-            Default::default();
-        let (front, back) = (MIDDLE, MIDDLE);
         Self {
             weighing,
-            places,
-            records,
-            lists,
-            front,
-            back,
-            edges,
-            live_ids,
-            magnitude,
-            notes,
-            visits,
+            places: Vec::new(),
+            records: Vec::new(),
+            lists: Vec::new(),
+            front: MIDDLE,
+            back: MIDDLE,
+            edges: 0,
+            live_ids: 0,
+            magnitude: 0,
+            notes: Vec::new(),
+            visits: 0,
         }
     }
 
@@ -107,28 +136,19 @@ impl Graph {
                 self.front -= GAP;
                 Place { core: self.weighing.floor, label: self.front }
             });
-            self.records
-                .resize(len, Record { strength: 0, support: 0, later: 0, degree: 0, slot: NONE });
+            self.records.resize_with(len, || Record {
+                strength: 0,
+                support: Sum::default(),
+                later: Sum::default(),
+                degree: 0,
+                slot: NONE,
+            });
             self.lists.resize_with(len, List::default);
         }
         Ok(())
     }
 
-    /// Makes room for so many labels before all others, and gives the one that is a gap before them.
-    #[inline]
-    pub fn take_front(&mut self, labels: Label) -> Label {
-        self.front -= labels * GAP;
-        self.front - GAP
-    }
-
-    /// The same after all others.
-    #[inline]
-    pub fn take_back(&mut self, labels: Label) -> Label {
-        self.back += labels * GAP;
-        self.back - labels * GAP
-    }
-
-    /// Whether the next epoch might run out. One takes a few gaps for each vertex at most.
+    /// Whether the next sweep or round might run out. One takes a few gaps for each vertex at most.
     pub fn is_short_of_labels(&self) -> bool {
         self.front.min(Label::MAX - self.back) < GAP << 36
     }
@@ -140,12 +160,12 @@ impl Graph {
 
     #[inline]
     pub fn is_too_high(&self, v: Id) -> bool {
-        self.weighing.level(self.records[v as usize].support) < self.core(v)
+        self.weighing.level(self.records[v as usize].support.get()) < self.core(v)
     }
 
     #[inline]
     pub fn is_too_early(&self, v: Id) -> bool {
-        self.weighing.level(self.records[v as usize].later) > self.core(v)
+        self.weighing.level(self.records[v as usize].later.get()) > self.core(v)
     }
 
     /// The slot of a vertex's note, which is made if it has none.
@@ -153,6 +173,18 @@ impl Graph {
     pub fn note(&mut self, v: Id) -> Slot {
         let old = self.core(v);
         self.records[v as usize].note(v, old, &mut self.notes)
+    }
+
+    /// Whether the vertex of `record` has moved in this round.
+    #[inline]
+    pub fn has_moved(&self, record: &Record) -> bool {
+        self.notes.get(record.slot as usize).is_some_and(|note| note.has_moved)
+    }
+
+    /// About the mean length of a list. It takes no division.
+    #[inline]
+    pub fn usual_links(&self) -> usize {
+        (2 * self.edges as usize) >> self.places.len().max(1).ilog2()
     }
 
     /// Appends the net changes of the epoch, and forgets its notes.
@@ -204,7 +236,7 @@ impl Record {
     pub fn note(&mut self, vertex: Id, old: Weight, notes: &mut Vec<Note>) -> Slot {
         if self.slot == NONE {
             self.slot = notes.len() as Slot;
-            notes.put(Note { vertex, old, is_held: false, weight: 0, extra: 0 });
+            notes.put(Note { vertex, old, has_moved: false, is_held: false, weight: 0, bound: 0 });
         }
         self.slot
     }

@@ -7,9 +7,8 @@
 //!   core is too high.
 //! - `later`, the weight from neighbors after it. If `later <= core` everywhere, none is too low.
 //!
-//! An epoch [`edit`]s the graph and the sums, [`lower`]s the vertices that break the first rule,
-//! and [`raise`]s or moves those that break the second. Both sweep upward through only the
-//! [`levels`] at which something happens, and move a vertex at most once, however far it goes.
+//! An epoch [`edit`]s the graph and the sums. It then [`repair`]s the vertices that break a rule,
+//! unless it is cheaper to [`rebuild`].
 
 mod admit;
 mod cost;
@@ -17,17 +16,15 @@ mod edit;
 mod graph;
 mod levels;
 mod list;
-mod lower;
-mod raise;
 mod rebuild;
+mod repair;
 #[cfg(test)]
 mod tests;
 mod weighing;
 
 use edit::Edit;
 use graph::Graph;
-use lower::Lower;
-use raise::Raise;
+use repair::Repair;
 pub use weighing::Weighing;
 
 use super::{NumberChange, Subject};
@@ -39,8 +36,7 @@ use crate::engine::{
 pub struct Weighted {
     graph: Graph,
     edit: Edit,
-    lower: Lower,
-    raise: Raise,
+    repair: Repair,
     forecast: Forecast,
 }
 
@@ -49,8 +45,7 @@ impl Weighted {
         Self {
             graph: Graph::new(weighing),
             edit: Edit::default(),
-            lower: Lower::default(),
-            raise: Raise::default(),
+            repair: Repair::default(),
             forecast: Forecast::default(),
         }
     }
@@ -103,8 +98,8 @@ impl Maintainer for Weighted {
         &mut self.forecast
     }
 
-    fn edit_span(&self, updates: usize, _threads: usize) -> Work {
-        updates as Work * cost::UPDATE
+    fn edit_span(&self, updates: usize, threads: usize) -> Work {
+        cost::edit(updates, threads)
     }
 
     fn rebuild_span(&self, threads: usize) -> Work {
@@ -120,20 +115,18 @@ impl Maintainer for Weighted {
         will_repair: bool,
     ) -> Result<Progress, EngineError> {
         let broken = self.edit.run(&mut self.graph, epoch.updates, will_repair, epoch.crew)?;
-        self.lower.begin(&mut self.graph, broken);
-        self.raise.begin(&self.graph, broken);
+        self.repair.begin(&self.graph, broken);
         Ok(Progress::Done)
     }
 
-    fn repair(&mut self, (): &mut (), _: &mut Epoch, spent: &mut Work, limit: Work) -> Repaired {
-        let Self { graph, lower, raise, .. } = self;
-        if graph.is_short_of_labels() {
-            Repaired::OutOfLabels
-        } else if lower.run(graph, spent, limit) && raise.run(graph, spent, limit) {
-            Repaired::Wholly
-        } else {
-            Repaired::OverLimit
-        }
+    fn repair(
+        &mut self,
+        (): &mut (),
+        epoch: &mut Epoch,
+        spent: &mut Work,
+        limit: Work,
+    ) -> Repaired {
+        self.repair.run(&mut self.graph, epoch.crew, spent, limit)
     }
 
     fn rebuild(&mut self, (): &mut (), epoch: &mut Epoch) {
@@ -147,9 +140,10 @@ impl Maintainer for Weighted {
         changes: &mut Vec<NumberChange>,
         stats: &mut EpochStats,
     ) {
-        (stats.edges, stats.searched) = (self.graph.edges, std::mem::take(&mut self.graph.visits));
-        if self.graph.notes.len() > cost::KEEP {
-            (self.lower, self.raise) = Default::default();
+        stats.edges = self.graph.edges;
+        stats.searched = std::mem::take(&mut self.graph.visits);
+        if self.graph.notes.len().max(stats.searched as usize) > cost::KEEP {
+            self.repair = Repair::default();
         }
         self.graph.take_changes(changes);
     }

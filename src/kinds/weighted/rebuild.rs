@@ -119,8 +119,7 @@ impl Peel {
 
     fn round(&mut self, graph: &Graph, crew: &mut Crew) {
         let (start, end) = (self.peeled.len(), self.order.len());
-        let links = (2 * graph.edges as usize) >> graph.places.len().ilog2();
-        let threads = crew.threads_for((end - start) as Work * cost::scan(links) / 8);
+        let threads = crew.threads_for((end - start) as Work * cost::scan(graph.usual_links()) / 8);
         let piece =
             if threads == 1 { end } else { (end - start).div_ceil(4 * threads).min(1 << 10) };
         self.peeled.resize(end, Peeled::default());
@@ -156,7 +155,8 @@ impl Peel {
                     found.changed.put((v as Id, place.core));
                 }
                 *place = Place { core, label: MIDDLE + index * GAP };
-                (record.support, record.later) = (support, later);
+                record.support.set(support);
+                record.later.set(later);
             }
         });
         for &(v, old) in found.iter().flat_map(|found| &found.changed) {

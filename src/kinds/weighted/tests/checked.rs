@@ -121,8 +121,11 @@ impl Checked {
                 flows.filter(|flow| counts(flow.neighbor)).map(|Flow { gets, .. }| gets).sum()
             };
             assert_eq!(record.strength, weight_from(&|_| true));
-            assert_eq!(record.support, weight_from(&|w| graph.core(w) >= place.core));
-            assert_eq!(record.later, weight_from(&|w| (graph.places[w as usize], w) > (place, v)));
+            assert_eq!(record.support.get(), weight_from(&|w| graph.core(w) >= place.core));
+            assert_eq!(
+                record.later.get(),
+                weight_from(&|w| (graph.places[w as usize], w) > (place, v))
+            );
             assert!(!graph.is_too_high(v) && !graph.is_too_early(v), "{v} breaks a rule");
             assert!((graph.front..=graph.back).contains(&place.label));
         }

@@ -86,7 +86,7 @@ impl Peel {
 
     /// Rises to the next level, at which it may turn out that nothing is left to peel.
     fn next_level(&mut self, graph: &Graph) {
-        for v in self.found.iter_mut().flat_map(|found| found.near.drain(..)) {
+        for v in self.found.lead().near.drain(..) {
             if let Some(level) = Self::level_of(&self.cells, graph, v) {
                 self.levels.push(level, v);
             }
@@ -132,6 +132,9 @@ impl Peel {
             round.peel(&order[start..][..peeled.len()], start as u64, peeled, found);
         });
         let mut sunk = std::mem::take(self.found.gather(|found| &mut found.sunk));
+        // Most rounds are too small to share, and should not have to look at every helper's lists.
+        self.found.gather(|found| &mut found.near);
+        self.found.rest();
         sunk.drain(..).for_each(|v| self.join(v));
         self.found.lead().sunk = sunk;
     }

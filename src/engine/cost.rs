@@ -15,10 +15,12 @@ pub const UPDATE: Work = 60;
 pub const NOTICE: Work = 8;
 /// Reading the new core of a vertex that has changed, as the epoch ends.
 pub const CHANGE: Work = 3;
-/// What it takes to make a vertex a candidate, beyond the visit.
-pub const SEARCH_VISIT: Work = 30;
-/// Following an edge from a candidate: a turn of the heap, and a miss that little overlaps with.
-pub const SEARCH_EDGE: Work = 70;
+/// What a search spends on a vertex, beyond reading it.
+pub const SEARCH_VISIT: Work = 40;
+/// Queueing a vertex: a turn of the heap, and a miss that little overlaps with.
+pub const QUEUE_TURN: Work = 50;
+/// Keeping an edge between two vertices of a search.
+pub const SEARCH_EDGE: Work = 6;
 
 /// Reading a vertex, and the status of each neighbor.
 #[inline]
@@ -39,16 +41,19 @@ pub fn rebuild(ids: usize, edges: u64) -> Work {
     ids as Work * 25 + edges * 8
 }
 
-/// The time of a peel of this much work on so many threads. One stage of it is serial.
+/// The time that so many threads take for `work` that they can share: its *span*.
+///
+/// This is Amdahl's law with a serial tenth, which is near what the `scaling` benchmark gives for
+/// edits, repairs and peels alike.
 #[inline]
-pub fn rebuild_span(work: Work, threads: usize) -> Work {
-    if threads == 1 { work } else { work / 4 * 3 }
+pub fn span(work: Work, threads: usize) -> Work {
+    if threads == 1 { work } else { work / 10 + work / 10 * 9 / threads as Work }
 }
 
-/// The work that so many threads repair in the time that one does `work`. Each helper adds 5/8.
+/// What it takes to open and close the two steps of a round on so many threads.
 #[inline]
-pub fn repaired_meanwhile(work: Work, threads: usize) -> Work {
-    work.saturating_add((work / 8).saturating_mul(5 * (threads as Work - 1)))
+pub fn sharing(threads: usize) -> Work {
+    if threads == 1 { 0 } else { 1_000 + 200 * threads as Work }
 }
 
 /// The threads that get through a step of so many [grains](Tuning::grain) soonest.
@@ -70,9 +75,11 @@ pub const LONGEST_PIECE: usize = 1024;
 pub const LONELY: usize = 2;
 /// A vertex leaps when it has this many later neighbors more than one rise would allow.
 pub const LEAP_MARGIN: u32 = 2;
-/// Two searches of s seeds in a core of n vertices meet about s²/n times for each visit that a seed
-/// takes. So a part has the root of n, divided by this.
-pub const PART_DIVISOR: usize = 8;
+/// A search that wastes no more than this says nothing about its core.
+pub const SHORT_SEARCH: Work = 3_000;
+/// A core's seeds get one search for all, once their own have wasted `1 / WASTED_SHARE_OF_SHELL` of
+/// what reading its whole shell takes.
+pub const WASTED_SHARE_OF_SHELL: Work = 4;
 /// The most work that a step of a shared peel reads ahead, which keeps its batches in the cache.
 pub const PIPELINE_STEP: Work = 200_000;
 /// An epoch has time to wake a helper once it has done `wake_work` so many times.
@@ -96,10 +103,12 @@ pub struct Tuning {
     pub oversubscribes: bool,
     /// The least number of updates that one thread sorts by region before it applies them.
     pub sort_from: usize,
-    /// The most seeds in a part of a core.
-    pub task_seeds: usize,
-    /// The visits for each seed after which the search of a part is given up.
+    /// The seeds whose searches are scouted side by side.
+    pub scouted_seeds: usize,
+    /// The visits after which the search of one seed is given up, so that its locks block no others.
     pub search_patience: Work,
+    /// The labels that a thread takes beyond its need, for its next searches.
+    pub spare_labels: usize,
     /// What a rebuild costs on a graph of no size.
     pub rebuild_floor: Work,
 }
@@ -115,8 +124,9 @@ impl Default for Tuning {
             pipeline_work: 4_000,
             oversubscribes: false,
             sort_from: 2_000,
-            task_seeds: 64,
-            search_patience: 50,
+            scouted_seeds: 48,
+            search_patience: 500,
+            spare_labels: 32,
             rebuild_floor: 1_500,
         }
     }

@@ -22,8 +22,6 @@ pub struct Buffers {
     findings: PerThread<Findings>,
     /// The edges that the edit added, less those that it removed, or else 0.
     edges_gained: u64,
-    /// The work that all threads together have done in the repair.
-    repair_work: Work,
 }
 
 impl Maintainer for State {
@@ -68,18 +66,18 @@ impl Maintainer for State {
 
     #[inline]
     fn edit_span(&self, updates: usize, threads: usize) -> Work {
-        span_of(updates as Work * cost::UPDATE, threads)
+        cost::span(updates as Work * cost::UPDATE, threads)
     }
 
     #[inline]
     fn rebuild_span(&self, threads: usize) -> Work {
-        cost::rebuild_span(cost::rebuild(self.ids(), self.edges), threads)
+        cost::span(cost::rebuild(self.ids(), self.edges), threads)
     }
 
     fn estimate_repair(&self, buffers: &Buffers, epoch: &Epoch) -> Work {
         let growth = buffers.edges_gained as f32 / epoch.updates.len() as f32;
         let work = buffers.findings.iter().map(|found| found.estimated_work(self, growth)).sum();
-        span_of(work, epoch.crew.threads())
+        cost::span(work, epoch.crew.threads())
     }
 
     fn edit(
@@ -100,7 +98,6 @@ impl Maintainer for State {
             broken.for_each(|v| self.prefetch_all_around(v));
         }
         buffers.edges_gained = self.edges.saturating_sub(edges_before);
-        buffers.repair_work = 0;
         Ok(Progress::Done)
     }
 
@@ -111,25 +108,14 @@ impl Maintainer for State {
         spent: &mut Work,
         limit: Work,
     ) -> Repaired {
-        let Buffers { repair, findings, repair_work, .. } = buffers;
+        let Buffers { repair, findings, .. } = buffers;
         let threads = epoch.crew.threads();
-        // The repair counts the work of all threads. Before a pause, its steps are mostly too small
-        // to share.
-        let is_pause = limit == epoch.pause_at;
-        let limit = if is_pause { limit } else { cost::repaired_meanwhile(limit, threads) };
-        let result = repair.run(Context {
-            state: self,
-            crew: epoch.crew,
-            findings,
-            tuning: epoch.tuning,
-            spent: repair_work,
-            limit,
-        });
-        *spent = span_of(*repair_work, threads);
+        let Epoch { crew, tuning, .. } = epoch;
+        let result = repair.run(Context { state: self, crew, findings, tuning, spent, limit });
         match result {
             Ok(()) => {
                 let wasted = findings.iter_mut().map(|found| std::mem::take(&mut found.wasted));
-                self.forecast.note_waste(epoch.updates.len(), span_of(wasted.sum(), threads));
+                self.forecast.note_waste(epoch.updates.len(), cost::span(wasted.sum(), threads));
                 Repaired::Wholly
             }
             Err(Stop::OverLimit) => Repaired::OverLimit,
@@ -175,11 +161,4 @@ impl Maintainer for State {
             *buffers = Buffers::default();
         }
     }
-}
-
-/// The span of `work` that so many threads share.
-#[inline]
-fn span_of(work: Work, threads: usize) -> Work {
-    let speedup = cost::repaired_meanwhile(8, threads) as f64 / 8.0;
-    (work as f64 / speedup) as Work
 }

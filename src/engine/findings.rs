@@ -16,6 +16,8 @@ pub struct Findings {
     pub rising: Vec<Place>,
     /// Vertices with far too many.
     pub leaping: Vec<Id>,
+    /// The places that vertices have dropped or leapt from in this round.
+    pub left: Vec<Place>,
     /// Vertices whose core has changed in this epoch, each once. `new` is read when it ends.
     pub changed: Vec<CoreChange<Id>>,
     /// Work done in this step.
@@ -54,7 +56,7 @@ impl Findings {
         };
         let rise = |seed: &Place| {
             let (record, core) = (state.graph.record(seed.vertex()), seed.status().core());
-            let edges = (growth * (Work::from(core) * cost::SEARCH_EDGE / 3) as f32) as Work;
+            let edges = (growth * (Work::from(core) * cost::SEARCH_EDGE) as f32) as Work;
             let work = cost::SEARCH_VISIT + edges + cost::visit(record.degree());
             Work::from(record.counts().later_neighbors > core) * work
         };

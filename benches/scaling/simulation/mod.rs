@@ -24,7 +24,7 @@ pub fn print_profiles() {
     PRINTS_PROFILES.store(true, Relaxed);
 }
 
-/// The sums over all steps that run one task. Times are nanoseconds.
+/// The sums over all steps that one line of the engine shares. Times are nanoseconds.
 #[derive(Default)]
 struct ProfileRow {
     steps: usize,
@@ -38,27 +38,28 @@ struct ProfileRow {
 pub fn milliseconds(threads: usize, run: impl FnOnce()) -> f64 {
     let trace = trace::record(run);
     let mut machine = Machine::new(&trace, threads);
-    let mut profile = BTreeMap::<&str, ProfileRow>::new();
+    let mut profile = BTreeMap::<String, ProfileRow>::new();
     for step in &trace.steps {
-        let row = profile.entry(step.name).or_default();
+        let source = step.source.to_string();
+        let source = source.rsplit("src/").next().unwrap_or_default();
+        let row = profile.entry(source.to_owned()).or_default();
         row.steps += 1;
         row.serial_before += machine.run_serial(&step.serial_before);
         row.work += step.items.iter().map(|item| item.duration).sum::<f64>();
         row.elapsed += machine.run_step(step);
         row.lock_waits += machine.take_lock_waits();
     }
-    profile.entry("(the end)").or_default().serial_before = machine.run_serial(&trace.serial_end);
+    profile.entry("the end".to_owned()).or_default().serial_before = machine.run_serial(&trace.serial_end);
     if PRINTS_PROFILES.load(Relaxed) {
         print_profile(threads, &profile);
     }
     machine.now() / 1e6
 }
 
-fn print_profile(threads: usize, profile: &BTreeMap<&str, ProfileRow>) {
+fn print_profile(threads: usize, profile: &BTreeMap<String, ProfileRow>) {
     eprintln!("{threads} simulated threads, in ms:");
-    eprintln!("   steps  serial before     work  lock waits  elapsed  task");
+    eprintln!("   steps  serial before     work  lock waits  elapsed  shared at");
     for (name, row) in profile {
-        let name = name.trim_start_matches("scaling::engine::").replace("::{{closure}}", "");
         eprintln!(
             "{:8} {:14.2} {:8.2} {:11.2} {:8.2}  {name}",
             row.steps,

@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
+use std::panic::Location;
 use std::time::{Duration, Instant};
 
 use super::charges::CACHE_LINE;
@@ -51,8 +52,8 @@ pub struct Stretch {
 }
 
 pub struct Step {
-    /// The name of its task.
-    pub name: &'static str,
+    /// The line that shares it.
+    pub source: &'static Location<'static>,
     pub threads: usize,
     pub serial_before: Stretch,
     pub items: Vec<Stretch>,
@@ -132,7 +133,7 @@ fn end_stretch() -> Stretch {
 /// Runs the items of a step one after another. Each is given the local values of the imagined
 /// thread that has done the least so far.
 pub fn run_step<T>(
-    name: &'static str,
+    source: &'static Location<'static>,
     threads: usize,
     items: impl Iterator<Item = T>,
     mut task: impl FnMut(usize, T),
@@ -157,7 +158,7 @@ pub fn run_step<T>(
     }
     if is_timed {
         STEPS.with_borrow_mut(|steps| {
-            steps.push(Step { name, threads, serial_before, items: stretches });
+            steps.push(Step { source, threads, serial_before, items: stretches });
         });
     }
     end_stretch();

@@ -10,14 +10,14 @@ use super::{Context, Stop};
 use crate::engine::cost::{self, Work};
 use crate::engine::memory::Grow;
 use crate::engine::state::{Place, Status};
-use crate::engine::threads::{PerThread, pieces};
+use crate::engine::threads::{Lists, PerThread, pieces};
 use crate::engine::{Core, Id};
 
 #[derive(Default)]
 pub struct Leap {
     /// Each vertex with the core that is guessed for it.
     guesses: Vec<(Id, Core)>,
-    left: Vec<Place>,
+    left: Lists<Place>,
     leaping: Marks,
 }
 
@@ -65,7 +65,6 @@ impl Leap {
             }
         });
 
-        left.clear();
         for (index, &(v, guess)) in guesses.iter().enumerate() {
             leaping.remove(v);
             let old = state.order.status(v);
@@ -73,9 +72,10 @@ impl Leap {
                 let since = state.graph.record(v).replace_round(state.round);
                 context.findings.lead().note_change(state, v, old.core(), since);
                 state.order.publish(v, Status::new(guess, labels.nth(index)));
-                left.put(old.of(v));
+                context.findings.lead().left.put(old.of(v));
             }
         }
+        left.take_from(context.findings, |found| &mut found.left);
         recount(context, scanners, left, Motion::Leapt, threads);
         Ok(())
     }

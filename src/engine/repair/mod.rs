@@ -11,12 +11,12 @@ mod remove;
 
 use insert::Insertion;
 #[cfg(test)]
-pub use insert::search::{Search, Step};
+pub use insert::search::{Reach, Search, Step};
 use leap::Leap;
 use recount::Scanner;
 use remove::Removal;
 
-use super::cost::{Tuning, Work};
+use super::cost::{self, Tuning, Work};
 use super::findings::Findings;
 use super::state::{OutOfLabels, State};
 use super::threads::{Crew, PerThread};
@@ -27,9 +27,9 @@ pub struct Context<'a> {
     pub crew: &'a mut Crew,
     pub findings: &'a mut PerThread<Findings>,
     pub tuning: &'a Tuning,
-    /// The work that the repair has done.
+    /// The span of the repair so far: in each step, the work of its busiest thread.
     pub spent: &'a mut Work,
-    /// The work at which it must stop.
+    /// The span at which it must stop.
     pub limit: Work,
 }
 
@@ -37,19 +37,26 @@ impl Context<'_> {
     /// Goes on to a step that should take `work`, if that is within the limit, and gives its threads.
     #[inline]
     fn begin(&mut self, work: Work) -> Result<usize, Stop> {
-        *self.spent += self.take_work();
-        let fits = self.spent.saturating_add(work) <= self.limit;
-        if fits { Ok(self.crew.threads_for(work)) } else { Err(Stop::OverLimit) }
+        self.count_span();
+        let threads = self.crew.threads_for(work);
+        let expected = self.spent.saturating_add(cost::span(work, threads));
+        if expected > self.limit {
+            return Err(Stop::OverLimit);
+        }
+        *self.spent += cost::sharing(threads);
+        Ok(threads)
     }
 
+    /// Adds the steps since the last call to `spent`.
     #[inline]
-    fn take_work(&mut self) -> Work {
-        self.findings.iter_mut().map(|findings| std::mem::take(&mut findings.work)).sum()
+    fn count_span(&mut self) {
+        let works = self.findings.iter_mut().map(|findings| std::mem::take(&mut findings.work));
+        *self.spent += works.max().unwrap_or(0);
     }
 }
 
 /// Why a repair has stopped short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stop {
     /// It can go on under a higher limit.
     OverLimit,
@@ -79,7 +86,7 @@ impl Repair {
         let result = (leap.run(&mut context, scanners))
             .and_then(|()| removal.run(&mut context, scanners))
             .and_then(|()| insertion.run(&mut context, scanners));
-        *context.spent += context.take_work();
+        context.count_span();
         result
     }
 

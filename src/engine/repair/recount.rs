@@ -7,9 +7,9 @@
 
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
-use crate::engine::memory::{Grow, Sieve, prefetch_to_write};
-use crate::engine::state::{Counts, Place, State, Status};
-use crate::engine::threads::{Access, PerThread, pieces};
+use crate::engine::memory::{Grow, Sieve, note_handover, prefetch_to_write};
+use crate::engine::state::{Counts, Label, Place, State, Status};
+use crate::engine::threads::{Access, Lists, PerThread};
 use crate::engine::{Core, Id};
 
 use super::Context;
@@ -24,8 +24,9 @@ pub enum Motion {
     Dropped,
     /// To the front of a higher one.
     Leapt,
-    /// The same, by searches, which have already counted the later neighbors.
-    Rose,
+    /// The same, by searches, which have already counted the later neighbors. Their labels are below
+    /// `front`, unless they have been evicted since.
+    Rose { front: Label },
 }
 
 /// A neighbor that a vertex has passed, and above it the index of that vertex: one word to write.
@@ -44,18 +45,24 @@ pub struct Scanner {
 pub fn recount(
     context: &mut Context,
     scanners: &mut PerThread<Scanner>,
-    left: &[Place],
+    left: &Lists<Place>,
     motion: Motion,
     threads: usize,
 ) {
-    let (state, access) = (&*context.state, Access::among(threads));
+    let state = &*context.state;
+    let access = Access::among(threads);
     let locals = scanners.lend(threads).zip(context.findings.lend(threads));
-    let pieces = pieces(left.len(), threads).map(|piece| &left[piece]);
-    // Each motion gets loops of its own.
-    context.crew.share(threads, locals, pieces, |(scanner, findings), left| match motion {
-        Motion::Dropped => scanner.recount(state, left, || Motion::Dropped, access, findings),
-        Motion::Leapt => scanner.recount(state, left, || Motion::Leapt, access, findings),
-        Motion::Rose => scanner.recount(state, left, || Motion::Rose, access, findings),
+    context.crew.share(threads, locals, left.pieces(threads), |(scanner, findings), piece| {
+        let left = piece.items;
+        note_handover(left);
+        // Each motion gets loops of its own.
+        match motion {
+            Motion::Dropped => scanner.recount(state, left, || Motion::Dropped, access, findings),
+            Motion::Leapt => scanner.recount(state, left, || Motion::Leapt, access, findings),
+            Motion::Rose { front } => {
+                scanner.recount(state, left, || Motion::Rose { front }, access, findings);
+            }
+        }
     });
 }
 
@@ -87,15 +94,22 @@ impl Scanner {
         motion: Motion,
         findings: &mut Findings,
     ) {
-        let (v, old, status_of) = (from.vertex(), from.status(), state.order.statuses());
-        let (new, record) = (status_of(v), state.graph.record(v));
-        // The neighbors that it has passed, or whose core it has reached or left.
-        let (first, last) = match motion {
-            Motion::Dropped => (new, old.last_of_core()),
-            Motion::Leapt => (old, new.last_of_core()),
-            Motion::Rose => (Status::new(old.core() + 1, 0), new.last_of_core()),
+        let v = from.vertex();
+        let record = state.graph.record(v);
+        let status_of = state.order.statuses();
+        let old = from.status();
+        let new = status_of(v);
+        // The neighbors that it has passed, or whose core it has reached or left. Where it is cheap,
+        // those that have moved in this round are left out here already.
+        let first = match motion {
+            Motion::Dropped => Status::new(new.core() + 1, 0),
+            Motion::Leapt => old,
+            Motion::Rose { front } => Status::new(old.core() + 1, front),
         };
-        let (floor, mut lower, mut earlier) = (new.first_of_core(), 0, 0);
+        let last = old.max(new).last_of_core();
+        let floor = new.first_of_core();
+        let mut lower = 0;
+        let mut earlier = 0;
         let neighbors = state.graph.neighbors(v, &mut self.hub);
         self.notices.sift(neighbors, |w| {
             let status = status_of(w);
@@ -105,12 +119,13 @@ impl Scanner {
             (sender | Notice::from(w), status.is_within(first, last))
         });
         let degree = neighbors.len() as u32;
+        let has_searched = matches!(motion, Motion::Rose { .. });
         let later_neighbors =
-            if motion == Motion::Rose { record.counts().later_neighbors } else { degree - earlier };
+            if has_searched { record.counts().later_neighbors } else { degree - earlier };
         let counts = Counts { support: degree - lower, later_neighbors };
         record.set_counts(counts);
         findings.work += cost::visit(neighbors.len());
-        if motion != Motion::Rose {
+        if !has_searched {
             findings.visits += 1;
             findings.note_if_broken(v, new, counts);
         }
@@ -154,7 +169,7 @@ impl Scanner {
                         findings.rising.put(place);
                     }
                 }
-                Motion::Rose => {
+                Motion::Rose { .. } => {
                     _ = record.add(1, Counts { support: 1, later_neighbors: 0 }, access)
                 }
             }

@@ -8,16 +8,16 @@ use super::{Context, Stop};
 use crate::engine::Id;
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
-use crate::engine::memory::{Grow, ahead};
+use crate::engine::memory::{Grow, ahead, note_handover};
 use crate::engine::state::{Label, Place, State, Status};
-use crate::engine::threads::{Access, PerThread, pieces};
+use crate::engine::threads::{Access, Lists, PerThread};
 
 #[derive(Default)]
 pub struct Removal {
     /// The vertices that lack support as this round begins.
-    falling: Vec<Id>,
+    falling: Lists<Id>,
     /// The places that they have left.
-    left: PerThread<Vec<Place>>,
+    left: Lists<Place>,
 }
 
 impl Removal {
@@ -27,51 +27,35 @@ impl Removal {
         context: &mut Context,
         scanners: &mut PerThread<Scanner>,
     ) -> Result<(), Stop> {
-        while let len @ 1.. = context.findings.gather(|findings| &mut findings.falling).len() {
+        while let len @ 1.. = context.findings.iter().map(|found| found.falling.len()).sum() {
             let threads = context.begin(len as Work * context.state.usual_visit())?;
             context.state.next_round()?;
             let labels = context.state.order.take_back(len)?;
-            self.falling.clear();
-            std::mem::swap(&mut self.falling, &mut context.findings.lead().falling);
+            self.falling.take_from(context.findings, |found| &mut found.falling);
 
-            let (state, access) = (&*context.state, Access::among(threads));
+            let state = &*context.state;
+            let access = Access::among(threads);
             let locals = scanners.lend(threads).zip(context.findings.lend(threads));
-            let locals = locals.zip(self.left.lend(threads));
-            let pieces =
-                pieces(len, threads).map(|piece| (&self.falling[piece.clone()], piece.start));
-            context.crew.share(
-                threads,
-                locals,
-                pieces,
-                |((scanner, findings), left), (vertices, first)| {
-                    for (index, &v) in vertices.iter().enumerate() {
-                        for &v in ahead(vertices, index, 16) {
-                            state.graph.prefetch_record(v);
-                            state.order.prefetch(v);
-                        }
-                        ahead(vertices, index, 8)
-                            .iter()
-                            .for_each(|&v| state.graph.prefetch_list(v));
-                        if let Some(place) =
-                            lower(state, v, labels.nth(first + index), access, scanner, findings)
-                        {
-                            left.put(place);
-                        }
-                    }
-                },
-            );
+            let pieces = self.falling.pieces(threads);
+            context.crew.share(threads, locals, pieces, |(scanner, findings), piece| {
+                let vertices = piece.items;
+                note_handover(vertices);
+                for (index, &v) in vertices.iter().enumerate() {
+                    ahead(vertices, index, 16).iter().for_each(|&v| state.prefetch(v));
+                    ahead(vertices, index, 8).iter().for_each(|&v| state.graph.prefetch_list(v));
+                    lower(state, v, labels.nth(piece.offset + index), access, scanner, findings);
+                }
+            });
 
-            let left = self.left.gather(|left| left);
-            recount(context, scanners, left, Motion::Dropped, threads);
-            left.clear();
-            self.left.rest();
+            self.left.take_from(context.findings, |found| &mut found.left);
+            recount(context, scanners, &self.left, Motion::Dropped, threads);
         }
         Ok(())
     }
 }
 
-/// Lowers a vertex as far as its neighbors' cores show that it must go, and gives the place that it
-/// left. Those cores may be falling meanwhile, but each is an upper bound whenever it is read.
+/// Lowers a vertex as far as its neighbors' cores show that it must go. Those cores may be falling
+/// meanwhile, but each is an upper bound whenever it is read.
 #[inline(always)]
 fn lower(
     state: &State,
@@ -80,14 +64,15 @@ fn lower(
     access: Access,
     scanner: &mut Scanner,
     findings: &mut Findings,
-) -> Option<Place> {
+) {
     // A vertex is listed again if its support came and went, and another thread may have lowered it.
-    let (record, old) = (state.graph.record(v), state.order.status(v));
+    let record = state.graph.record(v);
+    let old = state.order.status(v);
     let support = record.counts().support;
     if support >= old.core() {
-        return None;
+        return;
     }
-    let since = record.claim(state.round, access)?;
+    let Some(since) = record.claim(state.round, access) else { return };
     let core = if support + 1 == old.core() {
         support
     } else {
@@ -96,5 +81,5 @@ fn lower(
     };
     state.order.publish(v, Status::new(core, label));
     findings.note_change(state, v, old.core(), since);
-    Some(old.of(v))
+    findings.left.put(old.of(v));
 }

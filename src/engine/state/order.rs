@@ -28,6 +28,12 @@ impl Labels {
     pub fn nth(self, index: usize) -> Label {
         self.first + index as Label * self.gap
     }
+
+    /// These labels without the first `count`.
+    #[inline]
+    pub fn skip(self, count: usize) -> Self {
+        Self { first: self.nth(count), ..self }
+    }
 }
 
 /// There are no labels left at the front or at the back.
@@ -57,6 +63,12 @@ impl Order {
         let first = (limit - vertices * self.gap) / 2;
         *self.ends = (AtomicU64::new(first), AtomicU64::new(first + vertices * self.gap));
         Labels { first, gap: self.gap }
+    }
+
+    /// The least label that may be in use.
+    #[inline]
+    pub fn front(&self) -> Label {
+        self.ends.0.load(Relaxed)
     }
 
     /// Labels below all that are in use. Those taken later are lower still.

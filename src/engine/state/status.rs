@@ -47,10 +47,16 @@ impl Status {
         Self(self.0 | ((1 << LABEL_BITS) - 1))
     }
 
+    /// How far `other` lies after this. One that lies before it is further than any that follows.
+    #[inline(always)]
+    pub fn distance_to(self, other: Self) -> u64 {
+        other.0.wrapping_sub(self.0)
+    }
+
     /// Whether this lies from `first` to `last`, in one comparison.
     #[inline(always)]
     pub fn is_within(self, first: Self, last: Self) -> bool {
-        self.0.wrapping_sub(first.0) <= last.0.wrapping_sub(first.0)
+        first.distance_to(self) <= first.distance_to(last)
     }
 
     #[inline(always)]

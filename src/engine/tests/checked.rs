@@ -21,8 +21,9 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
         pipeline_work: 150,
         oversubscribes: true,
         sort_from: 4,
-        task_seeds: 2,
-        search_patience: 2,
+        scouted_seeds: 3,
+        search_patience: 12,
+        spare_labels: 3,
         rebuild_floor: 0,
     };
     Config { tuning, ..Config::new().threads(threads).strategy(strategy) }

@@ -6,9 +6,9 @@ use std::sync::{Arc, Barrier};
 
 use super::checked::{Checked, inserts, removals, tiny};
 use crate::engine::findings::Findings;
-use crate::engine::repair::{Search, Step};
+use crate::engine::repair::{Reach, Search, Step};
 use crate::engine::state::{Round, Status};
-use crate::engine::threads::{Access, Crew};
+use crate::engine::threads::Crew;
 use crate::engine::{Config, Engine, EngineError, EpochPath, MAX_ID, Pool, Strategy};
 
 #[test]
@@ -61,12 +61,13 @@ fn a_search_stops_waiting_for_one_that_has_panicked() {
     engine.apply(&inserts([(0, 1)])).unwrap();
     let (state, is_halted) = (&engine.state, AtomicBool::new(false));
     assert!(state.graph.record(0).try_lock());
-    let (step, mut search) =
-        (Step { state, access: Access::Shared, is_halted: &is_halted }, Search::default());
+    let reach = Reach::UnderLocks { patience: u64::MAX };
+    let step = Step { state, reach, is_halted: &is_halted, limit: u64::MAX };
+    let mut search = Search::default();
     std::thread::scope(|scope| {
         let seeds = [state.order.place(0)];
         scope.spawn(|| is_halted.store(true, SeqCst));
-        search.run(step, &seeds, u64::MAX, u64::MAX, &mut Findings::default()).unwrap();
+        search.run(step, &seeds, &mut Findings::default()).unwrap();
     });
     assert_eq!(search.lock_waits, 1);
 }

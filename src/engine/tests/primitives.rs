@@ -8,7 +8,7 @@ use loom::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use loom::thread;
 
 use crate::engine::findings::Findings;
-use crate::engine::repair::{Search, Step};
+use crate::engine::repair::{Reach, Search, Step};
 use crate::engine::state::{Counts, Record, Round, Status};
 use crate::engine::threads::Access;
 use crate::engine::threads::board::Lead;
@@ -137,9 +137,10 @@ fn later(state: &State, v: Id) -> u32 {
 }
 
 fn search(state: &State, seed: Id) {
-    let step = Step { state, access: Access::Shared, is_halted: &AtomicBool::new(false) };
-    let (seeds, mut findings) = ([state.order.place(seed)], Findings::default());
-    Search::default().run(step, &seeds, u64::MAX, u64::MAX, &mut findings).unwrap();
+    let is_halted = &AtomicBool::new(false);
+    let reach = Reach::UnderLocks { patience: u64::MAX };
+    let step = Step { state, reach, is_halted, limit: u64::MAX };
+    Search::default().run(step, &[state.order.place(seed)], &mut Findings::default()).unwrap();
 }
 
 fn check(state: &State, cores: &[u32]) {

@@ -58,8 +58,8 @@ fn any_settings_give_the_plain_answer() {
         let plan = [Plan::Auto, Plan::Repair, Plan::Repair, Plan::Rebuild][rng.usize(..4)];
         let mut config = tiny(THREADS[rng.usize(..3)], plan);
         config.tuning.inline_work = [0, rng.u64(..20_000), u64::MAX][rng.usize(..3)];
-        config.tuning.search_patience = [0, rng.u64(..4), 1 << 20][rng.usize(..3)];
-        config.tuning.task_seeds = [1, 3, 64][rng.usize(..3)];
+        config.tuning.search_patience = [0, rng.u64(..30), 1 << 20][rng.usize(..3)];
+        config.tuning.scouted_seeds = [1, 3, 64][rng.usize(..3)];
         config.tuning.pipeline_work = [1, 300, 3_000][rng.usize(..3)];
         config.tuning.grain = [1, 300][rng.usize(..2)];
         config.tuning.labels.gap = [1, 2, 8][rng.usize(..3)];

@@ -84,6 +84,7 @@ impl Crew {
     /// itself. Items start roughly in the order given, so long ones should come first. No item may
     /// wait for one that has not been started.
     #[inline(always)]
+    #[cfg_attr(kcore_simulation, track_caller)]
     pub fn share<L: Send, I: Iterator<Item: Send>>(
         &mut self,
         threads: usize,
@@ -100,6 +101,7 @@ impl Crew {
     }
 
     #[inline(never)]
+    #[cfg_attr(kcore_simulation, track_caller)]
     fn share_among<L: Send, I: Iterator<Item: Send>>(
         &mut self,
         threads: usize,
@@ -118,9 +120,9 @@ impl Crew {
         #[cfg(kcore_simulation)]
         if queues.threads() > 1 {
             let mut locals: Vec<_> = (0..queues.threads()).map(take_local).collect();
-            let name = std::any::type_name_of_val(&task);
+            let source = std::panic::Location::caller();
             let task = |thread: usize, item| task(&mut locals[thread], item);
-            return crate::simulation::run_step(name, queues.threads(), queues.in_order(), task);
+            return crate::simulation::run_step(source, queues.threads(), queues.in_order(), task);
         }
         self.run(queues.threads(), &|thread| {
             let mut local = take_local(thread);

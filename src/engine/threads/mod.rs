@@ -9,6 +9,7 @@ pub(super) mod board;
 mod cpus;
 mod crew;
 mod helpers;
+mod lists;
 mod per_thread;
 mod pool;
 pub(super) mod queues;
@@ -17,5 +18,6 @@ pub mod sync;
 pub use crew::{Access, Crew, pieces};
 #[cfg(kcore_simulation)]
 pub use helpers::{FAN_OUT, LINGER};
+pub use lists::Lists;
 pub use per_thread::PerThread;
 pub use pool::{Placement, Pool};

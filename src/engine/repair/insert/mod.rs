@@ -1,40 +1,53 @@
 //! The insertion phase: mend every vertex that has more later neighbors than its core allows.
 //!
 //! Such a vertex is a *seed*. It either rises to the next core, with the neighbors that need it and
-//! that it needs, or moves further back in its own core. The seeds are cut into tasks, and each task
-//! is one [`search`]. Searches of all cores run at once.
+//! that it needs, or moves further back in its own core. A [`search`] finds out which.
+//!
+//! Nearly every search ends within a few vertices. So in the first step each seed has a search of its
+//! own, and threads seldom meet, even within one core. Where searches are long, they would walk the
+//! same vertices again and again, and block each other. Their seeds are left to a second step, which
+//! has one search for each core, and visits no vertex of it twice. Those searches cannot meet, so they
+//! take no locks, and a vertex that must rise again waits for another such step.
 
-mod candidates;
-mod queue;
+mod index;
+mod labels;
+mod scout;
 pub mod search;
+mod subgraph;
 
 use std::cmp::Reverse;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use search::{Search, Step};
+use labels::LabelStock;
+use scout::Scout;
+use search::{Reach, Search, Step};
 
 use super::recount::{Motion, Scanner, recount};
 use super::{Context, Stop};
+use crate::engine::Core;
 use crate::engine::cost::{self, Work};
-use crate::engine::memory::Grow;
+use crate::engine::findings::Findings;
+use crate::engine::memory::{Grow, note_handover};
 use crate::engine::state::{Place, State};
-use crate::engine::threads::{Access, PerThread};
-
-/// Some seeds that are searched from together.
-struct Task {
-    seeds: Range<usize>,
-    /// Whether other tasks have seeds in the same core.
-    is_part: bool,
-}
+use crate::engine::threads::sync::AtomicU64;
+use crate::engine::threads::{Lists, PerThread};
 
 #[derive(Default)]
 pub struct Insertion {
-    /// The steps that the phase has taken in this epoch.
-    steps: u32,
-    seeds: Vec<Place>,
-    tasks: Vec<Task>,
-    searches: PerThread<Search>,
+    /// The motion of this epoch's rising vertices, once the first step has begun.
+    motion: Option<Motion>,
+    seeds: Lists<Place>,
+    risen: Lists<Place>,
+    workers: PerThread<Worker>,
+    waste: WasteByCore,
+}
+
+#[derive(Default)]
+struct Worker {
+    search: Search,
+    scout: Scout,
+    /// Why one of its searches has stopped the repair.
+    stop: Option<Stop>,
 }
 
 impl Insertion {
@@ -44,114 +57,179 @@ impl Insertion {
         context: &mut Context,
         scanners: &mut PerThread<Scanner>,
     ) -> Result<(), Stop> {
-        while let len @ 1.. = context.findings.gather(|findings| &mut findings.rising).len() {
-            let threads = context.begin(3 * len as Work * context.state.usual_visit())?;
-            if self.steps == 0 {
-                context.state.next_round()?;
+        while let len @ 1.. = context.findings.iter().map(|found| found.rising.len()).sum() {
+            if self.motion.is_some() {
+                self.search_each_core(context)?;
+                continue;
             }
-            self.seeds.clear();
-            std::mem::swap(&mut self.seeds, &mut context.findings.lead().rising);
-            self.plan(context.state, threads, context.tuning.task_seeds);
-            self.steps += 1;
-            self.step(context, threads.min(self.tasks.len()))?;
+            let threads = context.begin(3 * len as Work * context.state.usual_visit())?;
+            context.state.next_round()?;
+            self.motion = Some(Motion::Rose { front: context.state.order.front() });
+            self.search_each_seed(context, threads)?;
         }
-        let risen = self.searches.gather(|search| &mut search.risen);
-        if !risen.is_empty() {
-            let threads =
-                context.crew.threads_for(risen.len() as Work * context.state.usual_visit());
-            recount(context, scanners, risen, Motion::Rose, threads);
-            risen.clear();
+        self.risen.take_from(&mut self.workers, |worker| &mut worker.search.risen);
+        if let Some(motion) = self.motion.take().filter(|_| !self.risen.is_empty()) {
+            let work = self.risen.len() as Work * context.state.usual_visit();
+            let threads = context.crew.threads_for(work);
+            recount(context, scanners, &self.risen, motion, threads);
         }
         Ok(())
     }
 
-    /// Cuts the seeds into tasks, the highest cores first since those take longest.
-    ///
-    /// A task of many seeds overlaps their cache misses, and visits no vertex twice. But its locks
-    /// are in the way of others in the same core, so a small core is cut finely or not at all. Parts
-    /// that are given up are searched again in a later step, where no core is cut.
+    /// The first step.
     #[inline]
-    fn plan(&mut self, state: &State, threads: usize, most: usize) {
-        let Self { seeds, tasks, steps, .. } = self;
-        tasks.clear();
-        if threads == 1 && seeds.len() <= most {
-            return tasks.put(Task { seeds: 0..seeds.len(), is_part: false });
-        }
-        let core = |seed: &Place| seed.status().core();
-        let weight = |seed: &Place| cost::visit(4 * core(seed) as usize);
-        seeds.sort_unstable_by_key(|seed| Reverse(core(seed)));
-        let share = seeds.iter().map(weight).sum::<Work>() / (4 * threads as Work - 3);
-        let (mut start, mut room) = (0, 0);
-        for level in seeds.chunk_by(|a, b| core(a) == core(b)) {
-            let (range, shell) = (start..start + level.len(), state.shell(core(&level[0])));
-            start = range.end;
-            let len = ((share / weight(&level[0])) as usize).clamp(1, most);
-            if level.len() > len && *steps == 0 && level.len() * 8 < shell {
-                let len = if threads == 1 {
-                    len
-                } else {
-                    len.min(shell.isqrt() / cost::PART_DIVISOR + 1)
-                };
-                let parts = range.clone().step_by(len).map(|at| at..range.end.min(at + len));
-                tasks.put_all(parts.map(|seeds| Task { seeds, is_part: true }));
-                room = 0;
-            } else if let Some(task) = tasks.last_mut().filter(|_| level.len() <= room) {
-                (task.seeds.end, room) = (range.end, room - level.len());
-            } else {
-                room = len.saturating_sub(level.len());
-                tasks.put(Task { seeds: range, is_part: false });
+    fn search_each_seed(&mut self, context: &mut Context, threads: usize) -> Result<(), Stop> {
+        let Self { seeds, workers, waste, .. } = self;
+        seeds.take_from(context.findings, |found| &mut found.rising);
+        waste.reset(context.state);
+        let is_alone = seeds.len() == 1;
+        let patience = context.tuning.search_patience * context.state.usual_visit();
+        let reach = if threads == 1 { Reach::Anywhere } else { Reach::UnderLocks { patience } };
+        let scouted_seeds = context.tuning.scouted_seeds;
+        let pieces = seeds.pieces(threads).map(|piece| piece.items);
+        run_step(context, workers, threads, reach, pieces, |step, worker, findings, seeds| {
+            for seeds in seeds.chunks(scouted_seeds) {
+                if !is_alone {
+                    worker.scout.run(step.state, seeds);
+                }
+                for &seed in seeds {
+                    let core = seed.status().core();
+                    if waste.is_excessive(step.state, core) {
+                        findings.rising.put(seed);
+                        continue;
+                    }
+                    let wasted_before = findings.wasted;
+                    worker.search(step, &[seed], findings);
+                    waste.add(core, findings.wasted - wasted_before);
+                }
             }
-        }
+        })
     }
 
-    #[inline]
-    fn step(&mut self, context: &mut Context, threads: usize) -> Result<(), Stop> {
-        let (is_halted, is_out_of_labels, is_over_limit) = Default::default();
-        let step =
-            Step { state: context.state, access: Access::among(threads), is_halted: &is_halted };
-        // One long search runs no faster for there being other threads.
-        let limit = (context.limit - *context.spent)
-            / cost::repaired_meanwhile(8, context.crew.threads())
-            * 8;
-        let per_seed = context.tuning.search_patience * context.state.usual_visit();
-        self.searches.lend(threads).for_each(|search| search.given_up = 0);
-        let locals = self.searches.lend(threads).zip(context.findings.lend(threads));
-        context.crew.share(threads, locals, self.tasks.iter(), |(search, findings), task| {
-            let seeds = &self.seeds[task.seeds.clone()];
-            let patience =
-                if task.is_part { per_seed * (8 + seeds.len() as Work) } else { Work::MAX };
-            if search.given_up > (findings.work / 2).saturating_add(patience) {
-                return findings.rising.put_all(seeds.iter().copied());
-            }
-            let halt = HaltOnPanic(&is_halted);
-            match search.run(step, seeds, limit, patience, findings) {
-                Err(Stop::OutOfLabels) => AtomicBool::store(&is_out_of_labels, true, Relaxed),
-                Err(_) if findings.work > limit => AtomicBool::store(&is_over_limit, true, Relaxed),
-                _ => {}
-            }
-            std::mem::forget(halt);
-        });
-        match (is_out_of_labels.into_inner(), is_over_limit.into_inner()) {
-            (true, _) => Err(Stop::OutOfLabels),
-            (_, true) => Err(Stop::OverLimit),
-            _ => Ok(()),
-        }
+    /// The second step. The highest cores come first, since those take longest.
+    fn search_each_core(&mut self, context: &mut Context) -> Result<(), Stop> {
+        let core = |seed: &Place| seed.status().core();
+        let rising = context.findings.gather(|found| &mut found.rising);
+        // A search that has got here is long, so it is worth a thread.
+        let cores = rising.len().min(context.state.max_core() as usize + 1) as Work;
+        let long_search = context.tuning.search_patience * context.state.usual_visit();
+        context.begin(0)?;
+        let threads = context.crew.threads_for(cores * long_search);
+
+        let mut seeds = std::mem::take(&mut context.findings.lead().rising);
+        seeds.sort_unstable_by_key(|seed| Reverse(core(seed)));
+        let by_core = seeds.chunk_by(|a, b| core(a) == core(b));
+        let threads = by_core.clone().take(threads).count();
+        let workers = &mut self.workers;
+        run_step(context, workers, threads, Reach::OwnCore, by_core, |step, worker, findings, seeds| {
+            worker.search(step, seeds, findings);
+        })
     }
 
     pub fn abandon(&mut self) {
-        self.searches.iter_mut().for_each(|search| search.risen.clear());
+        self.motion = None;
+        self.workers.iter_mut().for_each(|worker| worker.search.risen.clear());
     }
 
+    /// Ends an epoch, and gives the number of its waits for a lock, and of its crowded labels.
     #[inline]
     pub fn rest(&mut self) -> (u64, u64) {
-        let (mut waits, mut crowdings) = (0, 0);
-        for search in self.searches.iter_mut() {
+        let mut waits = 0;
+        let mut crowdings = 0;
+        for Worker { search, .. } in self.workers.iter_mut() {
             waits += std::mem::take(&mut search.lock_waits);
             crowdings += std::mem::take(&mut search.crowdings);
         }
-        self.searches.rest();
-        self.steps = 0;
+        self.workers.rest();
         (waits, crowdings)
+    }
+}
+
+impl Worker {
+    #[inline(always)]
+    fn search(&mut self, step: Step, seeds: &[Place], findings: &mut Findings) {
+        match self.search.run(step, seeds, findings) {
+            Err(Stop::OutOfLabels) => self.stop = Some(Stop::OutOfLabels),
+            Err(Stop::OverLimit) if findings.work > step.limit => {
+                self.stop.get_or_insert(Stop::OverLimit);
+            }
+            // A search that has only run out of patience leaves its seeds to the next step.
+            Err(Stop::OverLimit) | Ok(()) => {}
+        }
+    }
+}
+
+/// Shares a step of searches, whose items are lists of seeds.
+#[inline(always)]
+#[cfg_attr(kcore_simulation, track_caller)]
+fn run_step<'a>(
+    context: &mut Context,
+    workers: &mut PerThread<Worker>,
+    threads: usize,
+    reach: Reach,
+    items: impl Iterator<Item = &'a [Place]>,
+    task: impl Fn(Step, &mut Worker, &mut Findings, &[Place]) + Sync,
+) -> Result<(), Stop> {
+    let is_halted = AtomicBool::new(false);
+    let step = Step {
+        state: context.state,
+        reach,
+        is_halted: &is_halted,
+        limit: context.limit.saturating_sub(*context.spent),
+    };
+    let spare_labels = if reach.takes_locks() { context.tuning.spare_labels } else { 0 };
+    workers.lend(threads).for_each(|worker| worker.search.labels = LabelStock::new(spare_labels));
+    let locals = workers.lend(threads).zip(context.findings.lend(threads));
+    context.crew.share(threads, locals, items, |(worker, findings), seeds| {
+        if worker.stop.is_some() {
+            return findings.rising.put_all(seeds.iter().copied());
+        }
+        note_handover(seeds);
+        let halt = HaltOnPanic(&is_halted);
+        task(step, worker, findings, seeds);
+        std::mem::forget(halt);
+    });
+    let worst = workers.iter_mut().filter_map(|worker| worker.stop.take()).max();
+    worst.map_or(Ok(()), Err)
+}
+
+/// The work that the first step's longer searches have spent in each core to no effect.
+#[derive(Default)]
+struct WasteByCore {
+    wasted: Vec<AtomicU64>,
+    is_used: AtomicBool,
+}
+
+impl WasteByCore {
+    #[inline]
+    fn reset(&mut self, state: &State) {
+        if std::mem::take(self.is_used.get_mut()) {
+            self.wasted.clear();
+        }
+        self.wasted.lengthen(state.max_core() as usize + 1, AtomicU64::default);
+    }
+
+    /// The cores that are new in this epoch count as the highest old one.
+    #[inline]
+    fn of(&self, core: Core) -> &AtomicU64 {
+        &self.wasted[(self.wasted.len() - 1).min(core as usize)]
+    }
+
+    /// Short searches are left out, so that threads seldom write here.
+    #[inline]
+    fn add(&self, core: Core, work: Work) {
+        if work > cost::SHORT_SEARCH {
+            self.of(core).fetch_add(work, Relaxed);
+            self.is_used.store(true, Relaxed);
+        }
+    }
+
+    /// Whether so much has been wasted that one search of the whole shell is the better bet.
+    #[inline]
+    fn is_excessive(&self, state: &State, core: Core) -> bool {
+        let wasted = self.of(core).load(Relaxed);
+        let whole_shell = || state.shell(core) as Work * cost::visit(4 * core as usize);
+        wasted > 0 && wasted > whole_shell() / cost::WASTED_SHARE_OF_SHELL
     }
 }
 

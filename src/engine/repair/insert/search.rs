@@ -1,4 +1,4 @@
-//! One thread's search from some seeds: the paper's `InsertEdge`, for many edges at once.
+//! One thread's search from some seeds of one core: the paper's `InsertEdge`.
 //!
 //! The search walks the k-order, and stops at each seed and at each later neighbor of a candidate.
 //! It locks the vertices that it visits and keeps them until it commits. It thus waits only for a
@@ -7,24 +7,47 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::candidates::{Candidates, Rank};
-use super::queue::Queue;
+use super::labels::LabelStock;
+use super::subgraph::{NodeId, Subgraph};
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
 use crate::engine::memory::{BURST, Grow, Sieve};
 use crate::engine::repair::Stop;
 use crate::engine::state::{Counts, Label, Labels, OutOfLabels, Place, State, Status};
-use crate::engine::threads::Access;
 use crate::engine::threads::sync::wait_for;
 use crate::engine::{Core, Id};
+
+/// A list that is longer is not read again only to see whether a thread's own labels will do.
+const LONGEST_REREAD: usize = 64;
+
+/// How the searches of a step keep out of each other's way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// One runs at a time.
+    Anywhere,
+    /// They lock what they visit. One that takes more work than `patience` from one commit to the
+    /// next is given up, since it blocks the others.
+    UnderLocks { patience: Work },
+    /// Each has a core to itself. What it raises goes before all that the next core's search reads.
+    OwnCore,
+}
+
+impl Reach {
+    #[inline(always)]
+    pub fn takes_locks(self) -> bool {
+        matches!(self, Self::UnderLocks { .. })
+    }
+}
 
 /// What the searches of one step have in common.
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
     pub state: &'a State,
-    pub access: Access,
+    pub reach: Reach,
     /// Set when a search has panicked, and so will never let go of its locks.
     pub is_halted: &'a AtomicBool,
+    /// The work of one thread at which the step must stop.
+    pub limit: Work,
 }
 
 #[derive(Default)]
@@ -37,79 +60,76 @@ pub struct Search {
     seeds: Vec<Place>,
     /// How many of them have had only their records prefetched.
     cold_seeds: usize,
-    candidates: Candidates,
-    queue: Queue,
+    subgraph: Subgraph,
     /// The visited vertices that are no candidates, each with its new number of later neighbors.
     passed: Vec<(Id, u32)>,
-    sources: Vec<Rank>,
     hub: Sieve<Id>,
     /// The last few vertices that were queued, whose neighbors are being prefetched.
-    queued: [Id; 4],
+    recently_queued: [Id; 4],
+    pub labels: LabelStock,
     /// The places that vertices have first risen from in this phase.
     pub risen: Vec<Place>,
-    /// The work of the searches that this thread has given up in this step.
-    pub given_up: Work,
     pub lock_waits: u64,
     /// Times that there were too few labels for an eviction.
     pub crowdings: u64,
 }
 
 impl Search {
-    /// Mends the seeds. If that takes the thread's work past `limit`, or takes more than `patience`
-    /// from one commit to the next, it leaves the rest `rising`.
-    pub fn run(
-        &mut self,
-        step: Step,
-        seeds: &[Place],
-        limit: Work,
-        patience: Work,
-        findings: &mut Findings,
-    ) -> Result<(), Stop> {
+    /// Mends the seeds, or else stops and leaves the rest of them `rising`.
+    #[inline]
+    pub fn run(&mut self, step: Step, seeds: &[Place], findings: &mut Findings) -> Result<(), Stop> {
         self.begin(step.state, seeds);
-        let (mut committed, mut stop_at) =
-            (findings.work, limit.min(findings.work.saturating_add(patience)));
+        let patience = match step.reach {
+            Reach::UnderLocks { patience } => patience,
+            Reach::Anywhere | Reach::OwnCore => Work::MAX,
+        };
+        let mut committed = findings.work;
         let stop = loop {
             let seed = self.seeds.last().copied().unwrap_or(Place::END);
-            let next = self.queue.first(&self.candidates).min(seed);
+            let queued = self.subgraph.first_queued();
+            let next = queued.min(seed);
             let is_same_core = next.status().core() == self.core;
-            if self.candidates.await_eviction() {
+            if self.subgraph.has_doomed() {
                 match self.evict(step.state, is_same_core.then(|| next.status().label())) {
-                    Ok(true) => continue,
-                    Ok(false) => {}
+                    Ok(true) if self.subgraph.live() > 0 => continue,
+                    Ok(_) => {}
                     Err(error) => break error.into(),
                 }
-            } else if !self.candidates.all().is_empty()
-                && (!is_same_core || self.candidates.live() == 0)
-            {
-                stop_at = limit.min(findings.work.saturating_add(patience));
-                let (all, live) =
-                    (self.candidates.all().len() as f32, self.candidates.live() as f32);
-                findings.wasted +=
-                    ((findings.work - committed) as f32 * (all - live) / all) as Work;
+            }
+            let candidates = self.subgraph.candidates().len();
+            let live = self.subgraph.live();
+            if candidates > 0 && (!is_same_core || live == 0) {
+                let evicted_share = (candidates - live) as f32 / candidates as f32;
+                findings.wasted += ((findings.work - committed) as f32 * evicted_share) as Work;
                 committed = findings.work;
                 match self.commit(step, findings) {
+                    Ok(()) if self.seeds.is_empty() => return Ok(()),
                     Ok(()) => continue,
                     Err(error) => break error.into(),
                 }
             }
             if next == Place::END {
                 return Ok(());
-            } else if findings.work > stop_at {
+            }
+            if findings.work > step.limit || findings.work - committed > patience {
                 break Stop::OverLimit;
-            } else if next == seed {
+            }
+            if next == seed {
                 self.take_seed(step.state);
             }
-            self.visit(step, next, findings);
+            let node = (next == queued).then(|| self.subgraph.pop());
+            self.visit(step, next, node, findings);
         };
-        self.given_up += findings.work - committed;
+        findings.wasted += findings.work - committed;
         self.give_up(step, findings);
         Err(stop)
     }
 
     /// Notes again the seeds that have not been mended.
+    #[cold]
     fn give_up(&mut self, step: Step, findings: &mut Findings) {
         findings.rising.put_all(self.seeds.drain(..));
-        for v in self.candidates.all().iter().map(|candidate| candidate.vertex) {
+        for v in self.subgraph.candidates().map(|candidate| candidate.vertex) {
             let place = step.state.order.place(v);
             if step.state.graph.record(v).counts().later_neighbors > place.status().core() {
                 findings.rising.put(place);
@@ -120,23 +140,23 @@ impl Search {
 
     #[inline(always)]
     fn begin(&mut self, state: &State, seeds: &[Place]) {
-        self.seeds.put_all(seeds.iter().map(|&seed| {
-            state.order.prefetch(seed.vertex());
-            state.graph.prefetch_record(seed.vertex());
-            seed
-        }));
-        if seeds.len() > 1 {
-            self.seeds.sort_unstable_by(|a, b| b.cmp(a));
-        }
         // Whoever has moved a seed has mended it, or has noted it again.
-        let mut previous = Place::END;
-        self.seeds.retain(|&seed| {
-            let is_repeat = std::mem::replace(&mut previous, seed) == seed;
-            !is_repeat & (state.order.place(seed.vertex()) == seed)
-        });
+        let is_in_place = |seed: &Place| state.order.place(seed.vertex()) == *seed;
+        self.cold_seeds = 0;
+        if let [seed] = seeds {
+            if is_in_place(seed) {
+                self.seeds.put(*seed);
+            }
+            return;
+        }
+        seeds.iter().for_each(|seed| state.prefetch(seed.vertex()));
+        self.seeds.put_all(seeds.iter().copied());
+        self.seeds.sort_unstable_by(|a, b| b.cmp(a));
+        self.seeds.dedup();
+        self.seeds.retain(is_in_place);
         let first = self.seeds.iter().rev().take(2 * BURST);
         first.for_each(|seed| state.graph.prefetch_list(seed.vertex()));
-        (self.cold_seeds, self.queued) = (self.seeds.len().saturating_sub(1), [0; 4]);
+        self.cold_seeds = self.seeds.len().saturating_sub(1);
     }
 
     #[inline(always)]
@@ -151,72 +171,64 @@ impl Search {
         }
     }
 
-    /// The paper's `Forward`, if the vertex at `place` could rise with the candidates before it.
-    /// If not, they pass it.
+    /// Makes the vertex at `place` a candidate if it could rise with those before it. If not, they
+    /// pass it. It has a `node` unless it is only a seed.
     #[inline(always)]
-    fn visit(&mut self, step: Step, place: Place, findings: &mut Findings) {
-        let (state, v) = (step.state, place.vertex());
-        self.queue.pop(place, &self.candidates, &mut self.sources);
-        (self.core, self.cursor) = (place.status().core(), place.status().label());
-        if step.access == Access::Shared && !self.lock(step, place) {
-            return self.follow(state, v);
+    fn visit(&mut self, step: Step, place: Place, node: Option<NodeId>, findings: &mut Findings) {
+        let state = step.state;
+        let v = place.vertex();
+        self.core = place.status().core();
+        self.cursor = place.status().label();
+        if step.reach.takes_locks() && !self.lock(step, place) {
+            if let Some(node) = node {
+                self.subgraph.follow(node, state.order.status(v));
+            }
+            return;
         }
 
         let record = state.graph.record(v);
-        let degree = record.counts().later_neighbors + self.sources.len() as u32;
+        let earlier_candidates = node.map_or(0, |node| self.subgraph.node(node).earlier_candidates);
+        let degree = record.counts().later_neighbors + earlier_candidates;
         if degree > self.core {
-            if self.queue.len() + self.seeds.len() <= cost::LONELY {
-                state.prefetch_all_around(v);
-            }
-            self.candidates.add(v, degree, &self.sources);
             let neighbors = state.graph.neighbors(v, &mut self.hub);
-            findings.work += cost::SEARCH_VISIT + cost::visit(neighbors.len());
-            let first = self.queue.add(place, neighbors, &state.order);
-            self.prefetch(state, first);
-        } else if self.sources.is_empty() {
-            return record.unlock();
-        } else {
+            let node = node.unwrap_or_else(|| self.subgraph.add_node(place));
+            let edges = self.subgraph.promote(node, degree, neighbors, &state.order);
+            findings.work += cost::visit(neighbors.len()) + cost::SEARCH_EDGE * edges as Work;
+        } else if let Some(node) = node {
             self.passed.put((v, degree));
-            self.sources.iter().for_each(|&source| self.candidates.weaken(source, self.core));
-        }
-        for index in 0..self.sources.len() {
-            let next = self.queue.advance(self.sources[index]);
-            if degree > self.core {
-                self.prefetch(state, next);
-            }
+            self.subgraph.pass(node, self.core);
+        } else {
+            // The edge that made it a seed has gone again.
+            return record.unlock();
         }
         findings.visits += 1;
-        let edge = cost::SEARCH_EDGE + cost::deep_turn(self.queue.len());
-        findings.work += cost::SEARCH_EDGE + edge * self.sources.len() as Work;
+        let turns = self.subgraph.newly_queued.len() as Work;
+        let turn = cost::QUEUE_TURN + cost::deep_turn(self.subgraph.queue_len());
+        findings.work += cost::SEARCH_VISIT + turns * turn;
+        self.prefetch_queued(state);
     }
 
     /// The paper's conditional lock: takes the vertex at `place`, unless it leaves first.
     #[inline]
     fn lock(&mut self, step: Step, place: Place) -> bool {
-        let (record, mut has_waited) = (step.state.graph.record(place.vertex()), false);
+        let record = step.state.graph.record(place.vertex());
         let is_there = || step.state.order.status(place.vertex()) == place.status();
+        let mut has_waited = false;
         let is_locked = wait_for(|| {
             if record.try_lock() {
-                return Some(is_there() || (record.unlock(), false).1);
+                return Some(true);
             }
             has_waited = true;
             // The panic that set the flag ends the epoch, whatever this search makes of it.
-            (!is_there() || step.is_halted.load(Relaxed)).then_some(false)
+            let gives_up = !is_there() || step.is_halted.load(Relaxed);
+            gives_up.then_some(false)
         });
         self.lock_waits += u64::from(has_waited);
-        is_locked
-    }
-
-    /// Queues a vertex again that another search has moved back. One that has risen is out of the way.
-    #[cold]
-    fn follow(&mut self, state: &State, v: Id) {
-        let status = state.order.status(v);
-        for &source in &self.sources {
-            if status.core() == self.core && status.label() > self.cursor {
-                self.queue.postpone(source, status);
-            }
-            self.queue.advance(source);
+        if is_locked && !is_there() {
+            record.unlock();
+            return false;
         }
+        is_locked
     }
 
     /// Evicts doomed candidates to between the cursor and `next`, the label that the search stops at
@@ -225,8 +237,8 @@ impl Search {
     #[inline(always)]
     fn evict(&mut self, state: &State, next: Option<Label>) -> Result<bool, OutOfLabels> {
         let room = next.map_or(Label::MAX, |next| (next - self.cursor).saturating_sub(1));
-        let count = self.candidates.evict(self.core, room.try_into().unwrap_or(usize::MAX));
-        self.crowdings += u64::from(self.candidates.await_eviction());
+        let count = self.subgraph.evict(self.core, room.try_into().unwrap_or(usize::MAX));
+        self.crowdings += u64::from(self.subgraph.has_doomed());
         if count == 0 {
             return Ok(false);
         }
@@ -235,40 +247,63 @@ impl Search {
                 let gap = (next - self.cursor) / (count as Label + 1);
                 Labels { first: self.cursor + gap, gap }
             }
-            None => state.order.take_back(count)?,
+            None => self.labels.take_back(&state.order, count, self.cursor)?,
         };
-        self.candidates.label_evicted(count, |index| labels.nth(index));
+        self.subgraph.label_evicted(count, |index| labels.nth(index));
         self.cursor = labels.nth(count - 1);
         Ok(true)
+    }
+
+    /// Labels that put the live candidates before all their neighbors in the next core.
+    ///
+    /// A neighbor that another search raises is either published before this one locks or follows
+    /// it, and is seen here, or is raised after this one has let go, and sees these labels in turn.
+    #[inline]
+    fn labels_for_rising(&mut self, state: &State) -> Result<Labels, OutOfLabels> {
+        let Self { core, subgraph, labels, hub, .. } = self;
+        let status_of = state.order.statuses();
+        labels.take_front(&state.order, subgraph.live(), |label| {
+            let last = Status::new(*core + 1, label);
+            let is_in_the_way = |&w: &Id| status_of(w).is_within(last.first_of_core(), last);
+            subgraph.candidates().filter(|candidate| !candidate.is_evicted()).all(|candidate| {
+                state.graph.record(candidate.vertex).degree() <= LONGEST_REREAD
+                    && !state.graph.neighbors(candidate.vertex, hub).iter().any(is_in_the_way)
+            })
+        })
     }
 
     /// The last lines of the paper's `InsertEdge`: moves the evicted, and raises the rest.
     #[inline]
     fn commit(&mut self, step: Step, findings: &mut Findings) -> Result<(), OutOfLabels> {
-        let (state, core, mut rising) = (step.state, self.core, self.candidates.live());
-        let labels = if rising > 0 { state.order.take_front(rising)? } else { Labels::default() };
+        let state = step.state;
+        let core = self.core;
+        let mut rising = self.subgraph.live();
+        let labels = if rising > 0 { self.labels_for_rising(state)? } else { Labels::default() };
         let set_later = |v: Id, later_neighbors: u32| {
             let record = state.graph.record(v);
             record.set_counts(Counts { later_neighbors, ..record.counts() });
         };
         self.passed.iter().for_each(|&(v, later_neighbors)| set_later(v, later_neighbors));
-        for candidate in self.candidates.all().iter().rev() {
-            let (v, later_neighbors) = (candidate.vertex, candidate.later_neighbors());
-            set_later(v, later_neighbors);
-            if candidate.is_evicted {
-                state.order.publish(v, Status::new(core, candidate.label));
+        // The last comes first, so that the new seeds stand as `self.seeds` keeps them.
+        for candidate in self.subgraph.candidates().rev() {
+            let v = candidate.vertex;
+            set_later(v, candidate.later_neighbors());
+            if candidate.is_evicted() {
+                state.order.publish(v, candidate.status);
                 continue;
             }
             let since = state.graph.record(v).replace_round(state.round);
             if since != state.round {
-                self.risen.put(state.order.place(v));
+                self.risen.put(candidate.status.of(v));
                 findings.note_change(state, v, core, since);
             }
             rising -= 1;
             let status = Status::new(core + 1, labels.nth(rising));
             state.order.publish(v, status);
-            if later_neighbors > core + 1 {
-                self.seeds.put(status.of(v));
+            if candidate.later_neighbors() > core + 1 {
+                let keeps_it = step.reach != Reach::OwnCore;
+                let seeds = if keeps_it { &mut self.seeds } else { &mut findings.rising };
+                seeds.put(status.of(v));
             }
         }
         self.release(step);
@@ -278,29 +313,34 @@ impl Search {
     /// Lets go of all locks, once everything or nothing has been published.
     #[inline]
     fn release(&mut self, step: Step) {
-        if step.access == Access::Shared {
-            let candidates = self.candidates.all().iter().map(|candidate| candidate.vertex);
+        if step.reach.takes_locks() {
+            let candidates = self.subgraph.candidates().map(|candidate| candidate.vertex);
             let held = candidates.chain(self.passed.iter().map(|&(v, _)| v));
             held.for_each(|v| step.state.graph.record(v).unlock());
         }
         self.passed.clear();
-        self.candidates.clear();
-        self.queue.clear();
+        self.subgraph.clear();
     }
 
-    /// Prefetches the record of a vertex that has just been queued, and more for those before it
-    /// that will be candidates.
+    /// Prefetches the records of the vertices that have just been queued. If the queue is long enough
+    /// to give it time, it prefetches more for those before them that will be candidates.
     #[inline(always)]
-    fn prefetch(&mut self, state: &State, v: Option<Id>) {
-        let (Some(v), [a, b, c, d]) = (v, self.queued) else { return };
-        if self.queue.len() < 4 {
-            return state.graph.prefetch_record(v);
-        }
-        self.queued = [v, a, b, c];
-        state.graph.prefetch_record(v);
-        state.graph.prefetch_list(b);
-        if state.graph.record(d).counts().later_neighbors >= self.core {
-            state.prefetch_statuses_around(d);
+    fn prefetch_queued(&mut self, state: &State) {
+        let is_queue_long = self.subgraph.queue_len() >= self.recently_queued.len();
+        for v in self.subgraph.newly_queued.drain(..) {
+            state.graph.prefetch_record(v);
+            if is_queue_long {
+                let [newest, second, third, oldest] = self.recently_queued;
+                self.recently_queued = [v, newest, second, third];
+                // These are left over from earlier searches, which may have been of another graph.
+                if second.max(oldest) as usize >= state.ids() {
+                    continue;
+                }
+                state.graph.prefetch_list(second);
+                if state.graph.record(oldest).counts().later_neighbors >= self.core {
+                    state.prefetch_statuses_around(oldest);
+                }
+            }
         }
     }
 }

@@ -80,8 +80,6 @@ pub const SHORT_SEARCH: Work = 3_000;
 /// A core's seeds get one search for all, once their own have wasted `1 / WASTED_SHARE_OF_SHELL` of
 /// what reading its whole shell takes.
 pub const WASTED_SHARE_OF_SHELL: Work = 4;
-/// The most work that a step of a shared peel reads ahead, which keeps its batches in the cache.
-pub const PIPELINE_STEP: Work = 200_000;
 /// An epoch has time to wake a helper once it has done `wake_work` so many times.
 pub const LONG_EPOCH: Work = 12;
 
@@ -97,8 +95,14 @@ pub struct Tuning {
     pub wake_work: Work,
     /// The least work for each thread of a step: a few round trips between two cores.
     pub grain: Work,
-    /// The least work in the queue for which a peel runs as a pipeline.
-    pub pipeline_work: Work,
+    /// About how many rounds a shared peel takes.
+    pub usual_rounds: Work,
+    /// The least work for which it takes a round, and does not go on alone.
+    pub least_round: Work,
+    /// The most work of one thread in a round, which keeps what it sends in its cache.
+    pub most_round: Work,
+    /// It deals vertices to its threads in blocks of `1 << owned_block_bits`.
+    pub owned_block_bits: u8,
     /// Whether a step may have more threads than there are CPUs.
     pub oversubscribes: bool,
     /// The least number of updates that one thread sorts by region before it applies them.
@@ -121,7 +125,10 @@ impl Default for Tuning {
             inline_work: 400_000,
             wake_work: 4_000,
             grain: 1_000,
-            pipeline_work: 4_000,
+            usual_rounds: 500,
+            least_round: 1_500,
+            most_round: 100_000,
+            owned_block_bits: 7,
             oversubscribes: false,
             sort_from: 2_000,
             scouted_seeds: 48,

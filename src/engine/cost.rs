@@ -11,16 +11,22 @@ pub type Work = u64;
 
 /// Editing the lists and counters at both ends of an edge.
 pub const UPDATE: Work = 60;
+/// Reading an update, to see whether its epoch can be admitted.
+pub const MEASURE: Work = 3;
 /// Adding to the counters of a neighbor.
 pub const NOTICE: Work = 8;
 /// Reading the new core of a vertex that has changed, as the epoch ends.
 pub const CHANGE: Work = 3;
+/// Copying a change to the list of all.
+pub const COPY: Work = 1;
 /// What a search spends on a vertex, beyond reading it.
 pub const SEARCH_VISIT: Work = 40;
 /// Queueing a vertex: a turn of the heap, and a miss that little overlaps with.
 pub const QUEUE_TURN: Work = 50;
 /// Keeping an edge between two vertices of a search.
 pub const SEARCH_EDGE: Work = 6;
+/// What a seed of a growing graph leads to for each unit of its core, beyond its own visit.
+pub const RISING_PER_CORE: Work = 23;
 
 /// Reading a vertex, and the status of each neighbor.
 #[inline]
@@ -67,6 +73,8 @@ pub fn best_threads(grains: Work) -> usize {
 
 /// The edits that a region should get, to keep its pipeline of prefetches full.
 pub const REGION_EDITS: usize = 512;
+/// The fewest regions for each thread, which evens out the errors of the sample that cuts them.
+pub const REGIONS_PER_THREAD: usize = 3;
 /// The items of a piece that make claiming it cheap beside doing it.
 pub const LEAST_PIECE: usize = 8;
 /// The items of a piece beyond which a longer one saves nothing.

@@ -2,10 +2,11 @@
 
 use super::cost::{self, Work};
 use super::edit::{Counting, Edit};
-use super::findings::Findings;
+use super::findings::{Findings, estimated_work};
 use super::memory::ahead;
 use super::rebuild::Rebuild;
 use super::repair::{Context, Repair, Stop};
+use super::state::Order;
 use super::threads::PerThread;
 use super::{
     CoreChange, EngineError, Epoch, EpochStats, Forecast, Id, Maintainer, Progress, Repaired, State,
@@ -76,7 +77,7 @@ impl Maintainer for State {
 
     fn estimate_repair(&self, buffers: &Buffers, epoch: &Epoch) -> Work {
         let growth = buffers.edges_gained as f32 / epoch.updates.len() as f32;
-        let work = buffers.findings.iter().map(|found| found.estimated_work(self, growth)).sum();
+        let work = estimated_work(self, &buffers.findings, growth);
         cost::span(work, epoch.crew.threads())
     }
 
@@ -87,7 +88,8 @@ impl Maintainer for State {
         will_repair: bool,
     ) -> Result<Progress, EngineError> {
         let Buffers { edit, findings, .. } = buffers;
-        self.admit(epoch.updates, epoch.max_id)?;
+        let extent = edit.measure(epoch.updates, epoch.crew);
+        self.admit(epoch.updates, extent, epoch.max_id)?;
         let counting = if will_repair { Counting::Exact } else { Counting::Skipped };
         let edges_before = self.edges;
         edit.run(self, epoch.updates, counting, epoch.tuning, epoch.crew, findings);
@@ -140,18 +142,19 @@ impl Maintainer for State {
         let Buffers { repair, findings, .. } = buffers;
         let changed: usize = findings.iter().map(|found| found.changed.len()).sum();
         let threads = epoch.crew.threads_for(changed as Work * cost::CHANGE);
-        epoch.crew.share(threads, std::iter::repeat(()), findings.iter_mut(), |(), found| {
-            let changed = &mut found.changed;
-            for index in 0..changed.len() {
-                for change in ahead(changed, index, 16) {
-                    self.order.prefetch(change.vertex);
-                }
-                changed[index].new = self.order.core(changed[index].vertex);
-            }
-            changed.retain(|change| change.old != change.new);
-        });
-        std::mem::swap(changes, findings.gather(|found| &mut found.changed));
-        self.tally(changes);
+        if threads == 1 {
+            std::mem::swap(changes, findings.gather(|found| &mut found.changed));
+            read_new_cores(&self.order, changes);
+            self.shells.count(changes);
+        } else {
+            epoch.crew.share(threads, std::iter::repeat(()), findings.iter_mut(), |(), found| {
+                read_new_cores(&self.order, &mut found.changed);
+                found.shells.count(&found.changed);
+            });
+            findings.iter_mut().for_each(|found| self.shells.take_from(&mut found.shells));
+            let gathered = findings.gather_shared(epoch.crew, |found| &mut found.changed);
+            std::mem::swap(changes, gathered);
+        }
 
         (stats.lock_waits, stats.relabels) = repair.rest();
         stats.edges = self.edges;
@@ -161,4 +164,14 @@ impl Maintainer for State {
             *buffers = Buffers::default();
         }
     }
+}
+
+/// Completes the changes that an epoch has noted, and drops those of vertices that came back.
+#[inline]
+fn read_new_cores(order: &Order, changes: &mut Vec<CoreChange<Id>>) {
+    for index in 0..changes.len() {
+        ahead(changes, index, 16).iter().for_each(|change| order.prefetch(change.vertex));
+        changes[index].new = order.core(changes[index].vertex);
+    }
+    changes.retain(|change| change.old != change.new);
 }

@@ -2,7 +2,8 @@
 
 use super::cost::{self, Work};
 use super::memory::Grow;
-use super::state::{Counts, Place, Round, State, Status};
+use super::state::{Counts, Place, Round, Shells, State, Status};
+use super::threads::PerThread;
 use super::{Core, CoreChange, Id};
 
 /// So many falling vertices, and so many rising ones, are read for an estimate.
@@ -20,6 +21,8 @@ pub struct Findings {
     pub left: Vec<Place>,
     /// Vertices whose core has changed in this epoch, each once. `new` is read when it ends.
     pub changed: Vec<CoreChange<Id>>,
+    /// What those changes add to the shells.
+    pub shells: Shells,
     /// Work done in this step.
     pub work: Work,
     /// The work of this epoch's searches that went into vertices which kept their core.
@@ -40,29 +43,6 @@ impl Findings {
         }
     }
 
-    /// The work of one visit to each vertex that breaks a rule, by a sample of those noted.
-    ///
-    /// `growth` is the share of the updates that added an edge which no removal offsets. Growth lifts
-    /// whole shells, and a vertex that rises with its shell follows about as many edges as its core.
-    pub fn estimated_work(&self, state: &State, growth: f32) -> Work {
-        fn sample<T>(noted: &[T], work: impl Fn(&T) -> Work) -> Work {
-            let stride = noted.len() / SAMPLE + 1;
-            noted.iter().step_by(stride).map(work).sum::<Work>() * stride as Work
-        }
-        // Later updates of the epoch may have mended a vertex, or broken it again.
-        let fall = |&v: &Id| {
-            let record = state.graph.record(v);
-            Work::from(record.counts().support < state.order.core(v)) * cost::visit(record.degree())
-        };
-        let rise = |seed: &Place| {
-            let (record, core) = (state.graph.record(seed.vertex()), seed.status().core());
-            let edges = (growth * (Work::from(core) * cost::SEARCH_EDGE) as f32) as Work;
-            let work = cost::SEARCH_VISIT + edges + cost::visit(record.degree());
-            Work::from(record.counts().later_neighbors > core) * work
-        };
-        sample(&self.falling, fall) + sample(&self.rising, rise)
-    }
-
     /// Notes that a vertex leaves the core `old`, which it has had since the round `since`.
     #[inline]
     pub fn note_change(&mut self, state: &State, vertex: Id, old: Core, since: Round) {
@@ -70,4 +50,45 @@ impl Findings {
             self.changed.put(CoreChange { vertex, old, new: old });
         }
     }
+}
+
+/// The work of one visit to each vertex that breaks a rule, by a sample of those noted.
+///
+/// `growth` is the share of the updates that added an edge which no removal offsets. Growth lifts
+/// whole shells, and a vertex that rises with its shell follows about as many edges as its core.
+pub fn estimated_work(state: &State, findings: &PerThread<Findings>, growth: f32) -> Work {
+    // Later updates of the epoch may have mended a vertex, or broken it again.
+    let to_fall = |v: Id| {
+        let record = state.graph.record(v);
+        let lacks_support = record.counts().support < state.order.core(v);
+        Work::from(lacks_support) * cost::visit(record.degree())
+    };
+    let to_rise = |v: Id| {
+        let record = state.graph.record(v);
+        let core = state.order.core(v);
+        let for_edges = (growth * (Work::from(core) * cost::RISING_PER_CORE) as f32) as Work;
+        let work = cost::SEARCH_VISIT + for_edges + cost::visit(record.degree());
+        Work::from(record.counts().later_neighbors > core) * work
+    };
+    let falling = findings.iter().map(|found| found.falling.as_slice());
+    let rising = findings.iter().map(|found| found.rising.as_slice());
+    sampled_sum(falling, |&v| to_fall(v)) + sampled_sum(rising, |seed| to_rise(seed.vertex()))
+}
+
+/// About the sum of `work` over all items of the lists.
+fn sampled_sum<'a, T: 'a>(
+    lists: impl Iterator<Item = &'a [T]> + Clone,
+    work: impl Fn(&T) -> Work,
+) -> Work {
+    let stride = lists.clone().map(<[T]>::len).sum::<usize>() / SAMPLE + 1;
+    let mut sum = 0;
+    let mut next = 0;
+    for list in lists {
+        while let Some(item) = list.get(next) {
+            sum += work(item);
+            next += stride;
+        }
+        next -= list.len();
+    }
+    sum * stride as Work
 }

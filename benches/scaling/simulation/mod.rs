@@ -49,7 +49,8 @@ pub fn milliseconds(threads: usize, run: impl FnOnce()) -> f64 {
         row.elapsed += machine.run_step(step);
         row.lock_waits += machine.take_lock_waits();
     }
-    profile.entry("the end".to_owned()).or_default().serial_before = machine.run_serial(&trace.serial_end);
+    profile.entry("the end".to_owned()).or_default().serial_before =
+        machine.run_serial(&trace.serial_end);
     if PRINTS_PROFILES.load(Relaxed) {
         print_profile(threads, &profile);
     }

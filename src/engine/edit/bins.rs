@@ -1,9 +1,9 @@
 //! Edits sorted by region, so that each region is edited by one thread and within its cache.
 
-use crossbeam_utils::CachePadded;
-
+use super::cuts::Cuts;
 use crate::engine::Id;
 use crate::engine::memory::{Grow, note_handover};
+use crate::engine::state::Region;
 
 /// A region has at most `1 << MAX_REGION_BITS` vertices.
 pub const MAX_REGION_BITS: u8 = 22;
@@ -13,7 +13,7 @@ const DIFF_BITS: u8 = 32 - MAX_REGION_BITS;
 #[derive(Clone, Copy, Default)]
 pub struct HalfEdit {
     pub neighbor: Id,
-    /// The diff, and below it the vertex's index in its region.
+    /// The diff, and below it the low bits of the vertex.
     rest: i32,
 }
 
@@ -23,9 +23,10 @@ impl HalfEdit {
         diff.unsigned_abs() < 1 << (DIFF_BITS - 1)
     }
 
+    /// The index of its vertex in the region that begins at `base`.
     #[inline]
-    pub fn index(self) -> usize {
-        self.rest as usize % (1 << MAX_REGION_BITS)
+    pub fn index(self, base: Id) -> usize {
+        (self.rest as Id).wrapping_sub(base) as usize % (1 << MAX_REGION_BITS)
     }
 
     #[inline]
@@ -37,46 +38,55 @@ impl HalfEdit {
 /// One thread's edits for each region. Those in one bin keep their order.
 #[derive(Default)]
 pub struct Bins {
-    bins: Vec<CachePadded<Vec<HalfEdit>>>,
-    region_bits: u8,
+    bins: Vec<Vec<HalfEdit>>,
+    /// Whether the bins hold edits of this epoch. Their own thread empties them, when it first needs them.
+    is_open: bool,
 }
 
 impl Bins {
-    /// Empties the bins of so many regions, and gives each room for `expected` edits.
-    pub fn reset(&mut self, regions: usize, region_bits: u8, expected: usize) {
-        self.region_bits = region_bits;
-        self.bins.lengthen(regions, CachePadded::default);
+    pub fn close(&mut self) {
+        self.is_open = false;
+    }
+
+    /// Unless they are open, empties the bins, and makes room for `expected` edits in all.
+    pub fn open(&mut self, cuts: &Cuts, expected: usize) {
+        if std::mem::replace(&mut self.is_open, true) {
+            return;
+        }
+        let regions = cuts.lens().len();
+        self.bins.lengthen(regions, Vec::new);
         for bin in &mut self.bins[..regions] {
             bin.clear();
-            bin.make_room(expected);
+            bin.make_room(expected / regions * 9 / 8);
         }
     }
 
     #[inline(always)]
-    pub fn put(&mut self, vertex: Id, neighbor: Id, diff: i64) {
-        let index = vertex & ((1 << self.region_bits) - 1);
-        let rest = (diff as i32) << MAX_REGION_BITS | index as i32;
-        self.bins[vertex as usize >> self.region_bits].put(HalfEdit { neighbor, rest });
+    pub fn put(&mut self, cuts: &Cuts, vertex: Id, neighbor: Id, diff: i64) {
+        let low_bits = vertex % (1 << MAX_REGION_BITS);
+        let rest = (diff as i32) << MAX_REGION_BITS | low_bits as i32;
+        self.bins[cuts.region_of(vertex)].put(HalfEdit { neighbor, rest });
     }
 
-    pub fn of(&self, region_base: Id) -> &[HalfEdit] {
-        let bin = &self.bins[region_base as usize >> self.region_bits];
+    pub fn of(&self, region: usize) -> &[HalfEdit] {
+        let bin = if self.is_open { self.bins[region].as_slice() } else { &[] };
         note_handover(bin);
         bin
     }
 }
 
-/// A stable counting sort by vertex, given how many edits each has.
-pub fn group_by_vertex(edits: &mut Vec<HalfEdit>, vertices: usize, spare: &mut Vec<HalfEdit>) {
+/// A stable counting sort by vertex of the edits of one region.
+pub fn group_by_vertex(edits: &mut Vec<HalfEdit>, region: &Region, spare: &mut Vec<HalfEdit>) {
     let mut next = Vec::new();
-    next.lengthen(vertices + 1, || 0);
-    edits.iter().for_each(|edit| next[edit.index() + 1] += 1);
-    (1..vertices).for_each(|index| next[index] += next[index - 1]);
+    next.lengthen(region.len() + 1, || 0);
+    edits.iter().for_each(|edit| next[edit.index(region.base) + 1] += 1);
+    (1..region.len()).for_each(|index| next[index] += next[index - 1]);
     spare.truncate(edits.len());
     spare.lengthen(edits.len(), HalfEdit::default);
     for &edit in &*edits {
-        spare[next[edit.index()]] = edit;
-        next[edit.index()] += 1;
+        let slot = &mut next[edit.index(region.base)];
+        spare[*slot] = edit;
+        *slot += 1;
     }
     std::mem::swap(edits, spare);
 }

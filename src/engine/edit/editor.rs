@@ -2,10 +2,11 @@
 
 use super::Counting;
 use super::bins::{Bins, HalfEdit, group_by_vertex};
+use super::cuts::Cuts;
 use crate::engine::cost::LEAP_MARGIN;
 use crate::engine::findings::Findings;
 use crate::engine::memory::{Grow, ahead};
-use crate::engine::state::{Counts, Flip, Order, Region, keeper_first};
+use crate::engine::state::{Counts, Extent, Flip, Order, Region, keeper_first};
 use crate::engine::threads::Access;
 use crate::engine::{EdgeUpdate, Id};
 
@@ -20,6 +21,8 @@ pub struct Scratch {
     spare: Vec<HalfEdit>,
     /// Edges gained, less those lost.
     pub edges_gained: i64,
+    /// The extent of the updates that it has measured.
+    pub extent: Extent,
 }
 
 pub struct Editor<'a> {
@@ -56,14 +59,14 @@ impl Editor<'_> {
 
     /// Applies the edits in the scratch space: at their keepers if there are `flips` to pass on to
     /// the other endpoints, and else at those.
-    pub fn apply_halves(&mut self, region: &mut Region, mut flips: Option<&mut Bins>) {
+    pub fn apply_halves(&mut self, region: &mut Region, cuts: &Cuts, mut flips: Option<&mut Bins>) {
         let mut edits = std::mem::take(&mut self.scratch.edits);
         let is_flooded = region.is_flooded_by(edits.len()) && make_room(region, &edits);
         if is_flooded && edits.len() > CROWDED * region.len() {
-            group_by_vertex(&mut edits, region.len(), &mut self.scratch.spare);
+            group_by_vertex(&mut edits, region, &mut self.scratch.spare);
         }
         let base = region.base;
-        let vertex = |edit: &HalfEdit| base + edit.index() as Id;
+        let vertex = |edit: &HalfEdit| base + edit.index(base) as Id;
         for (index, edit) in edits.iter().enumerate() {
             // Laying a shard out has brought all of it into the cache.
             if !is_flooded || self.counting == Counting::Exact {
@@ -78,18 +81,15 @@ impl Editor<'_> {
                     region.prefetch_edge(vertex(edit), edit.neighbor);
                 }
             }
-            let (v, neighbor) = (vertex(edit), edit.neighbor);
+            let v = vertex(edit);
+            let neighbor = edit.neighbor;
             if let Some(flips) = &mut flips {
                 if let Some(flip) = self.update(region, v, neighbor, edit.diff()) {
-                    flips.put(neighbor, v, flip as i64);
+                    flips.put(cuts, neighbor, v, flip as i64);
                 }
             } else {
-                self.mirror(
-                    region,
-                    v,
-                    neighbor,
-                    if edit.diff() > 0 { Flip::Added } else { Flip::Removed },
-                );
+                let flip = if edit.diff() > 0 { Flip::Added } else { Flip::Removed };
+                self.mirror(region, v, neighbor, flip);
             }
         }
         if is_flooded {
@@ -118,8 +118,10 @@ impl Editor<'_> {
         if self.counting == Counting::Skipped {
             return;
         }
-        let (mine, theirs) = (self.order.place(v), self.order.place(neighbor));
-        let (record, core) = (region.record(v), mine.status().core());
+        let mine = self.order.place(v);
+        let theirs = self.order.place(neighbor);
+        let record = region.record(v);
+        let core = mine.status().core();
         let edge = Counts {
             support: (theirs.status().core() >= core).into(),
             later_neighbors: (theirs > mine).into(),
@@ -143,7 +145,7 @@ impl Editor<'_> {
 fn make_room(region: &mut Region, edits: &[HalfEdit]) -> bool {
     let mut arrivals = Vec::new();
     arrivals.lengthen(region.len(), || 0);
-    edits.iter().for_each(|edit| arrivals[edit.index()] += edit.diff().signum());
+    edits.iter().for_each(|edit| arrivals[edit.index(region.base)] += edit.diff().signum());
     let is_flooded = region.is_flooded_by(arrivals.iter().sum::<i64>().max(0) as usize);
     if is_flooded {
         region.lay_out(|index| arrivals[index].max(0) as usize);

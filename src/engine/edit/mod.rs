@@ -7,16 +7,18 @@
 //! appears or goes does the other endpoint hear of it.
 
 mod bins;
+mod cuts;
 mod editor;
 
-use bins::{Bins, HalfEdit, MAX_REGION_BITS};
+use bins::{Bins, HalfEdit};
+use cuts::Cuts;
 use editor::{Editor, Scratch};
 
 use super::EdgeUpdate;
 use super::cost::{self, Tuning, Work};
 use super::findings::Findings;
 use super::memory::Grow;
-use super::state::{State, keeper_first};
+use super::state::{Extent, State, keeper_first};
 use super::threads::{Crew, PerThread};
 
 /// What is to become of the counters.
@@ -31,6 +33,7 @@ pub enum Counting {
 #[derive(Default)]
 pub struct Edit {
     scratch: PerThread<Scratch>,
+    cuts: Cuts,
     to_keepers: PerThread<Bins>,
     to_others: PerThread<Bins>,
     /// Updates whose diffs are too large for a bin.
@@ -55,7 +58,8 @@ impl Edit {
             rest = self.outsized.gather(|updates| updates);
         }
         let State { graph, order, edges, .. } = state;
-        let (scratch, findings) = (self.scratch.lead(), findings.lead());
+        let scratch = self.scratch.lead();
+        let findings = findings.lead();
         Editor { order, counting, scratch, findings }.apply(&mut graph.whole(), rest);
         self.outsized.lead().clear();
 
@@ -63,6 +67,21 @@ impl Edit {
             *edges = edges.wrapping_add_signed(std::mem::take(&mut scratch.edges_gained));
         }
         self.scratch.rest();
+    }
+
+    /// Measures an epoch, so that it can be admitted or refused before anything changes.
+    #[inline]
+    pub fn measure(&mut self, updates: &[EdgeUpdate], crew: &mut Crew) -> Extent {
+        let threads = crew.threads_for(updates.len() as Work * cost::MEASURE);
+        if threads == 1 {
+            return Extent::of(updates);
+        }
+        let extents = self.scratch.lend(threads).map(|scratch| &mut scratch.extent);
+        crew.share(threads, extents, update_pieces(updates, threads), |extent, updates| {
+            **extent = extent.join(Extent::of(updates));
+        });
+        let extents = self.scratch.iter_mut().map(|scratch| std::mem::take(&mut scratch.extent));
+        extents.fold(Extent::default(), Extent::join)
     }
 
     /// Three steps: sort the updates, apply them at their keepers, and repeat the flips.
@@ -75,24 +94,24 @@ impl Edit {
         crew: &mut Crew,
         findings: &mut PerThread<Findings>,
     ) {
-        let wanted = (updates.len() / cost::REGION_EDITS).max(3 * threads);
-        let bits = graph.len().div_ceil(wanted).next_power_of_two().ilog2() as u8;
-        let bits = bits.clamp(graph.shard_bits(), MAX_REGION_BITS);
-        let regions = graph.len().div_ceil(1 << bits);
-        let expected = updates.len() / (regions * threads) * 9 / 8;
-        let Self { scratch, to_keepers, to_others, outsized } = self;
+        let Self { scratch, cuts, to_keepers, to_others, outsized } = self;
+        let regions = (updates.len() / cost::REGION_EDITS).max(cost::REGIONS_PER_THREAD * threads);
+        cuts.place(graph, updates, regions);
+        let cuts = &*cuts;
+        let expected = updates.len() / threads;
         for bins in [&mut *to_keepers, &mut *to_others] {
             bins.rest();
-            bins.lend(threads).for_each(|bins| bins.reset(regions, bits, expected));
+            bins.lend(threads).for_each(Bins::close);
         }
 
         let sorters = to_keepers.lend(threads).zip(outsized.lend(threads));
-        let pieces = updates.chunks(updates.len().div_ceil(2 * threads).clamp(1, 1 << 14));
+        let pieces = update_pieces(updates, threads);
         crew.share(threads, sorters, pieces, |(bins, outsized), updates| {
+            bins.open(cuts, expected);
             for update in updates.iter().filter(|update| update.u != update.v) {
                 let (keeper, other) = keeper_first(update.u, update.v);
                 if HalfEdit::holds(update.diff) {
-                    bins.put(keeper, other, update.diff);
+                    bins.put(cuts, keeper, other, update.diff);
                 } else {
                     outsized.put(*update);
                 }
@@ -106,14 +125,23 @@ impl Edit {
                     let flips = flips.as_mut().and_then(Iterator::next);
                     (Editor { order, counting, scratch, findings }, flips)
                 });
-            crew.share(threads, editors, graph.regions(bits), |(editor, flips), mut region| {
+            let regions = graph.regions(cuts.lens()).enumerate();
+            crew.share(threads, editors, regions, |(editor, flips), (index, mut region)| {
                 let edits = &mut editor.scratch.edits;
                 edits.clear();
-                from.iter().for_each(|bins| edits.put_all(bins.of(region.base).iter().copied()));
-                editor.apply_halves(&mut region, flips.as_deref_mut());
+                from.iter().for_each(|bins| edits.put_all(bins.of(index).iter().copied()));
+                if let Some(flips) = flips {
+                    flips.open(cuts, expected);
+                }
+                editor.apply_halves(&mut region, cuts, flips.as_deref_mut());
             });
         };
         apply(to_keepers, Some(to_others));
         apply(to_others, None);
     }
+}
+
+fn update_pieces(updates: &[EdgeUpdate], threads: usize) -> impl Iterator<Item = &[EdgeUpdate]> {
+    const LONGEST: usize = 1 << 14;
+    updates.chunks(updates.len().div_ceil(2 * threads).clamp(1, LONGEST))
 }

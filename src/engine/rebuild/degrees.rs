@@ -74,7 +74,11 @@ impl<D: Degree> Degrees<D> {
         if self.unfinished == 0 {
             return false;
         }
-        if self.are_few() { self.queue_from_list() } else { self.queue_by_scan() }
+        if self.are_few() {
+            self.queue_from_list()
+        } else {
+            self.queue_by_scan()
+        }
         true
     }
 

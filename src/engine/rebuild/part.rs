@@ -123,11 +123,13 @@ impl<D: Degree> Part<D> {
             }
         }
         let own_bin = &outboxes[self.index].bins[self.index];
-        for (index, (v, turn)) in self.sent.drain(..).enumerate() {
+        for (index, &(v, turn)) in self.sent.iter().enumerate() {
+            ahead(&self.sent, index, 16).iter().for_each(|&(v, _)| state.prefetch(v));
             let support = self.supports[own_bin[turn] as usize].into() - 1;
             let counts = Counts { support, later_neighbors: self.left[turn].into() };
             place(state, v, Status::new(self.degrees.core, labels.nth(index)), counts, findings);
         }
+        self.sent.clear();
     }
 
     /// Takes the next waiting vertex, and places it at once. The caller lowers its neighbors' degrees.

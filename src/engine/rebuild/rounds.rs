@@ -102,7 +102,11 @@ impl<D: Degree> Rounds<D> {
             turns.extend(std::iter::repeat_n(index, part.waiting()));
         }
         while let Some(index) = turns.pop_front() {
-            let v = parts[index].place_next(Shared { state, owners }, peel.labels, peel.findings.lead());
+            let v = parts[index].place_next(
+                Shared { state, owners },
+                peel.labels,
+                peel.findings.lead(),
+            );
             peel.labels = peel.labels.skip(1);
             for &w in state.graph.neighbors(v, hub) {
                 let (owner, slot) = home_of(w);

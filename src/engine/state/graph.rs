@@ -131,17 +131,21 @@ impl Graph {
         Region { base: 0, shard_bits: *shard_bits, records, shards }
     }
 
-    /// The graph in regions of `1 << bits` vertices, which is at least a shard.
-    pub fn regions(&mut self, bits: u8) -> impl Iterator<Item = Region<'_>> + Send {
+    /// The graph in regions of so many ids, each a whole number of shards.
+    pub fn regions<'a>(&'a mut self, lens: &'a [usize]) -> impl Iterator<Item = Region<'a>> {
         let shard_bits = self.shard_bits;
-        let shards = self.shards.chunks_mut(1 << (bits - shard_bits));
-        (0..).zip(shards.zip(self.records.chunks_mut(1 << bits))).map(
-            move |(index, (shards, records))| Region {
-                base: index << bits,
+        let mut records = self.records.as_mut_slice();
+        let mut shards = self.shards.as_mut_slice();
+        let mut end = 0;
+        lens.iter().map_while(move |&len| {
+            let base = end as Id;
+            end += len;
+            Some(Region {
+                base,
                 shard_bits,
-                records,
-                shards,
-            },
-        )
+                records: records.split_off_mut(..len.min(records.len()))?,
+                shards: shards.split_off_mut(..(len >> shard_bits).min(shards.len()))?,
+            })
+        })
     }
 }

@@ -1,36 +1,38 @@
 //! All that is kept about one graph from epoch to epoch.
 
+mod extent;
 mod graph;
 mod list;
 mod order;
 mod record;
 mod region;
 mod shard;
+mod shells;
 mod status;
 mod table;
 
 use hashbrown::HashMap;
 
+pub use extent::Extent;
 pub use graph::{Graph, keeper_first};
 pub use order::{Labels, Order, OutOfLabels};
 pub use record::{Counts, Record, Round};
 pub use region::{Flip, Region};
+pub use shells::Shells;
 pub use status::{Label, Place, Status};
 
 use super::cost::{self, Work};
 use super::forecast::Forecast;
-use super::memory::{Grow, ahead};
-use super::{Config, Core, CoreChange, EdgeUpdate, EngineError, Id};
+use super::memory::ahead;
+use super::{Config, Core, EdgeUpdate, EngineError, Id};
 
 #[derive(Clone)]
 pub struct State {
     pub(crate) graph: Graph,
     pub(super) order: Order,
     pub(super) edges: u64,
-    /// Vertices with an edge, as of the last finished epoch.
-    vertices: u64,
-    /// The number of those in each core, up to the largest. The entry of core 0 means nothing.
-    shells: Vec<u32>,
+    /// As of the last finished epoch.
+    pub(super) shells: Shells,
     /// The last round that has begun.
     pub(super) round: Round,
     /// The last round before this epoch. A vertex of a later round has had its old core noted.
@@ -42,10 +44,16 @@ pub struct State {
 
 impl State {
     pub fn new(config: &Config) -> Self {
-        let (graph, order) =
-            (Graph::new(config.tuning.shard_bits), Order::new(config.tuning.labels));
-        let (shells, round, last_epoch, forecast) = Default::default();
-        Self { graph, order, edges: 0, vertices: 0, shells, round, last_epoch, forecast, weight: 0 }
+        Self {
+            graph: Graph::new(config.tuning.shard_bits),
+            order: Order::new(config.tuning.labels),
+            edges: 0,
+            shells: Shells::default(),
+            round: Round::default(),
+            last_epoch: Round::default(),
+            forecast: Forecast::default(),
+            weight: 0,
+        }
     }
 
     /// The number of ids that there are records for.
@@ -60,7 +68,7 @@ impl State {
 
     /// The number of vertices with an edge.
     pub fn vertices(&self) -> u64 {
-        self.vertices
+        self.shells.vertices().into()
     }
 
     pub fn core(&self, v: Id) -> Core {
@@ -68,14 +76,14 @@ impl State {
     }
 
     pub fn max_core(&self) -> Core {
-        self.shells.len().saturating_sub(1) as Core
+        self.shells.max_core()
     }
 
     /// The number of vertices whose core was `core` after the last finished epoch.
     pub(super) fn shell(&self, core: Core) -> usize {
         match core {
-            0 => self.ids() - self.vertices as usize,
-            _ => self.shells.get(core as usize).map_or(0, |&size| size as usize),
+            0 => self.ids() - self.vertices() as usize,
+            _ => self.shells.size(core) as usize,
         }
     }
 
@@ -83,7 +91,7 @@ impl State {
     #[inline]
     pub(super) fn usual_visit(&self) -> Work {
         // A shift is close enough, and takes a tenth of the time of a division.
-        cost::visit(((3 * self.edges) >> self.vertices.max(1).ilog2()) as usize)
+        cost::visit(((3 * self.edges) >> self.vertices().max(1).ilog2()) as usize)
     }
 
     pub fn degree(&self, v: Id) -> usize {
@@ -121,12 +129,14 @@ impl State {
 
     /// Makes room for an epoch's vertices, or refuses it and changes nothing.
     #[inline]
-    pub(super) fn admit(&mut self, updates: &[EdgeUpdate], max_id: Id) -> Result<(), EngineError> {
-        let (mut largest, mut weight) = (0, self.weight);
-        for &EdgeUpdate { u, v, diff } in updates {
-            largest = largest.max(if u == v { 0 } else { u.max(v) });
-            weight = weight.saturating_add(diff.unsigned_abs());
-        }
+    pub(super) fn admit(
+        &mut self,
+        updates: &[EdgeUpdate],
+        extent: Extent,
+        max_id: Id,
+    ) -> Result<(), EngineError> {
+        let largest = extent.largest_id;
+        let weight = self.weight.saturating_add(extent.weight);
         if largest > max_id {
             return Err(EngineError::OutOfIds(largest));
         }
@@ -144,7 +154,8 @@ impl State {
             self.round = Round::default();
             self.graph.records().iter().for_each(|record| _ = record.replace_round(self.round));
         }
-        (self.weight, self.last_epoch) = (weight, self.round);
+        self.weight = weight;
+        self.last_epoch = self.round;
         Ok(())
     }
 
@@ -167,20 +178,6 @@ impl State {
     pub(super) fn next_round(&mut self) -> Result<(), OutOfLabels> {
         self.round.0 += 1;
         if self.round < Round::LAST { Ok(()) } else { Err(OutOfLabels) }
-    }
-
-    /// Counts an epoch's net changes.
-    #[inline]
-    pub(super) fn tally(&mut self, changes: &[CoreChange<Id>]) {
-        for &CoreChange { old, new, .. } in changes {
-            self.shells.lengthen(new as usize + 1, || 0);
-            self.shells[old as usize] = self.shells[old as usize].wrapping_sub(1);
-            self.shells[new as usize] = self.shells[new as usize].wrapping_add(1);
-            self.vertices = self.vertices + u64::from(old == 0) - u64::from(new == 0);
-        }
-        while self.shells.len() > 1 && self.shells.last() == Some(&0) {
-            self.shells.pop();
-        }
     }
 
     /// Starts loading what an edit at `v` reads first, if there is such a vertex.

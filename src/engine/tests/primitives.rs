@@ -9,7 +9,7 @@ use loom::thread;
 
 use crate::engine::findings::Findings;
 use crate::engine::repair::{Reach, Search, Step};
-use crate::engine::state::{Counts, Record, Round, Status};
+use crate::engine::state::{Counts, Extent, Record, Round, Status};
 use crate::engine::threads::Access;
 use crate::engine::threads::board::Lead;
 use crate::engine::threads::queues::Queues;
@@ -115,9 +115,8 @@ fn one_thread_claims_a_vertex_and_one_sees_its_support_cross() {
 /// A graph whose vertices are all in core 1, in the order of their ids, with exact counters.
 fn in_one_core(edges: &[(Id, Id)]) -> State {
     let mut state = State::new(&Config::new());
-    state
-        .admit(&edges.iter().map(|&(u, v)| EdgeUpdate::insert(u, v)).collect::<Vec<_>>(), Id::MAX)
-        .unwrap();
+    let updates: Vec<_> = edges.iter().map(|&(u, v)| EdgeUpdate::insert(u, v)).collect();
+    state.admit(&updates, Extent::of(&updates), Id::MAX).unwrap();
     let mut graph = state.graph.whole();
     for &(u, v) in edges {
         let flip = graph.update(u, v, 1).unwrap();

@@ -2,6 +2,8 @@
 
 use crossbeam_utils::CachePadded;
 
+use super::Crew;
+use crate::engine::cost::{self, Work};
 use crate::engine::memory::{Grow, note_handover};
 
 /// The values are kept from step to step, so that small epochs allocate nothing.
@@ -55,6 +57,37 @@ impl<T: Default> PerThread<T> {
             list(lead).append(list(helper));
         }
         list(lead)
+    }
+
+    /// The same, where the threads share the copying of lists that are long.
+    pub fn gather_shared<I: Copy + Send + Sync>(
+        &mut self,
+        crew: &mut Crew,
+        list: impl Fn(&mut T) -> &mut Vec<I>,
+    ) -> &mut Vec<I> {
+        let (lead, helpers) = self.values[..self.used].split_first_mut().expect("there is a lead");
+        let gathered = list(lead);
+        let more: usize = helpers.iter_mut().map(|helper| list(helper).len()).sum();
+        gathered.make_room(more);
+        let mut room = gathered.spare_capacity_mut();
+        let copies = helpers.iter_mut().map(|helper| {
+            let source = list(helper);
+            let target = room.split_off_mut(..source.len()).expect("room has been made");
+            (source, target)
+        });
+        let threads = crew.threads_for(more as Work * cost::COPY);
+        crew.share(threads, std::iter::repeat(()), copies, |(), (source, target)| {
+            for (slot, item) in target.iter_mut().zip(source.drain(..)) {
+                slot.write(item);
+            }
+        });
+        #[allow(unsafe_code)]
+        // SAFETY: the targets are the first `more` spare slots, and a step returns only once it has run
+        // every item, each of which filled its target.
+        unsafe {
+            gathered.set_len(gathered.len() + more);
+        }
+        gathered
     }
 
     /// Declares that the helpers' values hold no results.

@@ -121,9 +121,16 @@ impl Insertion {
         let by_core = seeds.chunk_by(|a, b| core(a) == core(b));
         let threads = by_core.clone().take(threads).count();
         let workers = &mut self.workers;
-        run_step(context, workers, threads, Reach::OwnCore, by_core, |step, worker, findings, seeds| {
-            worker.search(step, seeds, findings);
-        })
+        run_step(
+            context,
+            workers,
+            threads,
+            Reach::OwnCore,
+            by_core,
+            |step, worker, findings, seeds| {
+                worker.search(step, seeds, findings);
+            },
+        )
     }
 
     pub fn abandon(&mut self) {

@@ -77,7 +77,12 @@ pub struct Search {
 impl Search {
     /// Mends the seeds, or else stops and leaves the rest of them `rising`.
     #[inline]
-    pub fn run(&mut self, step: Step, seeds: &[Place], findings: &mut Findings) -> Result<(), Stop> {
+    pub fn run(
+        &mut self,
+        step: Step,
+        seeds: &[Place],
+        findings: &mut Findings,
+    ) -> Result<(), Stop> {
         self.begin(step.state, seeds);
         let patience = match step.reach {
             Reach::UnderLocks { patience } => patience,

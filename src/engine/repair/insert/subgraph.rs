@@ -144,9 +144,8 @@ impl Subgraph {
     /// The candidates with an edge to `node`, evicted or not.
     pub fn sources(&self, node: NodeId) -> impl Iterator<Item = Id> {
         let link = |at: u32| self.links.get(at as usize);
-        let links = std::iter::successors(link(self.node(node).last_link), move |last| {
-            link(last.previous)
-        });
+        let links =
+            std::iter::successors(link(self.node(node).last_link), move |last| link(last.previous));
         links.map(|link| self.node(link.candidate).vertex)
     }
 

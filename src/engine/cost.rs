@@ -88,6 +88,8 @@ pub const SHORT_SEARCH: Work = 3_000;
 /// A core's seeds get one search for all, once their own have wasted `1 / WASTED_SHARE_OF_SHELL` of
 /// what reading its whole shell takes.
 pub const WASTED_SHARE_OF_SHELL: Work = 4;
+/// At the floor of its index, a hub has this times [`Tuning::hub_ratio`] supporters to spare.
+pub const HUB_SUPPORT: u32 = 16;
 /// An epoch has time to wake a helper once it has done `wake_work` so many times.
 pub const LONG_EPOCH: Work = 12;
 
@@ -121,6 +123,11 @@ pub struct Tuning {
     pub search_patience: Work,
     /// The labels that a thread takes beyond its need, for its next searches.
     pub spare_labels: usize,
+    /// The least degree for which a vertex may get an index in place of scans.
+    pub hub_degree: usize,
+    /// It does if its degree is so many times its core, and so many times the updates of an epoch
+    /// that has scanned it. A larger epoch pays for the scan.
+    pub hub_ratio: usize,
     /// What a rebuild costs on a graph of no size.
     pub rebuild_floor: Work,
 }
@@ -129,7 +136,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             shard_bits: 11,
-            labels: LabelSpace { bits: 44, gap: 1 << 18 },
+            labels: LabelSpace { bits: 43, gap: 1 << 17 },
             inline_work: 400_000,
             wake_work: 4_000,
             grain: 1_000,
@@ -142,6 +149,8 @@ impl Default for Tuning {
             scouted_seeds: 48,
             search_patience: 500,
             spare_labels: 32,
+            hub_degree: 1_024,
+            hub_ratio: 8,
             rebuild_floor: 1_500,
         }
     }

@@ -156,6 +156,15 @@ impl Maintainer for State {
             std::mem::swap(changes, gathered);
         }
 
+        let hubs = findings.gather(|found| &mut found.hubs);
+        if !hubs.is_empty() {
+            hubs.sort_unstable();
+            hubs.dedup();
+            for hub in hubs.drain(..) {
+                self.hubs.review(&self.graph, &self.order, hub, epoch.updates.len());
+            }
+        }
+
         (stats.lock_waits, stats.relabels) = repair.rest();
         stats.edges = self.edges;
         stats.searched = findings.iter_mut().map(|found| std::mem::take(&mut found.visits)).sum();

@@ -8,6 +8,8 @@ use super::{Core, CoreChange, Id};
 
 /// So many falling vertices, and so many rising ones, are read for an estimate.
 const SAMPLE: usize = 128;
+/// Stands for the core of a leap that has yet to be guessed.
+pub const UNKNOWN: Core = 0;
 
 #[derive(Default)]
 pub struct Findings {
@@ -15,10 +17,12 @@ pub struct Findings {
     pub falling: Vec<Id>,
     /// Vertices with too many later neighbors, by the places that they had then.
     pub rising: Vec<Place>,
-    /// Vertices with far too many.
-    pub leaping: Vec<Id>,
+    /// Vertices with far too many, each with a core that it is sure to reach, or else [`UNKNOWN`].
+    pub leaping: Vec<(Id, Core)>,
     /// The places that vertices have dropped or leapt from in this round.
     pub left: Vec<Place>,
+    /// The hubs that have been read in this epoch, some more than once.
+    pub hubs: Vec<Id>,
     /// Vertices whose core has changed in this epoch, each once. `new` is read when it ends.
     pub changed: Vec<CoreChange<Id>>,
     /// What those changes add to the shells.

@@ -4,9 +4,9 @@ use super::Counting;
 use super::bins::{Bins, HalfEdit, group_by_vertex};
 use super::cuts::Cuts;
 use crate::engine::cost::LEAP_MARGIN;
-use crate::engine::findings::Findings;
+use crate::engine::findings::{Findings, UNKNOWN};
 use crate::engine::memory::{Grow, ahead};
-use crate::engine::state::{Counts, Extent, Flip, Order, Region, keeper_first};
+use crate::engine::state::{Counts, Extent, Flip, Hubs, Order, Region, keeper_first};
 use crate::engine::threads::Access;
 use crate::engine::{EdgeUpdate, Id};
 
@@ -27,6 +27,7 @@ pub struct Scratch {
 
 pub struct Editor<'a> {
     pub order: &'a Order,
+    pub hubs: &'a Hubs,
     pub counting: Counting,
     pub scratch: &'a mut Scratch,
     pub findings: &'a mut Findings,
@@ -126,6 +127,9 @@ impl Editor<'_> {
             support: (theirs.status().core() >= core).into(),
             later_neighbors: (theirs > mine).into(),
         };
+        if mine.status().is_indexed() {
+            self.hubs.note_edge(self.order, v, neighbor, flip);
+        }
         let old = record.add(flip as i64, edge, Access::Alone);
         if flip == Flip::Removed {
             if (edge.support == 1) & (old.support == core) {
@@ -134,7 +138,7 @@ impl Editor<'_> {
         } else if (edge.later_neighbors == 1) & (old.later_neighbors >= core) {
             match old.later_neighbors - core {
                 0 => self.findings.rising.put(mine),
-                LEAP_MARGIN => self.findings.leaping.put(v),
+                LEAP_MARGIN => self.findings.leaping.put((v, UNKNOWN)),
                 _ => {}
             }
         }

@@ -57,10 +57,10 @@ impl Edit {
             self.by_region(state, updates, counting, threads, crew, findings);
             rest = self.outsized.gather(|updates| updates);
         }
-        let State { graph, order, edges, .. } = state;
+        let State { graph, order, hubs, edges, .. } = state;
         let scratch = self.scratch.lead();
         let findings = findings.lead();
-        Editor { order, counting, scratch, findings }.apply(&mut graph.whole(), rest);
+        Editor { order, hubs, counting, scratch, findings }.apply(&mut graph.whole(), rest);
         self.outsized.lead().clear();
 
         for scratch in self.scratch.iter_mut() {
@@ -87,7 +87,7 @@ impl Edit {
     /// Three steps: sort the updates, apply them at their keepers, and repeat the flips.
     fn by_region(
         &mut self,
-        State { graph, order, .. }: &mut State,
+        State { graph, order, hubs, .. }: &mut State,
         updates: &[EdgeUpdate],
         counting: Counting,
         threads: usize,
@@ -123,7 +123,7 @@ impl Edit {
             let editors =
                 scratch.lend(threads).zip(findings.lend(threads)).map(|(scratch, findings)| {
                     let flips = flips.as_mut().and_then(Iterator::next);
-                    (Editor { order, counting, scratch, findings }, flips)
+                    (Editor { order, hubs, counting, scratch, findings }, flips)
                 });
             let regions = graph.regions(cuts.lens()).enumerate();
             crew.share(threads, editors, regions, |(editor, flips), (index, mut region)| {

@@ -60,6 +60,7 @@ impl Rebuild {
         // Each thread keeps its part through all rounds, so the threads must suit a usual round.
         let threads = crew.threads_for(work).min(crew.threads_for(work / tuning.usual_rounds));
         let threads = threads.min(owners::MOST_PARTS);
+        state.hubs.clear();
         let labels = state.order.restart(state.ids());
         let peel = Peel { state, labels, threads, tuning, crew, findings };
         match state.graph.degree_bound() {

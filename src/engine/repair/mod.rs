@@ -6,6 +6,7 @@
 
 mod insert;
 mod leap;
+mod reader;
 mod recount;
 mod remove;
 
@@ -83,9 +84,18 @@ impl Repair {
     #[inline]
     pub fn run(&mut self, mut context: Context) -> Result<(), Stop> {
         let Self { leap, removal, insertion, scanners } = self;
-        let result = (leap.run(&mut context, scanners))
-            .and_then(|()| removal.run(&mut context, scanners))
-            .and_then(|()| insertion.run(&mut context, scanners));
+        let mut phases = || loop {
+            // A pause within the insertion phase leaves vertices that have yet to be counted.
+            if !insertion.is_under_way() {
+                leap.run(&mut context, scanners)?;
+                removal.run(&mut context, scanners)?;
+            }
+            insertion.run(&mut context, scanners)?;
+            if context.findings.iter().all(|found| found.leaping.is_empty()) {
+                return Ok(());
+            }
+        };
+        let result = phases();
         context.count_span();
         result
     }
@@ -93,7 +103,8 @@ impl Repair {
     /// Forgets a repair that has stopped short.
     pub fn abandon(&mut self, findings: &mut PerThread<Findings>) {
         self.insertion.abandon();
-        for Findings { falling, rising, leaping, .. } in findings.iter_mut() {
+        for Findings { falling, rising, leaping, hubs, .. } in findings.iter_mut() {
+            hubs.clear();
             falling.clear();
             rising.clear();
             leaping.clear();

@@ -6,10 +6,10 @@
 use super::recount::{Motion, Scanner, recount};
 use super::{Context, Stop};
 use crate::engine::Id;
-use crate::engine::cost::{self, Work};
+use crate::engine::cost::Work;
 use crate::engine::findings::Findings;
 use crate::engine::memory::{Grow, ahead, note_handover};
-use crate::engine::state::{Label, Place, State, Status};
+use crate::engine::state::{Label, Place, State};
 use crate::engine::threads::{Access, Lists, PerThread};
 
 #[derive(Default)]
@@ -76,10 +76,9 @@ fn lower(
     let core = if support + 1 == old.core() {
         support
     } else {
-        findings.work += cost::visit(record.degree());
-        scanner.h_index(state, v, old.core() - 1, |_, status| status.core())
+        scanner.reader.h_index(state, v, old.core() - 1, |_, status| status.core(), findings)
     };
-    state.order.publish(v, Status::new(core, label));
+    state.order.publish(v, old.moved_to(core, label));
     findings.note_change(state, v, old.core(), since);
     findings.left.put(old.of(v));
 }

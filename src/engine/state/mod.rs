@@ -2,6 +2,7 @@
 
 mod extent;
 mod graph;
+mod hubs;
 mod list;
 mod order;
 mod record;
@@ -15,6 +16,7 @@ use hashbrown::HashMap;
 
 pub use extent::Extent;
 pub use graph::{Graph, keeper_first};
+pub use hubs::Hubs;
 pub use order::{Labels, Order, OutOfLabels};
 pub use record::{Counts, Record, Round};
 pub use region::{Flip, Region};
@@ -23,13 +25,14 @@ pub use status::{Label, Place, Status};
 
 use super::cost::{self, Work};
 use super::forecast::Forecast;
-use super::memory::ahead;
+use super::memory::{Sieve, ahead};
 use super::{Config, Core, EdgeUpdate, EngineError, Id};
 
 #[derive(Clone)]
 pub struct State {
     pub(crate) graph: Graph,
     pub(super) order: Order,
+    pub(super) hubs: Hubs,
     pub(super) edges: u64,
     /// As of the last finished epoch.
     pub(super) shells: Shells,
@@ -47,6 +50,7 @@ impl State {
         Self {
             graph: Graph::new(config.tuning.shard_bits),
             order: Order::new(config.tuning.labels),
+            hubs: Hubs::new(&config.tuning),
             edges: 0,
             shells: Shells::default(),
             round: Round::default(),
@@ -102,9 +106,15 @@ impl State {
         ((v as usize) < self.ids()).then(|| self.graph.each_neighbor(v)).into_iter().flatten()
     }
 
-    /// The neighbors of `v` whose core is greater than `core`. It is called between epochs.
+    /// The neighbors of `v` whose core is greater than `core`. It is called between epochs. A hub that
+    /// has just moved is not scanned for those that it has passed.
     pub fn neighbors_above(&self, v: Id, core: Core) -> impl Iterator<Item = Id> {
-        self.neighbors(v).filter(move |&w| self.core(w) > core)
+        let index = self.hubs.index(v).filter(|index| index.floor <= core);
+        let mut listed = Sieve::default();
+        let support = index.and_then(|index| index.read(self.order.status(v), &mut listed));
+        let scanned = support.is_none().then(|| self.neighbors(v)).into_iter().flatten();
+        let listed = (0..listed.len()).map(move |at| listed[at]);
+        scanned.chain(listed).filter(move |&w| self.core(w) > core)
     }
 
     /// The edges whose multiplicity is below zero: absent, but remembered.

@@ -27,6 +27,8 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
         scouted_seeds: 3,
         search_patience: 12,
         spare_labels: 3,
+        hub_degree: 3,
+        hub_ratio: 0,
         rebuild_floor: 0,
     };
     Config { tuning, ..Config::new().threads(threads).strategy(strategy) }
@@ -110,9 +112,15 @@ pub fn check_invariants(state: &State, edges: &[(Id, Id)]) {
             core == 0 || order.labels_in_use().contains(&order.status(v).label()),
             "label of {v}"
         );
+        for floor in core.saturating_sub(2)..=core {
+            let mut above: Vec<_> = state.neighbors_above(v, floor).collect();
+            above.sort_unstable();
+            assert!(neighbors.iter().filter(|&&w| order.core(w) > floor).eq(&above), "above {v}");
+        }
         assert!(!record.is_locked() && record.round() <= state.round, "mark of {v}");
         shells[core as usize] += 1;
     }
+    state.hubs.check(graph, order);
     assert!((0..=state.max_core()).map(|core| state.shell(core)).eq(shells.clone()), "shells");
     assert!(state.max_core() == 0 || shells.last() > Some(&0), "largest core");
 }

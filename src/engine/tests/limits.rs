@@ -119,7 +119,7 @@ fn labels_that_run_out_at_either_end_are_given_afresh() {
 
 #[test]
 fn the_status_word_holds_its_extremes_and_refuses_more() {
-    let (core, label) = ((1 << 20) - 1, (1 << 44) - 1);
+    let (core, label) = ((1 << 20) - 1, (1 << 43) - 1);
     let status = Status::new(core, label);
     assert_eq!((status.core(), status.label()), (core, label));
     assert!(Status::new(0, label).of(MAX_ID) < Status::new(1, 0).of(0));

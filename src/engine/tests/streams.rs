@@ -62,6 +62,8 @@ fn any_settings_give_the_plain_answer() {
         config.tuning.scouted_seeds = [1, 3, 64][rng.usize(..3)];
         config.tuning.least_round = [1, 300, 3_000][rng.usize(..3)];
         config.tuning.most_round = [1, 300, 100_000][rng.usize(..3)];
+        config.tuning.hub_degree = [1, 5, 1_000][rng.usize(..3)];
+        config.tuning.hub_ratio = [0, 0, 1][rng.usize(..3)];
         config.tuning.grain = [1, 300][rng.usize(..2)];
         config.tuning.labels.gap = [1, 2, 8][rng.usize(..3)];
         config.tuning.rebuild_floor = rng.u64(..25_000);

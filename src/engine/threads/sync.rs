@@ -10,6 +10,7 @@ use loom as provider;
 pub use provider::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering};
 #[cfg(not(kcore_simulation))]
 pub use provider::sync::atomic::{AtomicU32, AtomicU64};
+pub use provider::sync::{Mutex, MutexGuard};
 #[cfg(all(test, kcore_model = "shuttle"))]
 use shuttle as provider;
 #[cfg(not(all(test, any(kcore_model = "loom", kcore_model = "shuttle"))))]

@@ -133,6 +133,11 @@ impl Insertion {
         )
     }
 
+    #[inline]
+    pub fn is_under_way(&self) -> bool {
+        self.motion.is_some()
+    }
+
     pub fn abandon(&mut self) {
         self.motion = None;
         self.workers.iter_mut().for_each(|worker| worker.search.risen.clear());

@@ -11,8 +11,9 @@ use super::labels::LabelStock;
 use super::subgraph::{NodeId, Subgraph};
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
-use crate::engine::memory::{BURST, Grow, Sieve};
+use crate::engine::memory::{BURST, Grow};
 use crate::engine::repair::Stop;
+use crate::engine::repair::reader::Reader;
 use crate::engine::state::{Counts, Label, Labels, OutOfLabels, Place, State, Status};
 use crate::engine::threads::sync::wait_for;
 use crate::engine::{Core, Id};
@@ -63,7 +64,7 @@ pub struct Search {
     subgraph: Subgraph,
     /// The visited vertices that are no candidates, each with its new number of later neighbors.
     passed: Vec<(Id, u32)>,
-    hub: Sieve<Id>,
+    reader: Reader,
     /// The last few vertices that were queued, whose neighbors are being prefetched.
     recently_queued: [Id; 4],
     pub labels: LabelStock,
@@ -191,14 +192,20 @@ impl Search {
             return;
         }
 
+        if place.status().is_indexed()
+            && let Some((index, node)) = state.hubs.index(v).zip(node)
+        {
+            index.list(self.subgraph.sources(node));
+        }
+
         let record = state.graph.record(v);
         let earlier_candidates = node.map_or(0, |node| self.subgraph.node(node).earlier_candidates);
         let degree = record.counts().later_neighbors + earlier_candidates;
         if degree > self.core {
-            let neighbors = state.graph.neighbors(v, &mut self.hub);
+            let neighbors = self.reader.read(state, v, findings).listed;
             let node = node.unwrap_or_else(|| self.subgraph.add_node(place));
             let edges = self.subgraph.promote(node, degree, neighbors, &state.order);
-            findings.work += cost::visit(neighbors.len()) + cost::SEARCH_EDGE * edges as Work;
+            findings.work += cost::SEARCH_EDGE * edges as Work;
         } else if let Some(node) = node {
             self.passed.put((v, degree));
             self.subgraph.pass(node, self.core);
@@ -265,16 +272,27 @@ impl Search {
     /// it, and is seen here, or is raised after this one has let go, and sees these labels in turn.
     #[inline]
     fn labels_for_rising(&mut self, state: &State) -> Result<Labels, OutOfLabels> {
-        let Self { core, subgraph, labels, hub, .. } = self;
+        let Self { core, subgraph, labels, reader, .. } = self;
         let status_of = state.order.statuses();
         labels.take_front(&state.order, subgraph.live(), |label| {
-            let last = Status::new(*core + 1, label);
+            let last = Status::new(*core + 1, label).with_index();
             let is_in_the_way = |&w: &Id| status_of(w).is_within(last.first_of_core(), last);
             subgraph.candidates().filter(|candidate| !candidate.is_evicted()).all(|candidate| {
                 state.graph.record(candidate.vertex).degree() <= LONGEST_REREAD
-                    && !state.graph.neighbors(candidate.vertex, hub).iter().any(is_in_the_way)
+                    && !reader.read_all(state, candidate.vertex).iter().any(is_in_the_way)
             })
         })
+    }
+
+    /// The core that the live candidates have by their edges to each other alone, if that is so far
+    /// above theirs that a leap is quicker than a search for each core between.
+    #[inline]
+    fn sure_core(&self) -> Option<Core> {
+        let worth_a_leap = self.core + cost::LEAP_MARGIN + 1;
+        if self.subgraph.live() <= worth_a_leap as usize {
+            return None;
+        }
+        self.subgraph.least_inner_degree(worth_a_leap)
     }
 
     /// The last lines of the paper's `InsertEdge`: moves the evicted, and raises the rest.
@@ -284,6 +302,7 @@ impl Search {
         let core = self.core;
         let mut rising = self.subgraph.live();
         let labels = if rising > 0 { self.labels_for_rising(state)? } else { Labels::default() };
+        let sure_core = self.sure_core();
         let set_later = |v: Id, later_neighbors: u32| {
             let record = state.graph.record(v);
             record.set_counts(Counts { later_neighbors, ..record.counts() });
@@ -303,9 +322,11 @@ impl Search {
                 findings.note_change(state, v, core, since);
             }
             rising -= 1;
-            let status = Status::new(core + 1, labels.nth(rising));
+            let status = candidate.status.moved_to(core + 1, labels.nth(rising));
             state.order.publish(v, status);
-            if candidate.later_neighbors() > core + 1 {
+            if let Some(sure_core) = sure_core {
+                findings.leaping.put((v, sure_core));
+            } else if candidate.later_neighbors() > core + 1 {
                 let keeps_it = step.reach != Reach::OwnCore;
                 let seeds = if keeps_it { &mut self.seeds } else { &mut findings.rising };
                 seeds.put(status.of(v));

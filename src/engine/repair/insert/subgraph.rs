@@ -155,6 +155,21 @@ impl Subgraph {
         self.candidates.len() - self.evicted
     }
 
+    /// The fewest live candidates that any live candidate has for neighbors, unless that is below `floor`.
+    pub fn least_inner_degree(&self, floor: u32) -> Option<u32> {
+        let is_live = |node: &&Node| node.role == Role::Candidate;
+        if self.candidates().filter(is_live).any(|candidate| candidate.degree < floor) {
+            return None;
+        }
+        let mut least = u32::MAX;
+        for candidate in self.candidates().filter(is_live) {
+            let edges = &self.edges[candidate.first_edge as usize..candidate.next_edge as usize];
+            let later = edges.iter().map(|edge| self.node(edge.node)).filter(is_live).count();
+            least = least.min(candidate.earlier_candidates + later as u32);
+        }
+        (least >= floor).then_some(least)
+    }
+
     #[inline]
     pub fn has_doomed(&self) -> bool {
         self.doomed.len() > self.evicted
@@ -383,7 +398,7 @@ impl Subgraph {
     pub fn label_evicted(&mut self, count: usize, label: impl Fn(usize) -> Label) {
         for (index, &id) in self.doomed[self.evicted - count..self.evicted].iter().enumerate() {
             let node = &mut self.nodes[id as usize];
-            node.status = Status::new(node.status.core(), label(index));
+            node.status = node.status.moved_to(node.status.core(), label(index));
         }
     }
 }

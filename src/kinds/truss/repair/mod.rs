@@ -161,37 +161,33 @@ impl Repair {
         allowance: Allowance,
     ) {
         let Self { edges, planners, .. } = self;
-        crew.share(
-            threads,
-            planners.lend(threads),
-            pieces(edges.len(), threads),
-            |planner, piece| {
-                let Planner { plan, placer, .. } = &mut **planner;
-                let edges = &edges[piece];
-                for (index, &edge) in edges.iter().enumerate() {
-                    ahead(edges, index, 8).iter().for_each(|&edge| state.prefetch(edge));
-                    for &edge in ahead(edges, index, 4) {
-                        let (u, v) = state.graph.ends[edge as usize];
-                        prefetch_at(&state.graph.neighbors, u as usize);
-                        prefetch_at(&state.graph.neighbors, v as usize);
-                    }
-                    if allowance.is_used_up(plan) {
-                        return plan.deferred.put_all(edges[index..].iter().copied());
-                    }
-                    let result = match phase {
-                        Phase::Depart => {
-                            placer.depart(state, edge, plan);
-                            Ok(())
-                        }
-                        Phase::Arrive => placer.arrive(state, edge, plan),
-                        _ => placer.fall(state, edge, plan),
-                    };
-                    if let Err(OutOfLabels) = result {
-                        plan.is_stuck = true;
-                    }
+        let pieces = pieces(edges.len(), threads);
+        crew.share(threads, planners.lend(threads), pieces, |planner, piece| {
+            let Planner { plan, placer, .. } = &mut **planner;
+            let edges = &edges[piece];
+            let earlier_moves = plan.moves.len();
+            for (index, &edge) in edges.iter().enumerate() {
+                ahead(edges, index, 8).iter().for_each(|&edge| state.prefetch(edge));
+                for &edge in ahead(edges, index, 4) {
+                    let (u, v) = state.graph.ends[edge as usize];
+                    prefetch_at(&state.graph.neighbors, u as usize);
+                    prefetch_at(&state.graph.neighbors, v as usize);
                 }
-            },
-        );
+                if allowance.is_used_up(plan) {
+                    plan.deferred.put_all(edges[index..].iter().copied());
+                    break;
+                }
+                match phase {
+                    Phase::Depart => placer.depart(state, edge, plan),
+                    Phase::Arrive => placer.arrive(state, edge, plan),
+                    _ => placer.fall(state, edge, plan),
+                }
+            }
+            if let Err(OutOfLabels) = placer.label_ends(state, plan) {
+                plan.moves.truncate(earlier_moves);
+                plan.is_stuck = true;
+            }
+        });
     }
 
     /// Plans the searches from the edges that are first in too many triangles.

@@ -1,15 +1,24 @@
 //! The moves that an edge decides on from its own triangles: it departs, arrives or falls.
 
+use std::vec::Drain;
+
 use super::super::graph::EdgeId;
 use super::super::state::{LEAST, State, need};
 use super::plan::{Move, Plan, Triangle};
 use crate::engine::memory::Grow;
-use crate::engine::state::{Label, OutOfLabels, Status};
+use crate::engine::state::{Label, Labels, OutOfLabels, Status};
+
+/// Stands for the label of a move until [`Placer::label_ends`] gives it one.
+const UNLABELLED: Label = 0;
 
 #[derive(Default)]
 pub struct Placer {
     tally: Vec<u32>,
     labels: Vec<Label>,
+    /// The planned moves that go to the front of their number, and still lack a label.
+    to_front: Vec<usize>,
+    /// The same for the back.
+    to_back: Vec<usize>,
 }
 
 impl Placer {
@@ -29,12 +38,7 @@ impl Placer {
     ///
     /// The edge goes as early as it may, since each triangle that it is first in spares another edge.
     #[inline]
-    pub fn arrive(
-        &mut self,
-        state: &State,
-        edge: EdgeId,
-        plan: &mut Plan,
-    ) -> Result<(), OutOfLabels> {
+    pub fn arrive(&mut self, state: &State, edge: EdgeId, plan: &mut Plan) {
         let triangles = plan.scan(state, edge, 0);
         plan.prefetch_counters(state, triangles.clone());
         plan.count_probes(state, edge);
@@ -51,9 +55,15 @@ impl Placer {
 
         let label = match self.labels.len().saturating_sub(count.saturating_sub(higher) as usize) {
             _ if count == 0 => 0,
-            0 => state.order.take_front(1)?.first,
+            0 => {
+                self.to_front.put(plan.moves.len());
+                UNLABELLED
+            }
             earlier => match self.labels.select_nth_unstable(earlier - 1) {
-                (_, _, []) => state.order.take_back(1)?.first,
+                (_, _, []) => {
+                    self.to_back.put(plan.moves.len());
+                    UNLABELLED
+                }
                 (_, before, after) => {
                     before.midpoint(after.iter().copied().fold(Label::MAX, Label::min))
                 }
@@ -61,21 +71,15 @@ impl Placer {
         };
         let to = Status::new(LEAST + count, label);
         plan.moves.put(Move { edge, from: Status::default(), to, triangles });
-        Ok(())
     }
 
     /// Lowers an edge that lacks support to the back of the highest number for which it has enough.
     #[inline]
-    pub fn fall(
-        &mut self,
-        state: &State,
-        edge: EdgeId,
-        plan: &mut Plan,
-    ) -> Result<(), OutOfLabels> {
+    pub fn fall(&mut self, state: &State, edge: EdgeId, plan: &mut Plan) {
         let from = state.order.status(edge);
         let support = state.counters[edge as usize].get().support;
         if support >= need(from) {
-            return Ok(());
+            return;
         }
         let floor = match state.indexes.get(edge) {
             Some(index) => index.supported_number(from.core()),
@@ -89,8 +93,29 @@ impl Placer {
             let kept = plan.triangles[triangles.clone()].iter();
             LEAST + self.h_index(kept.map(|triangle| need(triangle.least())), need(from)).0
         };
-        let to = Status::new(number, state.order.take_back(1)?.first);
+        let to = Status::new(number, UNLABELLED);
+        self.to_back.put(plan.moves.len());
         plan.moves.put(Move { edge, from, to, triangles });
+    }
+
+    /// Labels the moves to the front and to the back. All threads take those labels from the same two
+    /// words, so each takes many at a time.
+    #[inline]
+    pub fn label_ends(&mut self, state: &State, plan: &mut Plan) -> Result<(), OutOfLabels> {
+        let to_front = self.to_front.drain(..);
+        let to_back = self.to_back.drain(..);
+        let mut give = |labels: Labels, moves: Drain<usize>| {
+            for (nth, index) in moves.enumerate() {
+                let to = &mut plan.moves[index].to;
+                *to = Status::new(to.core(), labels.nth(nth));
+            }
+        };
+        if to_front.len() > 0 {
+            give(state.order.take_front(to_front.len())?, to_front);
+        }
+        if to_back.len() > 0 {
+            give(state.order.take_back(to_back.len())?, to_back);
+        }
         Ok(())
     }
 

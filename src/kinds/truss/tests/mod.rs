@@ -37,7 +37,13 @@ impl Checked {
     }
 
     fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
-        let stats = run(&mut self.trusses, updates);
+        run(&mut self.trusses, updates);
+        self.verify(updates)
+    }
+
+    /// Checks the epoch that has just ended.
+    fn verify(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
+        let stats = self.trusses.stats();
         updates.iter().for_each(|update| self.model.update(update.u, update.v, update.diff));
         let numbers = self.model.trusses();
         let edge =

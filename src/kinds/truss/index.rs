@@ -4,8 +4,9 @@
 //! them: those that it leads, and those above the number that it falls to. An index has these at
 //! hand, so that the move does not scan the hubs' neighbors.
 //!
-//! An edge gets an index after a move that scanned it. From then on the recount reports each change
-//! to one of its triangles, so between two steps every index is exact. Any index may be dropped then.
+//! An edge gets an index after its second long scan, since many edges move only once. From then on
+//! the recount reports each change to one of its triangles, so between two steps every index is
+//! exact. Any index may be dropped then.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -170,11 +171,36 @@ impl Index {
     }
 }
 
+/// A set of edges, as a bit for each id up to the largest in it.
+#[derive(Default)]
+struct EdgeSet(Vec<u64>);
+
+impl EdgeSet {
+    #[inline(always)]
+    fn contains(&self, edge: EdgeId) -> bool {
+        self.0.get(edge as usize / 64).is_some_and(|word| word >> (edge % 64) & 1 == 1)
+    }
+
+    fn insert(&mut self, edge: EdgeId) {
+        self.0.lengthen(edge as usize / 64 + 1, || 0);
+        self.0[edge as usize / 64] |= 1 << (edge % 64);
+    }
+
+    #[inline]
+    fn remove(&mut self, edge: EdgeId) {
+        if let Some(word) = self.0.get_mut(edge as usize / 64) {
+            *word &= !(1 << (edge % 64));
+        }
+    }
+}
+
 /// The indexes of all edges that have one.
 pub struct Indexes {
     by_edge: HashMap<EdgeId, Index>,
-    /// A bit for each key of `by_edge`, since the recount asks about every edge that it meets.
-    is_indexed: Vec<u64>,
+    /// The keys of `by_edge` again, since the recount asks about every edge that it meets.
+    indexed: EdgeSet,
+    /// The ids of the edges that have had a long scan. It is only a hint, and outlives the edges.
+    scanned: EdgeSet,
     /// The sum of the indexes' sizes.
     size: usize,
     /// The size that is allowed beyond one triangle for each edge of the graph.
@@ -187,7 +213,8 @@ impl Default for Indexes {
     fn default() -> Self {
         Self {
             by_edge: HashMap::new(),
-            is_indexed: Vec::new(),
+            indexed: EdgeSet::default(),
+            scanned: EdgeSet::default(),
             size: 0,
             spare_size: 1 << 12,
             least_probes: LEAST_PROBES,
@@ -198,7 +225,7 @@ impl Default for Indexes {
 impl Indexes {
     #[inline(always)]
     pub fn contains(&self, edge: EdgeId) -> bool {
-        self.is_indexed.get(edge as usize / 64).is_some_and(|word| word >> (edge % 64) & 1 == 1)
+        self.indexed.contains(edge)
     }
 
     #[inline]
@@ -212,10 +239,16 @@ impl Indexes {
         probes >= self.least_probes * (need as usize / SMALL_NEED).max(1)
     }
 
+    /// Notes a long scan of an edge, and tells whether it has had one before.
+    pub fn note_long_scan(&mut self, edge: EdgeId) -> bool {
+        let is_repeated = self.scanned.contains(edge);
+        self.scanned.insert(edge);
+        is_repeated
+    }
+
     /// Adds the index of an edge that has none.
     pub fn insert(&mut self, edge: EdgeId, index: Index) {
-        self.is_indexed.lengthen(edge as usize / 64 + 1, || 0);
-        self.is_indexed[edge as usize / 64] |= 1 << (edge % 64);
+        self.indexed.insert(edge);
         self.size += index.size();
         or_unwind(self.by_edge.try_reserve(1));
         self.by_edge.insert(edge, index);
@@ -225,7 +258,7 @@ impl Indexes {
     #[inline]
     pub fn remove(&mut self, edge: EdgeId) {
         if self.contains(edge) {
-            self.is_indexed[edge as usize / 64] &= !(1 << (edge % 64));
+            self.indexed.remove(edge);
             self.size -= self.by_edge.remove(&edge).expect("a set bit has an index").size();
         }
     }
@@ -256,7 +289,7 @@ impl Indexes {
 
     pub fn clear(&mut self) {
         self.by_edge = HashMap::new();
-        self.is_indexed = Vec::new();
+        self.indexed = EdgeSet::default();
         self.size = 0;
     }
 
@@ -276,7 +309,7 @@ impl Indexes {
             assert!(index.supports_floor() && index.floor <= state.order.core(edge));
             assert!(self.contains(edge));
         }
-        let bits: u32 = self.is_indexed.iter().map(|word| word.count_ones()).sum();
+        let bits: u32 = self.indexed.0.iter().map(|word| word.count_ones()).sum();
         assert_eq!(bits as usize, self.by_edge.len());
         assert_eq!(self.size, self.by_edge.values().map(Index::size).sum::<usize>());
         assert!(self.size <= state.graph.edges() + self.spare_size);

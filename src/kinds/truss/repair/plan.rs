@@ -38,8 +38,8 @@ pub struct Plan {
     pub triangles: Vec<Triangle>,
     /// The edges that were left for a later step.
     pub deferred: Vec<EdgeId>,
-    /// The edges that were scanned and should get an index.
-    pub to_index: Vec<EdgeId>,
+    /// The edges that were scanned at such length that an index would pay.
+    pub long_scans: Vec<EdgeId>,
     /// The work of this step.
     pub work: Work,
     pub scans: u64,
@@ -77,7 +77,7 @@ impl Plan {
         let Some(index) = state.indexes.get(edge) else {
             let probes = state.graph.sides(edge).0.len();
             if state.indexes.would_pay(probes, need(state.order.status(edge))) {
-                self.to_index.put(edge);
+                self.long_scans.put(edge);
             }
             return self.scan(state, edge, floor);
         };

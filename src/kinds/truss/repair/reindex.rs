@@ -35,10 +35,11 @@ impl Repair {
         work
     }
 
-    /// Indexes the edges whose scans in this step were long. Gives the time that this takes.
+    /// Indexes the edges whose scans were long in this step and before. Gives the time that this takes.
     #[inline]
     pub(super) fn add_indexes(&mut self, state: &mut State, crew: &mut Crew) -> Work {
-        let edges = self.planners.gather(|planner| &mut planner.plan.to_index);
+        let edges = self.planners.gather(|planner| &mut planner.plan.long_scans);
+        edges.retain(|&edge| state.indexes.note_long_scan(edge));
         if edges.is_empty() {
             return 0;
         }

@@ -47,10 +47,25 @@ pub fn rebuild(ids: usize, edges: u64) -> Work {
     ids as Work * 25 + edges * 8
 }
 
+/// The span of a peel that takes one thread so much `work`, by the faster of its two ways.
+///
+/// The pipeline leaves three fifths to the thread that lowers the degrees. Rounds take 1.7 times the
+/// work, and an eighth goes into their steps. Both are fitted to the `scaling` benchmark.
+#[inline]
+pub fn rebuild_span(work: Work, threads: usize) -> Work {
+    if threads == 1 {
+        return work;
+    }
+    let share_of_thread = work / threads as Work;
+    let as_pipeline = work * 3 / 5 + share_of_thread * 2 / 5;
+    let in_rounds = work / 8 + share_of_thread * 17 / 10;
+    as_pipeline.min(in_rounds)
+}
+
 /// The time that so many threads take for `work` that they can share: its *span*.
 ///
 /// This is Amdahl's law with a serial tenth, which is near what the `scaling` benchmark gives for
-/// edits, repairs and peels alike.
+/// edits and repairs.
 #[inline]
 pub fn span(work: Work, threads: usize) -> Work {
     if threads == 1 { work } else { work / 10 + work / 10 * 9 / threads as Work }
@@ -79,6 +94,8 @@ pub const REGIONS_PER_THREAD: usize = 3;
 pub const LEAST_PIECE: usize = 8;
 /// The items of a piece beyond which a longer one saves nothing.
 pub const LONGEST_PIECE: usize = 1024;
+/// The most work that a step of the peel's pipeline reads ahead, which keeps its batches in the cache.
+pub const LONGEST_PIPELINE_STEP: Work = 200_000;
 /// So few vertices cannot overlap their misses, and prefetch all that they might go on to.
 pub const LONELY: usize = 2;
 /// A vertex leaps when it has this many later neighbors more than one rise would allow.
@@ -89,9 +106,9 @@ pub const SHORT_SEARCH: Work = 3_000;
 /// what reading its whole shell takes.
 pub const WASTED_SHARE_OF_SHELL: Work = 4;
 /// At the floor of its index, a hub has this times [`Tuning::hub_ratio`] supporters to spare.
-pub const HUB_SUPPORT: u32 = 16;
+pub const HUB_SUPPORT: u32 = 2;
 /// An epoch has time to wake a helper once it has done `wake_work` so many times.
-pub const LONG_EPOCH: Work = 12;
+pub const LONG_EPOCH: Work = 6;
 
 /// Sizes and thresholds that tests shrink, so that small graphs take every path.
 #[derive(Clone, Copy, Debug)]
@@ -105,6 +122,10 @@ pub struct Tuning {
     pub wake_work: Work,
     /// The least work for each thread of a step: a few round trips between two cores.
     pub grain: Work,
+    /// The least threads for which a peel goes in rounds, and not as a pipeline.
+    pub rounds_from_threads: usize,
+    /// The least work in the queue for which the pipeline takes a step, and does not go on alone.
+    pub least_batch: Work,
     /// About how many rounds a shared peel takes.
     pub usual_rounds: Work,
     /// The least work for which it takes a round, and does not go on alone.
@@ -138,8 +159,10 @@ impl Default for Tuning {
             shard_bits: 11,
             labels: LabelSpace { bits: 43, gap: 1 << 17 },
             inline_work: 400_000,
-            wake_work: 4_000,
+            wake_work: 7_000,
             grain: 1_000,
+            rounds_from_threads: 4,
+            least_batch: 4_000,
             usual_rounds: 500,
             least_round: 1_500,
             most_round: 100_000,
@@ -150,7 +173,7 @@ impl Default for Tuning {
             search_patience: 500,
             spare_labels: 32,
             hub_degree: 1_024,
-            hub_ratio: 8,
+            hub_ratio: 64,
             rebuild_floor: 1_500,
         }
     }

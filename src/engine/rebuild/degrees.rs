@@ -33,6 +33,7 @@ degrees!(u8, u16, u32);
 
 /// The degrees of a whole graph, or of a part. Vertices are given by their indexes here.
 #[derive(Default)]
+#[repr(align(128))]
 pub struct Degrees<D> {
     /// One more than the neighbors that each vertex has left, since a shared peel takes one more from
     /// a vertex to read its degree. They go on falling below the core, and end as `later_neighbors`.

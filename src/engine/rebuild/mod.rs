@@ -4,16 +4,18 @@
 //! buckets that every decrement must keep sorted, it scans the [`degrees`] for the first such vertices
 //! of each core. A vertex is scanned once for each core up to its own, so the peel stays linear.
 //!
-//! One thread removes the vertices one by one ([`serial`]). Several go in [`rounds`], where each owns
-//! a [`part`] of the degrees.
+//! A few threads share it as a [`pipeline`], in which one of them lowers all degrees. More go in
+//! [`rounds`], where each owns a [`part`] of the degrees. That takes nearly twice the work, and scales.
 
+mod batch;
 mod degrees;
 mod owners;
 mod part;
+mod pipeline;
 mod rounds;
-mod serial;
 
-use degrees::{Degree, Degrees};
+use degrees::Degree;
+use pipeline::Pipeline;
 use rounds::Rounds;
 
 use super::Id;
@@ -33,7 +35,7 @@ pub struct Rebuild {
 
 #[derive(Default)]
 struct Buffers<D> {
-    serial: Degrees<D>,
+    pipeline: Pipeline<D>,
     rounds: Rounds<D>,
 }
 
@@ -73,7 +75,11 @@ impl Rebuild {
 
 impl<D: Degree> Buffers<D> {
     fn run(&mut self, peel: Peel) {
-        if peel.threads == 1 { serial::run(peel, &mut self.serial) } else { self.rounds.run(peel) }
+        if peel.threads < peel.tuning.rounds_from_threads {
+            self.pipeline.run(peel);
+        } else {
+            self.rounds.run(peel);
+        }
     }
 }
 

@@ -18,6 +18,8 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
         inline_work: 0,
         wake_work: 0,
         grain: 1,
+        rounds_from_threads: 4,
+        least_batch: 150,
         usual_rounds: 1,
         least_round: 100,
         most_round: 150,

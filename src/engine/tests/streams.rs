@@ -60,6 +60,8 @@ fn any_settings_give_the_plain_answer() {
         config.tuning.inline_work = [0, rng.u64(..20_000), u64::MAX][rng.usize(..3)];
         config.tuning.search_patience = [0, rng.u64(..30), 1 << 20][rng.usize(..3)];
         config.tuning.scouted_seeds = [1, 3, 64][rng.usize(..3)];
+        config.tuning.rounds_from_threads = [2, 9][rng.usize(..2)];
+        config.tuning.least_batch = [1, 300, 3_000][rng.usize(..3)];
         config.tuning.least_round = [1, 300, 3_000][rng.usize(..3)];
         config.tuning.most_round = [1, 300, 100_000][rng.usize(..3)];
         config.tuning.hub_degree = [1, 5, 1_000][rng.usize(..3)];

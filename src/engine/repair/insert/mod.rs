@@ -88,6 +88,7 @@ impl Insertion {
         let scouted_seeds = context.tuning.scouted_seeds;
         let pieces = seeds.pieces(threads).map(|piece| piece.items);
         run_step(context, workers, threads, reach, pieces, |step, worker, findings, seeds| {
+            worker.search.is_alone = is_alone;
             for seeds in seeds.chunks(scouted_seeds) {
                 if !is_alone {
                     worker.scout.run(step.state, seeds);
@@ -128,6 +129,7 @@ impl Insertion {
             Reach::OwnCore,
             by_core,
             |step, worker, findings, seeds| {
+                worker.search.is_alone = false;
                 worker.search(step, seeds, findings);
             },
         )

@@ -67,6 +67,8 @@ pub struct Search {
     reader: Reader,
     /// The last few vertices that were queued, whose neighbors are being prefetched.
     recently_queued: [Id; 4],
+    /// Whether this is the only search of its step, so that no scout has gone before it.
+    pub is_alone: bool,
     pub labels: LabelStock,
     /// The places that vertices have first risen from in this phase.
     pub risen: Vec<Place>,
@@ -202,6 +204,9 @@ impl Search {
         let earlier_candidates = node.map_or(0, |node| self.subgraph.node(node).earlier_candidates);
         let degree = record.counts().later_neighbors + earlier_candidates;
         if degree > self.core {
+            if self.is_alone && self.subgraph.queue_len() <= cost::LONELY {
+                state.prefetch_all_around(v);
+            }
             let neighbors = self.reader.read(state, v, findings).listed;
             let node = node.unwrap_or_else(|| self.subgraph.add_node(place));
             let edges = self.subgraph.promote(node, degree, neighbors, &state.order);

@@ -31,7 +31,7 @@ pub const RISING_PER_CORE: Work = 23;
 /// Reading a vertex, and the status of each neighbor.
 #[inline]
 pub fn visit(degree: usize) -> Work {
-    50 + 2 * degree as Work
+    50 + 4 * degree as Work
 }
 
 /// What a turn of a heap costs more once the heap, and what it refers to, outgrow a core's own
@@ -96,6 +96,9 @@ pub const LEAST_PIECE: usize = 8;
 pub const LONGEST_PIECE: usize = 1024;
 /// The most work that a step of the peel's pipeline reads ahead, which keeps its batches in the cache.
 pub const LONGEST_PIPELINE_STEP: Work = 200_000;
+/// Above this core the pipeline's lists are so long that handing one to another CPU takes longer than
+/// the miss that this would save, so one thread goes on alone.
+pub const LAST_PIPELINED_CORE: u32 = 12;
 /// So few vertices cannot overlap their misses, and prefetch all that they might go on to.
 pub const LONELY: usize = 2;
 /// A vertex leaps when it has this many later neighbors more than one rise would allow.

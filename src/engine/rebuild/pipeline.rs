@@ -42,7 +42,8 @@ impl<D: Degree> Pipeline<D> {
         while self.degrees.next_core() {
             // A step is worth its barrier only while the queue is long.
             let least_batch = (peel.tuning.least_batch / self.usual_visit()) as usize + 1;
-            let long_queue = if peel.threads == 1 { usize::MAX } else { least_batch };
+            let is_shared = peel.threads > 1 && self.degrees.core <= cost::LAST_PIPELINED_CORE;
+            let long_queue = if is_shared { least_batch } else { usize::MAX };
             self.taken = 0;
             while self.taken < self.degrees.queue.len() {
                 self.remove_alone(&mut peel, long_queue);

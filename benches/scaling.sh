@@ -2,6 +2,7 @@
 # Times a batch, a stream and a rebuild on so many threads, which are simulated unless `--real`.
 #
 #   benches/scaling.sh FILE THREADS... [--real] [--runs N] [--only batch|stream|peel] [--profile]
+#   benches/scaling.sh FILE THREADS... --worst [--real]
 #   benches/scaling.sh --calibrate
 #
 # FILE has a `u v` line for each edge. The last line of the output is JSON, for the last THREADS.

@@ -17,7 +17,8 @@ use std::process::ExitCode;
 
 use workloads::{Edge, Timing, WORKLOADS};
 
-const USAGE: &str = "usage: scaling.sh FILE THREADS... [--real] [--runs N] [--only WORKLOAD]";
+const USAGE: &str =
+    "usage: scaling.sh FILE THREADS... [--real] [--runs N] [--only WORKLOAD] [--worst]";
 const MOST_THREADS: usize = 1024;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -39,6 +40,7 @@ fn run() -> Result<()> {
         return Ok(());
     }
     arguments.contains("--real");
+    let seeks_worst = arguments.contains("--worst");
     #[cfg(kcore_simulation)]
     if arguments.contains("--profile") {
         simulation::print_profiles();
@@ -60,6 +62,14 @@ fn run() -> Result<()> {
 
     let is_simulated = cfg!(kcore_simulation);
     let threads_are = if is_simulated { "simulated" } else { "real" };
+    if seeks_worst {
+        println!("| {threads_are} threads | edges of the worst epoch | rebuilds |\n|---|---|---|");
+        for threads in thread_counts {
+            let worst = workloads::worst_epoch(&edges, threads);
+            println!("| {threads} | {:+} | {:.2} |", worst.edges, worst.rebuilds);
+        }
+        return Ok(());
+    }
     println!("{}, on {threads_are} threads, medians of {runs}\n", file.display());
     println!("| workload | {threads_are} threads | ms | gain over the first |\n|---|---|---|---|");
     let last_threads = thread_counts[thread_counts.len() - 1];

@@ -5,6 +5,7 @@ use crate::engine::{Config, EdgeUpdate, Engine, Strategy};
 const BATCH: usize = 100_000;
 const STREAM_UPDATES: usize = 400_000;
 const STREAM_EPOCH: usize = 10_000;
+const WORST_EPOCHS: [usize; 4] = [1, 10_000, 100_000, 500_000];
 
 pub type Edge = (u32, u32);
 
@@ -41,6 +42,34 @@ fn peel(edges: &[Edge], threads: usize) -> Timing {
     let mut engine = load(&edges[..edges.len() / 2], threads);
     engine.set_strategy(Strategy::Rebuild);
     time(engine, [[].as_slice()])
+}
+
+/// The epoch that takes the longest beside the same epoch as a rebuild.
+pub struct WorstEpoch {
+    /// The edges that it inserts, or if below zero removes.
+    pub edges: isize,
+    pub rebuilds: f64,
+}
+
+/// Inserts and removes ever more of the last edges, each time as one epoch.
+pub fn worst_epoch(edges: &[Edge], threads: usize) -> WorstEpoch {
+    let mut worst = WorstEpoch { edges: 0, rebuilds: 0.0 };
+    for len in WORST_EPOCHS.into_iter().filter(|&len| len < edges.len()) {
+        let (before, last) = edges.split_at(edges.len() - len);
+        for (loaded, diff) in [(before, 1), (edges, -1)] {
+            let updates: Vec<_> = last.iter().map(|&(u, v)| EdgeUpdate { u, v, diff }).collect();
+            let time_with = |strategy| {
+                let mut engine = load(loaded, threads);
+                engine.set_strategy(strategy);
+                time(engine, [updates.as_slice()]).ms
+            };
+            let rebuilds = time_with(Strategy::Auto) / time_with(Strategy::Rebuild);
+            if rebuilds > worst.rebuilds {
+                worst = WorstEpoch { edges: len as isize * diff as isize, rebuilds };
+            }
+        }
+    }
+    worst
 }
 
 fn insertions(edges: &[Edge]) -> Vec<EdgeUpdate> {

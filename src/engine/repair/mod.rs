@@ -11,6 +11,8 @@ mod recount;
 mod remove;
 
 use insert::Insertion;
+#[cfg(all(test, kcore_model = "loom"))]
+pub use insert::labels::LabelStock;
 #[cfg(test)]
 pub use insert::search::{Reach, Search, Step};
 use leap::Leap;

@@ -1,5 +1,5 @@
-//! The board, the lock and two searches under `loom`, which tries every interleaving and every
-//! value that the memory orderings allow a load to see.
+//! The board, the lock and two searches under `loom`. It tries the interleavings with up to four
+//! preemptions, and the values that the memory orderings allow a load to see.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -8,7 +8,7 @@ use loom::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use loom::thread;
 
 use crate::engine::findings::Findings;
-use crate::engine::repair::{Reach, Search, Step};
+use crate::engine::repair::{LabelStock, Reach, Search, Step};
 use crate::engine::state::{Counts, Extent, Record, Round, Status};
 use crate::engine::threads::Access;
 use crate::engine::threads::board::Lead;
@@ -136,10 +136,23 @@ fn later(state: &State, v: Id) -> u32 {
 }
 
 fn search(state: &State, seed: Id) {
+    search_with(Search::default(), state, seed);
+}
+
+/// A search whose thread still has labels from an earlier one, which others may since have passed.
+fn search_with_spare_labels(state: &State, seed: Id) {
+    let mut search = Search::default();
+    search.labels = LabelStock::new(8);
+    search.labels.take_front(&state.order, 1, |_| true).unwrap();
+    search.labels.take_back(&state.order, 1, 0).unwrap();
+    search_with(search, state, seed);
+}
+
+fn search_with(mut search: Search, state: &State, seed: Id) {
     let is_halted = &AtomicBool::new(false);
     let reach = Reach::UnderLocks { patience: u64::MAX };
     let step = Step { state, reach, is_halted, limit: u64::MAX };
-    Search::default().run(step, &[state.order.place(seed)], &mut Findings::default()).unwrap();
+    search.run(step, &[state.order.place(seed)], &mut Findings::default()).unwrap();
 }
 
 fn check(state: &State, cores: &[u32]) {
@@ -173,5 +186,21 @@ fn a_vertex_rises_to_before_those_that_another_search_has_raised() {
         |state| search(state, 0),
         |state| search(state, 1),
         |state, (), ()| check(state, &[2; 4]),
+    );
+}
+
+#[test]
+fn spare_labels_are_used_only_where_no_neighbor_has_passed_them() {
+    race(
+        || in_one_core(&[(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]),
+        |state| search_with_spare_labels(state, 0),
+        |state| search_with_spare_labels(state, 1),
+        |state, (), ()| check(state, &[2; 4]),
+    );
+    race(
+        || in_one_core(&[(0, 1), (0, 4), (1, 2), (1, 3)]),
+        |state| search_with_spare_labels(state, 0),
+        |state| search_with_spare_labels(state, 1),
+        |state, (), ()| check(state, &[1; 5]),
     );
 }

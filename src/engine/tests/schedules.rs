@@ -92,7 +92,7 @@ pub fn edges(rng: &mut Rng, ids: Id, count: usize) -> Vec<(Id, Id)> {
     (0..count).map(|_| (rng.u32(..ids), rng.u32(..ids))).collect()
 }
 
-/// Loads a graph by a peel, which is shared too.
+/// Loads a graph by a peel, which three threads share as a pipeline, and four in rounds.
 fn load(checked: &mut Checked, edges: Vec<(Id, Id)>) {
     checked.engine.set_strategy(Strategy::Rebuild);
     checked.apply(&inserts(edges));
@@ -122,6 +122,36 @@ fn insertion_phases_that_move_many_vertices() {
         let joins = tree.split_off(19);
         load(&mut checked, tree);
         checked.apply(&inserts([joins, edges(rng, 30, 1)].concat()));
+    });
+}
+
+#[test]
+fn repairs_that_pause_and_go_on() {
+    explore_with(|rng, threads| {
+        let mut config = tiny(threads, Strategy::Repair);
+        // The edit fits within this limit, and the repair reaches it at some point on its way.
+        config.tuning.inline_work = rng.u64(1_500..8_000);
+        let mut checked = Checked::new(config);
+        load(&mut checked, edges(rng, 14, 28));
+        let going = removals(checked.model.edges().take(2));
+        checked.apply(&[going, inserts(edges(rng, 14, 10))].concat());
+    });
+}
+
+#[test]
+fn searches_of_whole_cores_beside_hubs() {
+    explore_with(|rng, threads| {
+        let mut config = tiny(threads, Strategy::Repair);
+        // Without patience, every search of more than one visit is left to the second step.
+        config.tuning.search_patience = 0;
+        let mut checked = Checked::new(config);
+        let spokes = (2..20).map(|leaf| (leaf % 2, leaf));
+        load(&mut checked, spokes.chain(edges(rng, 8, 16)).collect());
+        // The first epoch that reads a hub gives it an index, which the later ones use.
+        for _ in 0..3 {
+            let going = removals(checked.model.edges().filter(|_| rng.u8(..8) == 0));
+            checked.apply(&[going, inserts(edges(rng, 20, 8))].concat());
+        }
     });
 }
 

@@ -147,6 +147,35 @@ fn hubs_grow_and_shrink_without_being_scanned() {
 }
 
 #[test]
+fn a_hub_whose_core_changes_is_scanned_only_at_first() {
+    let mut config = Config::new().threads(1).strategy(Plan::Repair);
+    // An epoch that scans the hub does more work than this, and so is not inline.
+    config.tuning.inline_work = 4_000;
+    let mut checked = Checked::new(config);
+    checked.apply(&inserts((1..5_000).map(|leaf| (0, leaf))));
+    let mut scans = 0;
+    for leaf in (1..40).step_by(2) {
+        for update in [EdgeUpdate::insert(leaf, leaf + 1), EdgeUpdate::remove(leaf, leaf + 1)] {
+            let stats = checked.apply(&[update]);
+            assert_eq!(stats.changed, 3);
+            scans += usize::from(stats.path != EpochPath::Inline);
+        }
+    }
+    assert!(scans <= 2, "{scans} epochs scanned the hub");
+}
+
+#[test]
+fn a_dense_group_is_not_searched_once_for_each_core_that_it_passes() {
+    const SIDE: Id = 60;
+    let mut checked = Checked::new(Config::new().threads(1).strategy(Plan::Repair));
+    checked.apply(&inserts((0..SIDE).map(|v| (v, (v + 1) % SIDE))));
+    // The old vertices gain only earlier neighbors, so nothing shows at first that they rise far.
+    let newcomers = (SIDE..2 * SIDE).flat_map(|new| (0..SIDE).map(move |old| (old, new)));
+    let visits = checked.apply(&inserts(newcomers)).searched;
+    assert!(visits < 10 * u64::from(2 * SIDE), "{visits} visits");
+}
+
+#[test]
 fn cores_pass_1024() {
     let edges = clique(&(0..1_100).collect::<Vec<_>>());
     let mut engine = crate::engine::Engine::with_config(Config::new().threads(2));

@@ -10,7 +10,7 @@
 //! take no locks, and a vertex that must rise again waits for another such step.
 
 mod index;
-mod labels;
+pub mod labels;
 mod scout;
 pub mod search;
 mod subgraph;
@@ -113,7 +113,7 @@ impl Insertion {
         let rising = context.findings.gather(|found| &mut found.rising);
         // A search that has got here is long, so it is worth a thread.
         let cores = rising.len().min(context.state.max_core() as usize + 1) as Work;
-        let long_search = context.tuning.search_patience * context.state.usual_visit();
+        let long_search = context.tuning.search_patience.max(1) * context.state.usual_visit();
         context.begin(0)?;
         let threads = context.crew.threads_for(cores * long_search);
 

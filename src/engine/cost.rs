@@ -31,7 +31,9 @@ pub const RISING_PER_CORE: Work = 23;
 /// Reading a vertex, and the status of each neighbor.
 #[inline]
 pub fn visit(degree: usize) -> Work {
-    50 + 4 * degree as Work
+    // A long list is a hash table, which must be gathered first, and whose statuses are not prefetched.
+    let per_neighbor = if degree < 128 { 4 } else { 7 };
+    50 + per_neighbor * degree as Work
 }
 
 /// What a turn of a heap costs more once the heap, and what it refers to, outgrow a core's own

@@ -98,9 +98,6 @@ pub const LEAST_PIECE: usize = 8;
 pub const LONGEST_PIECE: usize = 1024;
 /// The most work that a step of the peel's pipeline reads ahead, which keeps its batches in the cache.
 pub const LONGEST_PIPELINE_STEP: Work = 200_000;
-/// Above this core the pipeline's lists are so long that handing one to another CPU takes longer than
-/// the miss that this would save, so one thread goes on alone.
-pub const LAST_PIPELINED_CORE: u32 = 12;
 /// So few vertices cannot overlap their misses, and prefetch all that they might go on to.
 pub const LONELY: usize = 2;
 /// A vertex leaps when it has this many later neighbors more than one rise would allow.
@@ -131,6 +128,10 @@ pub struct Tuning {
     pub rounds_from_threads: usize,
     /// The least work in the queue for which the pipeline takes a step, and does not go on alone.
     pub least_batch: Work,
+    /// From this core on, lists are so long that the pipeline leaves them to one thread.
+    pub first_dense_core: u32,
+    /// The most bytes of degrees that stay in the cache during a peel.
+    pub cached_degree_bytes: usize,
     /// About how many rounds a shared peel takes.
     pub usual_rounds: Work,
     /// The least work for which it takes a round, and does not go on alone.
@@ -168,6 +169,8 @@ impl Default for Tuning {
             grain: 1_000,
             rounds_from_threads: 4,
             least_batch: 4_000,
+            first_dense_core: 13,
+            cached_degree_bytes: 4 << 20,
             usual_rounds: 500,
             least_round: 1_500,
             most_round: 100_000,

@@ -5,12 +5,14 @@
 
 mod grow;
 mod hints;
+mod id_set;
 mod scramble;
 mod sieve;
 mod traffic;
 
 pub use grow::{Grow, OutOfMemory, or_unwind, reserve_large};
 pub use hints::{BURST, ahead, prefetch, prefetch_at, prefetch_to_write};
+pub use id_set::IdSet;
 pub use scramble::scramble;
 pub use sieve::Sieve;
 pub use traffic::{note_fetch, note_handover};

@@ -8,7 +8,7 @@
 use super::batch::Batch;
 use super::degrees::{Degree, Degrees};
 use super::{Peel, load, place};
-use crate::engine::memory::{BURST, Grow, Sieve};
+use crate::engine::memory::{BURST, Grow, IdSet, Sieve};
 use crate::engine::state::{Labels, Status};
 use crate::engine::threads::PerThread;
 use crate::engine::{Id, cost};
@@ -19,6 +19,11 @@ const LOADED_PIECE: usize = 1 << 13;
 #[derive(Default)]
 pub struct Pipeline<D> {
     degrees: Degrees<D>,
+    /// The vertices of the cores that are finished, if the graph is large.
+    finished: IdSet,
+    /// Whether those are left out as lists are read. In a dense core of a large graph, most misses
+    /// would be on their degrees, which no longer matter.
+    skips_finished: bool,
     /// How many vertices have been taken from the queue of this core.
     taken: usize,
     /// The batches that are to be removed next.
@@ -39,10 +44,16 @@ enum Job<'a, D> {
 impl<D: Degree> Pipeline<D> {
     pub fn run(&mut self, mut peel: Peel) {
         self.load(&mut peel);
+        self.finished.clear();
+        self.finished.cover(peel.state.ids());
+        let is_large = peel.state.ids() * size_of::<D>() > peel.tuning.cached_degree_bytes;
         while self.degrees.next_core() {
             // A step is worth its barrier only while the queue is long.
             let least_batch = (peel.tuning.least_batch / self.usual_visit()) as usize + 1;
-            let is_shared = peel.threads > 1 && self.degrees.core <= cost::LAST_PIPELINED_CORE;
+            let is_dense = self.degrees.core >= peel.tuning.first_dense_core;
+            self.skips_finished = is_dense && is_large;
+            // Handing a long list to another CPU takes longer than the miss that this would save.
+            let is_shared = peel.threads > 1 && !is_dense;
             let long_queue = if is_shared { least_batch } else { usize::MAX };
             self.taken = 0;
             while self.taken < self.degrees.queue.len() {
@@ -50,6 +61,11 @@ impl<D: Degree> Pipeline<D> {
                 while self.step(&mut peel, long_queue) {}
             }
             peel.labels = peel.labels.skip(self.taken);
+            if is_large {
+                for &v in self.degrees.queue.iter() {
+                    self.finished.insert(v);
+                }
+            }
         }
     }
 
@@ -88,7 +104,12 @@ impl<D: Degree> Pipeline<D> {
                 lists_to = near;
             }
             let v = queue[next];
-            let counts = degrees.remove(v, state.graph.neighbors(v, hub));
+            let neighbors = if self.skips_finished {
+                state.graph.neighbors_outside(v, &self.finished, hub)
+            } else {
+                state.graph.neighbors(v, hub)
+            };
+            let counts = degrees.remove(v, neighbors);
             place(state, v, Status::new(degrees.core, peel.labels.nth(next)), counts, findings);
             next += 1;
         }
@@ -98,7 +119,7 @@ impl<D: Degree> Pipeline<D> {
     /// Moves the pipeline on by a step, and tells whether it held or took any vertices.
     fn step(&mut self, peel: &mut Peel, long_queue: usize) -> bool {
         let most_to_read = (cost::LONGEST_PIPELINE_STEP / self.usual_visit()) as usize + 1;
-        let Self { degrees, taken, read, removed, reading, hubs } = self;
+        let Self { degrees, taken, read, removed, reading, hubs, .. } = self;
         let waiting = &degrees.queue[*taken..];
         let to_remove: usize = read.iter().map(Batch::len).sum();
         let to_place: usize = removed.iter().map(Batch::len).sum();

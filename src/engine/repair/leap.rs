@@ -12,7 +12,7 @@ use super::recount::{Motion, Scanner, recount};
 use super::{Context, Stop};
 use crate::engine::cost::Work;
 use crate::engine::findings::UNKNOWN;
-use crate::engine::memory::{Grow, ahead};
+use crate::engine::memory::{Grow, IdSet, ahead};
 use crate::engine::state::{Place, Status};
 use crate::engine::threads::{Lists, PerThread, pieces};
 use crate::engine::{Core, Id};
@@ -22,7 +22,7 @@ pub struct Leap {
     /// Each vertex, once, with the core that it is to leap to.
     targets: Vec<(Id, Core)>,
     left: Lists<Place>,
-    is_leaping: Marks,
+    is_leaping: IdSet,
 }
 
 impl Leap {
@@ -98,32 +98,5 @@ impl Leap {
                 }
             }
         });
-    }
-}
-
-/// A set of vertices in one bit each, which stays in cache where a flag in their records would not.
-#[derive(Default)]
-struct Marks(Vec<u64>);
-
-impl Marks {
-    /// Makes room for a graph of `ids` vertices.
-    fn cover(&mut self, ids: usize) {
-        self.0.lengthen(ids.div_ceil(64), || 0);
-    }
-
-    #[inline]
-    fn contains(&self, v: Id) -> bool {
-        self.0[v as usize / 64] >> (v % 64) & 1 == 1
-    }
-
-    /// Adds `v`, and tells whether it is new.
-    fn insert(&mut self, v: Id) -> bool {
-        let is_new = !self.contains(v);
-        self.0[v as usize / 64] |= 1 << (v % 64);
-        is_new
-    }
-
-    fn remove(&mut self, v: Id) {
-        self.0[v as usize / 64] &= !(1 << (v % 64));
     }
 }

@@ -8,8 +8,8 @@ use super::list::{INLINE, List};
 use super::record::Record;
 use super::region::Region;
 use super::shard::Shard;
-use crate::engine::Id;
-use crate::engine::memory::{Sieve, prefetch_to_write, reserve_large};
+use crate::engine::memory::{IdSet, Sieve, prefetch_to_write, reserve_large};
+use crate::engine::{Id, MAX_ID};
 
 /// The endpoints of an edge, with the *keeper* of its multiplicity first. Low and high ids take
 /// turns, so that no part of the graph keeps more than its share.
@@ -77,7 +77,17 @@ impl Graph {
         list.read(arena, room)
     }
 
-    /// The same, for a reader that is in no hurry.
+    /// The neighbors of `v` that are not in `set`, which are gathered in `room`.
+    #[inline(always)]
+    pub fn neighbors_outside<'a>(&self, v: Id, set: &IdSet, room: &'a mut Sieve<Id>) -> &'a [Id] {
+        let (list, arena) = self.list(v);
+        let is_member = set.members();
+        room.truncate(0);
+        room.sift(list.slots(arena()), |w| (w, (w <= MAX_ID) & !is_member(w & MAX_ID)));
+        room
+    }
+
+    /// All neighbors, for a reader that is in no hurry.
     pub fn each_neighbor(&self, v: Id) -> impl Iterator<Item = Id> {
         let (list, arena) = self.list(v);
         list.iter(arena())

@@ -101,7 +101,8 @@ impl List {
     }
 
     /// The slots that may hold a neighbor.
-    fn slots<'a>(&'a self, arena: &'a [Id]) -> &'a [Id] {
+    #[inline(always)]
+    pub fn slots<'a>(&'a self, arena: &'a [Id]) -> &'a [Id] {
         match self.form() {
             Form::Inline => &self.words[..self.len()],
             Form::Packed(start, _) => &arena[start..start + self.len()],

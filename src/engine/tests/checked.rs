@@ -20,6 +20,8 @@ pub fn tiny(threads: usize, strategy: Strategy) -> Config {
         grain: 1,
         rounds_from_threads: 4,
         least_batch: 150,
+        first_dense_core: 3,
+        cached_degree_bytes: 12,
         usual_rounds: 1,
         least_round: 100,
         most_round: 150,

@@ -53,6 +53,9 @@ pub struct WorstEpoch {
 
 /// Inserts and removes ever more of the last edges, each time as one epoch.
 pub fn worst_epoch(edges: &[Edge], threads: usize) -> WorstEpoch {
+    // Both ways would have to grow the arrays, whose page faults vary more than all the rest.
+    let largest_id = edges.iter().map(|&(u, v)| u.max(v)).max().unwrap_or(0);
+    let there_and_back = [EdgeUpdate::insert(0, largest_id), EdgeUpdate::remove(0, largest_id)];
     let mut worst = WorstEpoch { edges: 0, rebuilds: 0.0 };
     for len in WORST_EPOCHS.into_iter().filter(|&len| len < edges.len()) {
         let (before, last) = edges.split_at(edges.len() - len);
@@ -60,6 +63,7 @@ pub fn worst_epoch(edges: &[Edge], threads: usize) -> WorstEpoch {
             let updates: Vec<_> = last.iter().map(|&(u, v)| EdgeUpdate { u, v, diff }).collect();
             let time_with = |strategy| {
                 let mut engine = load(loaded, threads);
+                engine.apply(&there_and_back).expect("the graph fits");
                 engine.set_strategy(strategy);
                 time(engine, [updates.as_slice()]).ms
             };

@@ -49,18 +49,29 @@ pub fn rebuild(ids: usize, edges: u64) -> Work {
     ids as Work * 25 + edges * 8
 }
 
+/// About how many rounds a shared peel takes, on a graph whose largest core is `max_core`.
+#[inline]
+pub fn peel_rounds(max_core: u32, tuning: &Tuning) -> Work {
+    tuning.usual_rounds + 4 * Work::from(max_core)
+}
+
 /// The span of a peel that takes one thread so much `work`, by the faster of its two ways.
 ///
 /// The pipeline leaves three fifths to the thread that lowers the degrees. Rounds take 1.7 times the
-/// work, and an eighth goes into their steps. Both are fitted to the `scaling` benchmark.
+/// work, a twelfth of which is not shared. Both are fitted to the `scaling` benchmark.
 #[inline]
-pub fn rebuild_span(work: Work, threads: usize) -> Work {
+pub fn rebuild_span(work: Work, max_core: u32, threads: usize) -> Work {
     if threads == 1 {
         return work;
     }
-    let share_of_thread = work / threads as Work;
-    let as_pipeline = work * 3 / 5 + share_of_thread * 2 / 5;
-    let in_rounds = work / 8 + share_of_thread * 17 / 10;
+    let tuning = Tuning::default();
+    let as_pipeline = work * 3 / 5 + work * 2 / 5 / threads as Work;
+    if threads < tuning.rounds_from_threads {
+        return as_pipeline;
+    }
+    let rounds = peel_rounds(max_core, &tuning);
+    let threads = best_threads(work / rounds / tuning.grain).clamp(1, threads);
+    let in_rounds = work / 12 + work * 17 / 10 / threads as Work + rounds * sharing(threads);
     as_pipeline.min(in_rounds)
 }
 
@@ -132,7 +143,7 @@ pub struct Tuning {
     pub first_dense_core: u32,
     /// The most bytes of degrees that stay in the cache during a peel.
     pub cached_degree_bytes: usize,
-    /// About how many rounds a shared peel takes.
+    /// About how many rounds a shared peel takes, beside those for each core.
     pub usual_rounds: Work,
     /// The least work for which it takes a round, and does not go on alone.
     pub least_round: Work,
@@ -171,7 +182,7 @@ impl Default for Tuning {
             least_batch: 4_000,
             first_dense_core: 13,
             cached_degree_bytes: 4 << 20,
-            usual_rounds: 500,
+            usual_rounds: 100,
             least_round: 1_500,
             most_round: 100_000,
             owned_block_bits: 7,

@@ -72,7 +72,7 @@ impl Maintainer for State {
 
     #[inline]
     fn rebuild_span(&self, threads: usize) -> Work {
-        cost::rebuild_span(cost::rebuild(self.ids(), self.edges), threads)
+        cost::rebuild_span(cost::rebuild(self.ids(), self.edges), self.max_core(), threads)
     }
 
     fn estimate_repair(&self, buffers: &Buffers, epoch: &Epoch) -> Work {

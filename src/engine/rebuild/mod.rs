@@ -60,7 +60,8 @@ impl Rebuild {
     ) {
         let work = cost::rebuild(state.ids(), state.edges());
         // Each thread keeps its part through all rounds, so the threads must suit a usual round.
-        let threads = crew.threads_for(work).min(crew.threads_for(work / tuning.usual_rounds));
+        let rounds = cost::peel_rounds(state.max_core(), tuning);
+        let threads = crew.threads_for(work).min(crew.threads_for(work / rounds));
         let threads = threads.min(owners::MOST_PARTS);
         state.hubs.clear();
         let labels = state.order.restart(state.ids());

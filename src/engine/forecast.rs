@@ -13,9 +13,11 @@ const FIRST_REPAIR_PER_EDIT: f32 = 2.5;
 const FIRST_REPAIR_PER_ESTIMATE: f32 = 3.5;
 /// `repair_per_estimate` does not fade below this, which is the least that was seen.
 const MIN_REPAIR_PER_ESTIMATE: f32 = 1.5;
-/// One repair takes `repair_per_estimate` no higher than this, or than twice what it was. So an
-/// outlier is soon forgotten, and a graph whose repairs all go further is still learned.
-const OUTLIER_REPAIR_PER_ESTIMATE: f32 = 30.0;
+/// It is never learned to be higher than this. Repairs that go further are outliers, which say little
+/// about the next, so only a run of them is believed.
+const MAX_REPAIR_PER_ESTIMATE: f32 = 30.0;
+/// The most epochs that are rebuilt untried after a run of repairs that were given up.
+const LONGEST_BACKOFF: u32 = 15;
 /// A repair is not even prepared for if it should take this many budgets.
 const FAR_OVER_BUDGET: f32 = 1.5;
 /// What is left of a ratio after an epoch that was rebuilt because of it, and so could not test it.
@@ -32,10 +34,20 @@ pub struct Forecast {
     repair_per_edit: f32,
     /// The span of a repair, divided by what the graph estimated for it.
     repair_per_estimate: f32,
+    backoff: Backoff,
     /// The waste from the last rebuild up to the recent waste.
     earlier_waste: Waste,
     /// The waste since it was last compared with the mean.
     recent_waste: Waste,
+}
+
+/// Spacing out the repairs while they keep being given up: by 0 epochs, then by 1, 3, 7 and 15.
+#[derive(Clone, Copy, Default)]
+struct Backoff {
+    /// The estimate of the last repair that was given up. Far smaller ones are still tried.
+    estimate: Work,
+    epochs_left: u32,
+    next_length: u32,
 }
 
 /// The span of the searches that changed no number, and the updates of their epochs.
@@ -50,6 +62,7 @@ impl Default for Forecast {
         Self {
             repair_per_edit: FIRST_REPAIR_PER_EDIT,
             repair_per_estimate: FIRST_REPAIR_PER_ESTIMATE,
+            backoff: Backoff::default(),
             earlier_waste: Waste::default(),
             recent_waste: Waste::default(),
         }
@@ -84,7 +97,11 @@ impl Forecast {
         if exceeds && self.repair_per_estimate > MIN_REPAIR_PER_ESTIMATE {
             self.repair_per_estimate *= UNTESTED_DECAY;
         }
-        exceeds
+        let backs_off = self.backoff.epochs_left > 0 && 2 * estimate >= self.backoff.estimate;
+        if backs_off {
+            self.backoff.epochs_left -= 1;
+        }
+        exceeds || backs_off
     }
 
     /// Learns from a repair that had this `estimate`, and was finished or given up after `spent`.
@@ -92,7 +109,14 @@ impl Forecast {
         let before = self.repair_per_estimate;
         let seen = spent as f32 / estimate.max(1) as f32;
         let learned = if is_finished { before.midpoint(seen) } else { UNFINISHED_FACTOR * seen };
-        self.repair_per_estimate = learned.min(OUTLIER_REPAIR_PER_ESTIMATE.max(2.0 * before));
+        self.repair_per_estimate = learned.min(MAX_REPAIR_PER_ESTIMATE);
+        if !is_finished {
+            let length = self.backoff.next_length;
+            let next_length = LONGEST_BACKOFF.min(2 * length + 1);
+            self.backoff = Backoff { estimate, epochs_left: length, next_length };
+        } else if 2 * estimate >= self.backoff.estimate {
+            self.backoff = Backoff::default();
+        }
     }
 
     /// Counts a repaired epoch, whose searches took the span `wasted` to no effect on a number.

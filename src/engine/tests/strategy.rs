@@ -56,6 +56,18 @@ fn repairs_that_always_go_far_beyond_their_estimate_are_soon_avoided() {
 }
 
 #[test]
+fn one_repair_that_is_given_up_among_long_ones_does_not_keep_later_ones_from_being_tried() {
+    let estimate = 100;
+    let budget = 14_000;
+    let mut forecast = Forecast::default();
+    for _ in 0..8 {
+        forecast.learn(estimate, 9_000, true);
+    }
+    forecast.learn(estimate, budget, false);
+    assert!(!forecast.exceeds_budget(100, estimate, budget));
+}
+
+#[test]
 fn searches_that_grow_bring_a_rebuild_and_those_that_stay_long_do_not() {
     let first_rebuild = |waste: fn(u64) -> u64| {
         let mut forecast = Forecast::default();

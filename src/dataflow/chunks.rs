@@ -1,5 +1,7 @@
 //! The records of an epoch, in pieces, so that gathering a large one never copies it whole.
 
+use crate::engine::memory::Trim;
+
 /// A chunk of fewer records is copied onto the last, and not kept as one of its own.
 const SHORT: usize = 64;
 /// A chunk of so many records gets no more.
@@ -59,7 +61,7 @@ impl<X> Chunks<X> {
         self.0.truncate(1);
         if let Some(first) = self.0.first_mut() {
             first.clear();
-            first.shrink_to(2 * FULL);
+            first.trim();
         }
     }
 }

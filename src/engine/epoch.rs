@@ -3,7 +3,7 @@
 use super::cost::{self, Work};
 use super::edit::{Counting, Edit};
 use super::findings::{Findings, estimated_work};
-use super::memory::ahead;
+use super::memory::{KEPT_ITEMS, ahead};
 use super::rebuild::Rebuild;
 use super::repair::{Context, Repair, Stop};
 use super::state::Order;
@@ -11,9 +11,6 @@ use super::threads::PerThread;
 use super::{
     CoreChange, EngineError, Epoch, EpochStats, Forecast, Id, Maintainer, Progress, Repaired, State,
 };
-
-/// The buffers of an epoch with more updates than this are not kept for the next.
-const KEEP_UPDATES: usize = 1 << 18;
 
 #[derive(Default)]
 pub struct Buffers {
@@ -169,7 +166,7 @@ impl Maintainer for State {
         stats.edges = self.edges;
         stats.searched = findings.iter_mut().map(|found| std::mem::take(&mut found.visits)).sum();
         findings.rest();
-        if epoch.updates.len() > KEEP_UPDATES {
+        if epoch.updates.len() > KEPT_ITEMS {
             *buffers = Buffers::default();
         }
     }

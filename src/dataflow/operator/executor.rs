@@ -6,14 +6,13 @@
 use super::background::{Background, Returns};
 use crate::dataflow::budget::Budget;
 use crate::dataflow::chunks::Chunks;
+use crate::engine::memory::Trim;
 use crate::engine::{
     Config, EdgeUpdate, EngineError, EpochDriver, EpochStats, Maintainer, Progress,
 };
 use crate::named::{Names, Pace, Update};
 use crate::{NamedError, Vertex};
 
-/// A buffer of more updates than this is not kept for the next epoch.
-const KEEP_UPDATES: usize = 1 << 18;
 /// A graph of more ids than this is freed on the pool.
 const FREE_INLINE: usize = 1 << 14;
 
@@ -68,9 +67,7 @@ impl<V: Vertex, M: Maintainer> Graph<V, M> {
             self.refuse(error);
         }
         updates.clear();
-        if updates.capacity() > KEEP_UPDATES {
-            *updates = Vec::new();
-        }
+        updates.trim();
     }
 
     /// A dataflow has no other way to refuse a record.

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use super::executor::{Executor, Graph};
 use crate::Vertex;
 use crate::dataflow::chunks::{Chunks, FULL};
+use crate::engine::memory::{KEPT_ITEMS, Trim};
 use crate::engine::{Maintainer, State};
 use crate::named::{Distance, Names, Update};
 
@@ -116,9 +117,6 @@ struct Lot<K, V> {
     open: Vec<Update<V>>,
 }
 
-/// So many keys' worth of room is kept from one epoch to the next.
-const KEEP_LOTS: usize = 1 << 8;
-
 impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     type Edge = (K, (V, V));
     type Key = K;
@@ -159,11 +157,13 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     ) -> (K, Boxed<Self>) {
         let Lot { key, full, open } = self.lots.pop().expect("an epoch has an update");
         if !self.lot_of.is_empty() {
+            // Clearing a table takes as long as it is large, so it keeps only the room that it has used.
+            let keys = self.lot_of.len();
             self.lot_of.clear();
-            self.lot_of.shrink_to(KEEP_LOTS);
+            self.lot_of.shrink_to((2 * keys).min(KEPT_ITEMS));
         }
         if self.lots.is_empty() {
-            self.lots.shrink_to(KEEP_LOTS);
+            self.lots.trim();
         }
         let mut graph = self.graphs.remove(&key).unwrap_or_else(|| executor.new_graph());
         graph.edges = std::mem::take(&mut self.buffer);

@@ -9,6 +9,7 @@ mod id_set;
 mod scramble;
 mod sieve;
 mod traffic;
+mod trim;
 
 pub use grow::{Grow, OutOfMemory, or_unwind, reserve_large};
 pub use hints::{BURST, ahead, prefetch, prefetch_at, prefetch_to_write};
@@ -16,3 +17,4 @@ pub use id_set::IdSet;
 pub use scramble::scramble;
 pub use sieve::Sieve;
 pub use traffic::{note_fetch, note_handover};
+pub use trim::{KEPT_ITEMS, Trim};

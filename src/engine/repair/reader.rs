@@ -3,13 +3,13 @@
 use crate::engine::findings::Findings;
 use crate::engine::memory::{Grow, Sieve};
 use crate::engine::state::{State, Status};
-use crate::engine::{Core, Id, cost};
+use crate::engine::{Core, HIndex, Id, cost};
 
 /// One thread's buffers for it.
 #[derive(Default)]
 pub struct Reader {
     room: Sieve<Id>,
-    histogram: Vec<u32>,
+    h_index: HIndex,
 }
 
 /// The neighbors that can matter to a vertex as it moves.
@@ -56,23 +56,10 @@ impl Reader {
         worth: impl Fn(Id, Status) -> Core,
         findings: &mut Findings,
     ) -> Core {
-        let Self { room, histogram } = self;
+        let Self { room, h_index } = self;
         let status_of = state.order.statuses();
-        let mut h_index_of = |neighbors: &[Id]| {
-            let limit = limit.min(neighbors.len() as Core);
-            histogram.clear();
-            histogram.lengthen(limit as usize + 1, || 0);
-            let histogram = histogram.as_mut_slice();
-            for &w in neighbors {
-                histogram[worth(w, status_of(w)).min(limit) as usize] += 1;
-            }
-            let mut at_least = 0;
-            let reached = (1..=limit).rev().find(|&h| {
-                at_least += histogram[h as usize];
-                at_least >= h
-            });
-            reached.unwrap_or(0)
-        };
+        let mut h_index_of =
+            |neighbors: &[Id]| h_index.of(neighbors.iter().map(|&w| worth(w, status_of(w))), limit);
         let Neighbors { listed, floor } = read(state, v, room, findings);
         let among_listed = h_index_of(listed);
         match floor {

@@ -12,7 +12,7 @@ use super::threads::Placement;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Repair, and rebuild once the repair turns out to be the dearer of the two.
+    /// Repair, and rebuild once the repair turns out to be the slower of the two.
     #[default]
     Auto,
     /// Always repair, however much work that is. Only when the order has used up its labels, after
@@ -51,12 +51,13 @@ impl Config {
     /// and ends with its last user. An epoch takes no more threads than there are CPUs to run them.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
-        (self.placement.threads, self.placement.own_pool) = (threads, None);
+        self.placement.threads = threads;
+        self.placement.own_pool = None;
         self
     }
 
-    /// Keeps the pool to these CPUs, by Linux's numbers. None stands for all that the process may
-    /// use, and so do any that the system refuses.
+    /// Keeps the pool to these CPUs, by Linux's numbers. An empty list stands for all that the process
+    /// may use, and so does a list that the system refuses.
     #[must_use]
     pub fn cpus(mut self, cpus: impl IntoIterator<Item = usize>) -> Self {
         self.placement.cpus = cpus.into_iter().collect();

@@ -25,6 +25,8 @@ pub const SEARCH_VISIT: Work = 40;
 pub const QUEUE_TURN: Work = 50;
 /// Keeping an edge between two vertices of a search.
 pub const SEARCH_EDGE: Work = 6;
+/// The visits that the search from one seed is expected to take.
+pub const VISITS_PER_SEED: Work = 3;
 /// What a seed of a growing graph leads to for each unit of its core, beyond its own visit.
 pub const RISING_PER_CORE: Work = 23;
 
@@ -40,7 +42,10 @@ pub fn visit(degree: usize) -> Work {
 /// cache: a miss for each level past that. The slowest epochs of `epochs` and `kinds` show it.
 #[inline]
 pub fn deep_turn(len: usize) -> Work {
-    70 * Work::from(usize::BITS - (len >> 12).leading_zeros())
+    const CACHED_LEVELS: u32 = 12;
+    const MISS: Work = 70;
+    let levels = usize::BITS - len.leading_zeros();
+    MISS * Work::from(levels.saturating_sub(CACHED_LEVELS))
 }
 
 /// A peel on one thread.
@@ -81,7 +86,11 @@ pub fn rebuild_span(work: Work, max_core: u32, threads: usize) -> Work {
 /// edits and repairs.
 #[inline]
 pub fn span(work: Work, threads: usize) -> Work {
-    if threads == 1 { work } else { work / 10 + work / 10 * 9 / threads as Work }
+    if threads == 1 {
+        return work;
+    }
+    let serial = work / 10;
+    serial + (work - serial) / threads as Work
 }
 
 /// What it takes to open and close the two steps of a round on so many threads.
@@ -109,8 +118,8 @@ pub const LEAST_PIECE: usize = 8;
 pub const LONGEST_PIECE: usize = 1024;
 /// The most work that a step of the peel's pipeline reads ahead, which keeps its batches in the cache.
 pub const LONGEST_PIPELINE_STEP: Work = 200_000;
-/// So few vertices cannot overlap their misses, and prefetch all that they might go on to.
-pub const LONELY: usize = 2;
+/// So few vertices cannot overlap their misses, and so prefetch all that they might go on to.
+pub const TOO_FEW_TO_OVERLAP: usize = 2;
 /// A vertex leaps when it has this many later neighbors more than one rise would allow.
 pub const LEAP_MARGIN: u32 = 2;
 /// A search that wastes no more than this says nothing about its core.
@@ -120,7 +129,7 @@ pub const SHORT_SEARCH: Work = 3_000;
 pub const WASTED_SHARE_OF_SHELL: Work = 4;
 /// At the floor of its index, a hub has this times [`Tuning::hub_ratio`] supporters to spare.
 pub const HUB_SUPPORT: u32 = 2;
-/// An epoch has time to wake a helper once it has done `wake_work` so many times.
+/// An epoch has time to wake a helper once it has done `LONG_EPOCH * wake_work`.
 pub const LONG_EPOCH: Work = 6;
 
 /// Sizes and thresholds that tests shrink, so that small graphs take every path.
@@ -145,11 +154,11 @@ pub struct Tuning {
     pub cached_degree_bytes: usize,
     /// About how many rounds a shared peel takes, beside those for each core.
     pub usual_rounds: Work,
-    /// The least work for which it takes a round, and does not go on alone.
+    /// The least work for which the peel takes a round, and does not go on alone.
     pub least_round: Work,
     /// The most work of one thread in a round, which keeps what it sends in its cache.
     pub most_round: Work,
-    /// It deals vertices to its threads in blocks of `1 << owned_block_bits`.
+    /// A peel in rounds deals vertices to its threads in blocks of `1 << owned_block_bits`.
     pub owned_block_bits: u8,
     /// Whether a step may have more threads than there are CPUs.
     pub oversubscribes: bool,
@@ -163,8 +172,8 @@ pub struct Tuning {
     pub spare_labels: usize,
     /// The least degree for which a vertex may get an index in place of scans.
     pub hub_degree: usize,
-    /// It does if its degree is so many times its core, and so many times the updates of an epoch
-    /// that has scanned it. A larger epoch pays for the scan.
+    /// A hub gets one if its degree is at least `hub_ratio` times its core, and as many times the
+    /// updates of an epoch that has scanned it. A larger epoch pays for the scan.
     pub hub_ratio: usize,
     /// What a rebuild costs on a graph of no size.
     pub rebuild_floor: Work,

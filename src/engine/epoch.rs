@@ -38,7 +38,10 @@ impl Maintainer for State {
 
     fn in_use(&self, ids: usize) -> Vec<bool> {
         let mut in_use: Vec<bool> = (0..ids).map(|id| self.core(id as Id) > 0).collect();
-        self.debts().flat_map(<[Id; 2]>::from).for_each(|id| in_use[id as usize] = true);
+        for (u, v) in self.debts() {
+            in_use[u as usize] = true;
+            in_use[v as usize] = true;
+        }
         in_use
     }
 
@@ -91,7 +94,8 @@ impl Maintainer for State {
         let edges_before = self.edges;
         edit.run(self, epoch.updates, counting, epoch.tuning, epoch.crew, findings);
 
-        if epoch.updates.len() <= cost::LONELY {
+        // The repair of so small an epoch would wait for one miss after another.
+        if epoch.updates.len() <= cost::TOO_FEW_TO_OVERLAP {
             let Findings { falling, rising, .. } = findings.lead();
             let broken = falling.iter().copied().chain(rising.iter().map(|seed| seed.vertex()));
             broken.for_each(|v| self.prefetch_all_around(v));
@@ -137,6 +141,7 @@ impl Maintainer for State {
         stats: &mut EpochStats,
     ) {
         let Buffers { repair, findings, .. } = buffers;
+        // Each thread completes its own changes, which are still in its cache.
         let changed: usize = findings.iter().map(|found| found.changed.len()).sum();
         let threads = epoch.crew.threads_for(changed as Work * cost::CHANGE);
         if threads == 1 {
@@ -153,6 +158,7 @@ impl Maintainer for State {
             std::mem::swap(changes, gathered);
         }
 
+        // Indexes are made and pruned only here, while nothing moves.
         let hubs = findings.gather(|found| &mut found.hubs);
         if !hubs.is_empty() {
             hubs.sort_unstable();
@@ -162,7 +168,7 @@ impl Maintainer for State {
             }
         }
 
-        (stats.lock_waits, stats.relabels) = repair.rest();
+        repair.rest(stats);
         stats.edges = self.edges;
         stats.searched = findings.iter_mut().map(|found| std::mem::take(&mut found.visits)).sum();
         findings.rest();

@@ -65,14 +65,14 @@ pub fn estimated_work(state: &State, findings: &PerThread<Findings>, growth: f32
     let to_fall = |v: Id| {
         let record = state.graph.record(v);
         let lacks_support = record.counts().support < state.order.core(v);
-        Work::from(lacks_support) * cost::visit(record.degree())
+        if lacks_support { cost::visit(record.degree()) } else { 0 }
     };
     let to_rise = |v: Id| {
         let record = state.graph.record(v);
         let core = state.order.core(v);
         let for_edges = (growth * (Work::from(core) * cost::RISING_PER_CORE) as f32) as Work;
         let work = cost::SEARCH_VISIT + for_edges + cost::visit(record.degree());
-        Work::from(record.counts().later_neighbors > core) * work
+        if record.counts().later_neighbors > core { work } else { 0 }
     };
     let falling = findings.iter().map(|found| found.falling.as_slice());
     let rising = findings.iter().map(|found| found.rising.as_slice());

@@ -50,9 +50,10 @@ impl Bins {
 
     /// Unless they are open, empties the bins, and makes room for `expected` edits in all.
     pub fn open(&mut self, cuts: &Cuts, expected: usize) {
-        if std::mem::replace(&mut self.is_open, true) {
+        if self.is_open {
             return;
         }
+        self.is_open = true;
         let regions = cuts.lens().len();
         self.bins.lengthen(regions, Vec::new);
         for bin in &mut self.bins[..regions] {
@@ -77,6 +78,7 @@ impl Bins {
 
 /// A stable counting sort by vertex of the edits of one region.
 pub fn group_by_vertex(edits: &mut Vec<HalfEdit>, region: &Region, spare: &mut Vec<HalfEdit>) {
+    // The slot for the next edit of each vertex.
     let mut next = Vec::new();
     next.lengthen(region.len() + 1, || 0);
     edits.iter().for_each(|edit| next[edit.index(region.base) + 1] += 1);

@@ -131,6 +131,7 @@ impl Editor<'_> {
             self.hubs.note_edge(self.order, v, neighbor, flip);
         }
         let old = record.add(flip as i64, edge, Access::Alone);
+        // A vertex is noted only as it crosses a threshold, and so seldom twice.
         if flip == Flip::Removed {
             if (edge.support == 1) & (old.support == core) {
                 self.findings.falling.put(v);

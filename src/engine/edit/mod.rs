@@ -52,8 +52,10 @@ impl Edit {
         findings: &mut PerThread<Findings>,
     ) {
         let threads = crew.threads_for(updates.len() as Work * cost::UPDATE);
+        // On one thread, sorting pays only if the updates are many enough to share cache lines.
+        let is_worth_sorting = updates.len() >= tuning.sort_from.max(state.ids() / 16);
         let mut rest = updates;
-        if threads > 1 || updates.len() >= tuning.sort_from.max(state.ids() / 16) {
+        if threads > 1 || is_worth_sorting {
             self.by_region(state, updates, counting, threads, crew, findings);
             rest = self.outsized.gather(|updates| updates);
         }
@@ -118,6 +120,7 @@ impl Edit {
             }
         });
 
+        // Applies the edits of `from`, and collects in `flips` what the other endpoints must hear.
         let mut apply = |from: &PerThread<Bins>, mut flips: Option<&mut PerThread<Bins>>| {
             let mut flips = flips.as_mut().map(|flips| flips.lend(threads));
             let editors =

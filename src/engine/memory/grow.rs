@@ -77,7 +77,9 @@ impl<T> Grow<T> for Vec<T> {
 pub fn reserve_large<T>(items: &mut Vec<T>, len: usize) -> Result<(), TryReserveError> {
     if len > items.capacity() {
         let mut moved = Vec::new();
-        moved.try_reserve_exact(len + (len / 16).max(items.len() / 4))?;
+        let spare = (len / 16).max(items.len() / 4);
+        moved.try_reserve_exact(len + spare)?;
+        // The advice must come before the pages are first written, so `reserve` would not do.
         prefer_huge_pages(&mut moved);
         moved.append(items);
         *items = moved;

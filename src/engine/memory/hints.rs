@@ -12,7 +12,9 @@ pub fn ahead<T>(items: &[T], index: usize, distance: usize) -> &[T] {
         return &[];
     }
     let end = items.len().min(index + distance + BURST);
-    &items[if index == 0 { 0 } else { end.min(index + distance) }..end]
+    // The first turn has to fill the pipeline.
+    let start = if index == 0 { 0 } else { end.min(index + distance) };
+    &items[start..end]
 }
 
 /// Starts loading the cache line that `place` begins in.
@@ -65,7 +67,8 @@ pub fn prefer_huge_pages<T>(items: &mut Vec<T>) {
         let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
         let len = (items.capacity() * size_of::<T>()).saturating_sub(skipped);
         if len >= HUGE_PAGE {
-            let (start, len) = (start.wrapping_add(skipped).cast(), len - len % HUGE_PAGE);
+            let start = start.wrapping_add(skipped).cast();
+            let len = len - len % HUGE_PAGE;
             // SAFETY: the range lies within the vector's allocation, and the advice keeps its contents.
             let _ = unsafe { madvise(start, len, Advice::LinuxHugepage) };
         }

@@ -4,10 +4,11 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
 /// Users may choose their ids, and must not be able to choose which collide. Tests must repeat.
-static KEY: LazyLock<u64> =
-    LazyLock::new(
-        || if cfg!(test) { 0x243F_6A88_85A3_08D3 } else { RandomState::new().hash_one(()) },
-    );
+static KEY: LazyLock<u64> = LazyLock::new(new_key);
+
+fn new_key() -> u64 {
+    if cfg!(test) { 0x243F_6A88_85A3_08D3 } else { RandomState::new().hash_one(()) }
+}
 
 /// Mixes every bit of `word` into both halves of the result.
 #[inline(always)]

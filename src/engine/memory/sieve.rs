@@ -21,7 +21,8 @@ impl<T: Copy + Default> Sieve<T> {
     #[inline(always)]
     pub fn sift<I: Copy>(&mut self, items: &[I], mut test: impl FnMut(I) -> (T, bool)) {
         self.slots.lengthen(self.len + items.len(), T::default);
-        let (slots, mut kept) = (self.slots[self.len..][..items.len()].as_mut_ptr(), 0);
+        let slots = self.slots[self.len..][..items.len()].as_mut_ptr();
+        let mut kept = 0;
         for &item in items {
             let (item, keep) = test(item);
             // SAFETY: there is a slot for each item, and no more than those before it were kept.

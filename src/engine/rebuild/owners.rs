@@ -68,6 +68,7 @@ impl Owners {
     pub fn vertex(&self, part: usize, slot: Slot) -> usize {
         let turn = slot as usize >> self.block_bits;
         let position = part + self.parts - self.first_part(turn);
+        // The remainder by the number of parts, without a division.
         let position = position.min(position.wrapping_sub(self.parts));
         (turn * self.parts + position) << self.block_bits | slot as usize & (self.block_len() - 1)
     }

@@ -51,6 +51,7 @@ impl<D: Degree> Rounds<D> {
             let waiting: usize = self.parts.iter().map(Part::waiting).sum();
             let usual_visit = cost::visit(2 * self.parts[0].degrees.core as usize);
             let least_round = (peel.tuning.least_round / usual_visit) as usize + 1;
+            // What has been sent must be received before anything else, or degrees would be stale.
             if sent > 0 {
                 self.step(&mut peel, Opening::Receive, sent + waiting >= least_round);
             } else if waiting >= least_round {

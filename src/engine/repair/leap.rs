@@ -44,14 +44,19 @@ impl Leap {
         context: &mut Context,
         scanners: &mut PerThread<Scanner>,
     ) -> Result<(), Stop> {
+        // Each vertex is scanned for its guess, and again for the recount.
         let threads = context.begin(2 * len as Work * context.state.usual_visit())?;
         context.state.next_round()?;
         let labels = context.state.order.take_front(len)?;
         self.is_leaping.cover(context.state.ids());
         self.targets.clear();
         self.targets.make_room(len);
-        let noted = context.findings.gather(|found| &mut found.leaping).drain(..);
-        self.targets.extend(noted.filter(|&(v, _)| self.is_leaping.insert(v)));
+        for (v, core) in context.findings.gather(|found| &mut found.leaping).drain(..) {
+            let is_new = self.is_leaping.insert(v);
+            if is_new {
+                self.targets.push((v, core));
+            }
+        }
         self.guess(context, scanners, threads);
         self.targets.iter().for_each(|&(v, _)| self.is_leaping.remove(v));
 

@@ -19,6 +19,7 @@ use leap::Leap;
 use recount::Scanner;
 use remove::Removal;
 
+use super::EpochStats;
 use super::cost::{self, Tuning, Work};
 use super::findings::Findings;
 use super::state::{OutOfLabels, State};
@@ -85,21 +86,26 @@ impl Repair {
     /// Starts or resumes the repair.
     #[inline]
     pub fn run(&mut self, mut context: Context) -> Result<(), Stop> {
+        let result = self.run_phases(&mut context);
+        context.count_span();
+        result
+    }
+
+    #[inline]
+    fn run_phases(&mut self, context: &mut Context) -> Result<(), Stop> {
         let Self { leap, removal, insertion, scanners } = self;
-        let mut phases = || loop {
+        loop {
             // A pause within the insertion phase leaves vertices that have yet to be counted.
             if !insertion.is_under_way() {
-                leap.run(&mut context, scanners)?;
-                removal.run(&mut context, scanners)?;
+                leap.run(context, scanners)?;
+                removal.run(context, scanners)?;
             }
-            insertion.run(&mut context, scanners)?;
+            insertion.run(context, scanners)?;
+            // A search may have found a group that is sure to rise far, and left it to a leap.
             if context.findings.iter().all(|found| found.leaping.is_empty()) {
                 return Ok(());
             }
-        };
-        let result = phases();
-        context.count_span();
-        result
+        }
     }
 
     /// Forgets a repair that has stopped short.
@@ -113,9 +119,9 @@ impl Repair {
         }
     }
 
-    /// Ends an epoch, and gives the number of its waits for a lock, and of its crowded labels.
+    /// Ends an epoch, and adds its searches' counters to `stats`.
     #[inline]
-    pub fn rest(&mut self) -> (u64, u64) {
-        self.insertion.rest()
+    pub fn rest(&mut self, stats: &mut EpochStats) {
+        self.insertion.rest(stats);
     }
 }

@@ -182,6 +182,7 @@ fn notify(
     for &notice in notices.iter() {
         let w = notice as Id;
         let record = &records[w as usize];
+        // It has moved in this round, and counts for itself.
         if record.round() == state.round {
             continue;
         }
@@ -191,7 +192,9 @@ fn notify(
         match motion {
             Motion::Dropped => {
                 let lost = Counts { support: 1, later_neighbors: (place < from()).into() };
-                if record.add(-1, lost, access).support == status.core() {
+                let before = record.add(-1, lost, access);
+                // Of all the threads that take from it, one sees it cross the threshold.
+                if before.support == status.core() {
                     findings.falling.put(w);
                 }
             }

@@ -73,6 +73,7 @@ fn lower(
         return;
     }
     let Some(since) = record.claim(state.round, access) else { return };
+    // A vertex that is one neighbor short falls by exactly one, and need not be scanned for that.
     let core = if support + 1 == old.core() {
         support
     } else {

@@ -15,7 +15,9 @@ use crate::engine::{Id, MAX_ID};
 /// turns, so that no part of the graph keeps more than its share.
 #[inline(always)]
 pub fn keeper_first(u: Id, v: Id) -> (Id, Id) {
-    std::hint::select_unpredictable((u < v) == ((u ^ v) & 1 == 1), (u, v), (v, u))
+    let lesser_keeps = (u ^ v) & 1 == 1;
+    let u_keeps = (u < v) == lesser_keeps;
+    std::hint::select_unpredictable(u_keeps, (u, v), (v, u))
 }
 
 #[derive(Clone)]
@@ -106,14 +108,19 @@ impl Graph {
         }
         let (keeper, other) = keeper_first(u, v);
         let (list, arena) = self.list(keeper);
-        let odd = self.shards[keeper as usize >> self.shard_bits].odd_sums.get(&(keeper, other));
-        odd.copied().unwrap_or_else(|| list.find(arena(), other).is_some().into())
+        let shard = &self.shards[keeper as usize >> self.shard_bits];
+        match shard.irregular_multiplicities.get(&(keeper, other)) {
+            Some(&multiplicity) => multiplicity,
+            None => i64::from(list.find(arena(), other).is_some()),
+        }
     }
 
     /// The edges whose multiplicity is below zero: absent, but remembered.
     pub fn debts(&self) -> impl Iterator<Item = (Id, Id)> {
-        let sums = self.shards.iter().filter(|shard| shard.debts > 0).flat_map(|s| &s.odd_sums);
-        sums.filter(|(_, sum)| **sum < 0).map(|(&(u, v), _)| (u.min(v), u.max(v)))
+        let indebted = self.shards.iter().filter(|shard| shard.debts > 0);
+        let irregular = indebted.flat_map(|shard| &shard.irregular_multiplicities);
+        let debts = irregular.filter(|(_, multiplicity)| **multiplicity < 0);
+        debts.map(|(&(u, v), _)| (u.min(v), u.max(v)))
     }
 
     #[inline(always)]

@@ -71,9 +71,10 @@ impl Hubs {
     #[cold]
     pub fn note_edge(&self, order: &Order, hub: Id, neighbor: Id, flip: Flip) {
         let Some(index) = self.index(hub) else { return };
-        let supports = i32::from(order.core(neighbor) >= index.floor);
         let mut entries = index.entries();
-        entries.add_support(supports * flip as i32);
+        if order.core(neighbor) >= index.floor {
+            entries.add_support(flip as i32);
+        }
         if flip == Flip::Removed {
             entries.listed.remove(&neighbor);
         } else if must_list(order, hub, index.floor, neighbor) {

@@ -45,14 +45,18 @@ pub fn block_len(len: usize) -> usize {
 /// The slot of `id`. Without an early exit the scan is vectorized, and has no branch to mispredict.
 #[inline(always)]
 fn position(slots: &[Id], id: Id) -> Option<usize> {
-    let (mut hits, mut numbers) = ([0; LANES], [1, 2, 3, 4]);
+    // Slots are numbered from 1, so that 0 means no hit. At most one slot matches.
+    let mut hits = [0; LANES];
+    let mut numbers = [1, 2, 3, 4];
     for lanes in slots.as_chunks::<LANES>().0 {
         for lane in 0..LANES {
-            hits[lane] |= u32::from(lanes[lane] == id).wrapping_neg() & numbers[lane];
+            let all_ones_if_equal = u32::from(lanes[lane] == id).wrapping_neg();
+            hits[lane] |= all_ones_if_equal & numbers[lane];
             numbers[lane] += LANES as u32;
         }
     }
-    (hits.into_iter().fold(0, |a, b| a | b) as usize).checked_sub(1)
+    let number = hits.into_iter().fold(0, |a, b| a | b);
+    (number as usize).checked_sub(1)
 }
 
 impl Default for List {
@@ -64,11 +68,13 @@ impl Default for List {
 impl List {
     /// An empty list over a new block at the end of the arena.
     pub fn allocate(arena: &mut Vec<Id>, block_len: usize) -> Self {
-        let (mut list, start) = (Self::default(), arena.len());
+        let mut list = Self::default();
+        let start = arena.len();
         if block_len > 0 {
             assert!(u32::try_from(start + block_len).is_ok(), "a shard holds too many neighbors");
             arena.lengthen(start + block_len, || VACANT);
-            (list.words[0], list.words[1]) = (start as u32, block_len as u32);
+            list.words[0] = start as u32;
+            list.words[1] = block_len as u32;
             list.words[INLINE - 1] = ELSEWHERE;
         }
         list
@@ -97,7 +103,9 @@ impl List {
     /// with room to spare.
     #[inline(always)]
     pub fn is_sparse(&self) -> bool {
-        self.block_len() > 0 && (self.len() * 5 < self.block_len() || self.len() <= INLINE * 3 / 4)
+        let is_mostly_empty = self.len() * 5 < self.block_len();
+        let would_fit_inline = self.len() <= INLINE * 3 / 4;
+        self.block_len() > 0 && (is_mostly_empty || would_fit_inline)
     }
 
     /// The slots that may hold a neighbor.
@@ -173,9 +181,12 @@ impl List {
     #[inline(always)]
     pub fn remove(&mut self, arena: &mut [Id], slot: usize) {
         self.len -= 1;
-        let (last, form) = (self.len(), self.form());
-        let close_gap = |slots: &mut [Id]| (slots[slot], slots[last]) = (slots[last], VACANT);
-        match form {
+        let last = self.len();
+        let close_gap = |slots: &mut [Id]| {
+            slots[slot] = slots[last];
+            slots[last] = VACANT;
+        };
+        match self.form() {
             Form::Inline => close_gap(&mut self.words),
             Form::Packed(start, _) => close_gap(&mut arena[start..]),
             Form::Table(start, len) => table::vacate(&mut arena[start..start + len], slot),
@@ -184,7 +195,9 @@ impl List {
 
     /// Fills this empty list with the neighbors in `source`, a list over `from`.
     pub fn copy(&mut self, arena: &mut [Id], source: &List, from: &[Id]) {
-        let (slots, is_table) = (source.slots(from), source.block_len() > PACKED);
+        let slots = source.slots(from);
+        let is_table = source.block_len() > PACKED;
+        // The slots can be copied as they lie, unless the form or the size of a table changes.
         let target = match self.form() {
             Form::Packed(start, _) if !is_table => &mut arena[start..],
             Form::Table(start, len) if is_table && len == slots.len() => &mut arena[start..],
@@ -199,6 +212,7 @@ impl List {
         let end = arena.len();
         let mut moved = Self::allocate(arena, block_len);
         let (old, new) = arena.split_at_mut(end);
+        // While it is filled, the block is addressed within the new part of the arena.
         let start = if block_len > 0 { end as u32 } else { 0 };
         moved.words[0] -= start;
         moved.copy(new, self, old);
@@ -210,11 +224,13 @@ impl List {
     #[inline(always)]
     pub fn prefetch<'a>(&self, arena: impl Fn() -> &'a [Id]) {
         if let Form::Packed(start, _) | Form::Table(start, _) = self.form() {
-            let (arena, last) = (arena(), self.len().saturating_sub(1));
-            let line = |line: usize| prefetch_at(arena, start + last.min(line * LINE));
-            (0..3).for_each(line);
+            let arena = arena();
+            let last = self.len().saturating_sub(1);
+            // Lines past the list's end repeat its last, so that the loops have fixed lengths.
+            let prefetch_line = |line: usize| prefetch_at(arena, start + last.min(line * LINE));
+            (0..3).for_each(prefetch_line);
             if last > 2 * LINE {
-                (3..=PACKED / LINE).for_each(line);
+                (3..=PACKED / LINE).for_each(prefetch_line);
             }
         }
     }

@@ -95,7 +95,8 @@ impl State {
     #[inline]
     pub(super) fn usual_visit(&self) -> Work {
         // A shift is close enough, and takes a tenth of the time of a division.
-        cost::visit(((3 * self.edges) >> self.vertices().max(1).ilog2()) as usize)
+        let usual_degree = (3 * self.edges) >> self.vertices().max(1).ilog2();
+        cost::visit(usual_degree as usize)
     }
 
     pub fn degree(&self, v: Id) -> usize {
@@ -150,8 +151,9 @@ impl State {
         if largest > max_id {
             return Err(EngineError::OutOfIds(largest));
         }
+        // The sums are checked one by one only once they could overflow at all.
         if i64::try_from(weight).is_err() {
-            self.check_sums(updates, largest)?;
+            self.check_multiplicities(updates, largest)?;
         }
         let len = largest as usize + 1;
         if len > self.ids() {
@@ -160,9 +162,12 @@ impl State {
             self.graph.grow(len);
             self.order.grow(len);
         }
+        // Rounds start over between epochs, long before they would run out within one.
         if self.round.0 > Round::LAST.0 / 2 {
             self.round = Round::default();
-            self.graph.records().iter().for_each(|record| _ = record.replace_round(self.round));
+            for record in self.graph.records() {
+                record.replace_round(self.round);
+            }
         }
         self.weight = weight;
         self.last_epoch = self.round;
@@ -170,17 +175,20 @@ impl State {
     }
 
     #[cold]
-    fn check_sums(&self, updates: &[EdgeUpdate], largest: Id) -> Result<(), EngineError> {
+    fn check_multiplicities(&self, updates: &[EdgeUpdate], largest: Id) -> Result<(), EngineError> {
         let mut sums = HashMap::new();
         sums.try_reserve(updates.len()).map_err(|_| EngineError::OutOfMemory(largest))?;
         for &EdgeUpdate { u, v, diff } in updates.iter().filter(|update| update.u != update.v) {
-            let (u, v) = (u.min(v), u.max(v));
-            let sum =
-                sums.entry((u, v)).or_insert_with(|| i128::from(self.graph.multiplicity(u, v)));
+            let edge = (u.min(v), u.max(v));
+            let sum = sums.entry(edge).or_insert_with(|| i128::from(self.graph.multiplicity(u, v)));
             *sum += i128::from(diff);
         }
+        // The least edge is named, so that the error does not depend on the table's order.
         let overflowing = sums.into_iter().filter(|(_, sum)| i64::try_from(*sum).is_err());
-        overflowing.min().map_or(Ok(()), |((u, v), _)| Err(EngineError::MultiplicityOverflow(u, v)))
+        match overflowing.min() {
+            Some(((u, v), _)) => Err(EngineError::MultiplicityOverflow(u, v)),
+            None => Ok(()),
+        }
     }
 
     /// Begins a round. An epoch that has used a billion of them is rebuilt, like one without labels.

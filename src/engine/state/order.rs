@@ -45,8 +45,20 @@ pub struct Order {
     status: Vec<AtomicU64>,
     space: LabelSpace,
     gap: Label,
-    /// No label of a core above 0 is less than the first or greater than the second.
-    ends: CachePadded<(AtomicU64, AtomicU64)>,
+    ends: CachePadded<Ends>,
+}
+
+/// No label of a core above 0 is less than `front`, or greater than `back`.
+#[derive(Default)]
+struct Ends {
+    front: AtomicU64,
+    back: AtomicU64,
+}
+
+impl Ends {
+    fn new(front: Label, back: Label) -> Self {
+        Self { front: AtomicU64::new(front), back: AtomicU64::new(back) }
+    }
 }
 
 impl Order {
@@ -58,39 +70,41 @@ impl Order {
 
     /// Starts over with labels for `vertices`, and leaves room for 60 times as many at each end.
     pub fn restart(&mut self, vertices: usize) -> Labels {
-        let (limit, vertices): (Label, _) = (1 << self.space.bits, vertices as Label);
+        let limit: Label = 1 << self.space.bits;
+        let vertices = vertices as Label;
         self.gap = (limit / 128 / (vertices + 1)).clamp(1, self.space.gap);
         let first = (limit - vertices * self.gap) / 2;
-        *self.ends = (AtomicU64::new(first), AtomicU64::new(first + vertices * self.gap));
+        *self.ends = Ends::new(first, first + vertices * self.gap);
         Labels { first, gap: self.gap }
     }
 
     /// The least label that may be in use.
     #[inline]
     pub fn front(&self) -> Label {
-        self.ends.0.load(Relaxed)
+        self.ends.front.load(Relaxed)
     }
 
     /// Labels below all that are in use. Those taken later are lower still.
     #[inline]
     pub fn take_front(&self, count: usize) -> Result<Labels, OutOfLabels> {
         let span = count as Label * self.gap;
-        let old = self.ends.0.fetch_update(Relaxed, Relaxed, |front| front.checked_sub(span));
+        let old = self.ends.front.fetch_update(Relaxed, Relaxed, |front| front.checked_sub(span));
         Ok(Labels { first: old.map_err(|_| OutOfLabels)? - span, gap: self.gap })
     }
 
     /// Labels above all that are in use.
     #[inline]
     pub fn take_back(&self, count: usize) -> Result<Labels, OutOfLabels> {
-        let (span, limit) = (count as Label * self.gap, 1 << self.space.bits);
+        let span = count as Label * self.gap;
+        let limit = 1 << self.space.bits;
         let take = |back| Some(back + span).filter(|&back| back < limit);
-        let old = self.ends.1.fetch_update(Relaxed, Relaxed, take);
+        let old = self.ends.back.fetch_update(Relaxed, Relaxed, take);
         Ok(Labels { first: old.map_err(|_| OutOfLabels)? + self.gap, gap: self.gap })
     }
 
     #[cfg(test)]
     pub fn labels_in_use(&self) -> std::ops::RangeInclusive<Label> {
-        self.ends.0.load(Relaxed)..=self.ends.1.load(Relaxed)
+        self.ends.front.load(Relaxed)..=self.ends.back.load(Relaxed)
     }
 
     pub fn reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
@@ -139,7 +153,8 @@ impl Order {
 impl Clone for Order {
     fn clone(&self) -> Self {
         let copy = |word: &AtomicU64| AtomicU64::new(word.load(Relaxed));
-        let ends = CachePadded::new((copy(&self.ends.0), copy(&self.ends.1)));
+        let ends =
+            CachePadded::new(Ends { front: copy(&self.ends.front), back: copy(&self.ends.back) });
         Self { status: self.status.iter().map(copy).collect(), ends, ..*self }
     }
 }

@@ -126,10 +126,9 @@ impl Record {
 
 impl Clone for Record {
     fn clone(&self) -> Self {
-        let (counts, mark) = (self.counts().pack(), self.round().0);
         Self {
-            counts: AtomicU64::new(counts),
-            mark: AtomicU32::new(mark),
+            counts: AtomicU64::new(self.counts().pack()),
+            mark: AtomicU32::new(self.round().0),
             neighbors: self.neighbors,
         }
     }

@@ -36,13 +36,18 @@ impl Region<'_> {
         let index = (keeper - self.base) as usize;
         let shard = &mut self.shards[index >> self.shard_bits];
         let slot = self.records[index].neighbors.find(&shard.arena, other);
-        let sum = shard.add_to_sum((keeper, other), slot.is_some(), diff);
+        let multiplicity = shard.add_to_multiplicity((keeper, other), slot.is_some(), diff);
         match slot {
-            None if sum > 0 => self.push(index, other),
-            Some(slot) if sum <= 0 => self.remove(index, slot),
-            _ => return None,
+            None if multiplicity > 0 => {
+                self.push(index, other);
+                Some(Flip::Added)
+            }
+            Some(slot) if multiplicity <= 0 => {
+                self.remove(index, slot);
+                Some(Flip::Removed)
+            }
+            _ => None,
         }
-        Some(if sum > 0 { Flip::Added } else { Flip::Removed })
     }
 
     /// Repeats a flip at the edge's other endpoint.
@@ -70,7 +75,10 @@ impl Region<'_> {
 
     /// Whether this is one shard, for which so many new neighbors are best met by [`Self::lay_out`].
     pub fn is_flooded_by(&self, arrivals: usize) -> bool {
-        matches!(&*self.shards, [shard] if arrivals * 2 > shard.arena.len() + 2 * self.len())
+        let [shard] = &*self.shards else { return false };
+        // A layout copies the arena, and reads every record.
+        let layout_work = shard.arena.len() + 2 * self.len();
+        2 * arrivals > layout_work
     }
 
     /// Gives each list of a flooded region room for its `arrivals`.
@@ -92,10 +100,11 @@ impl Region<'_> {
 
     #[inline(always)]
     fn push(&mut self, index: usize, neighbor: Id) {
-        while !self.records[index]
-            .neighbors
-            .push(&mut self.shards[index >> self.shard_bits].arena, neighbor)
-        {
+        loop {
+            let arena = &mut self.shards[index >> self.shard_bits].arena;
+            if self.records[index].neighbors.push(arena, neighbor) {
+                return;
+            }
             self.refit(index, self.records[index].degree() / 3 + 1);
         }
     }
@@ -111,7 +120,8 @@ impl Region<'_> {
 
     #[cold]
     fn refit(&mut self, index: usize, room: usize) {
-        let (shard, len) = (index >> self.shard_bits, 1 << self.shard_bits);
+        let shard = index >> self.shard_bits;
+        let len = 1 << self.shard_bits;
         let records = self.records.chunks_mut(len).nth(shard).expect("the vertex is in a shard");
         self.shards[shard].refit(records, index % len, room);
     }

@@ -15,66 +15,68 @@ pub struct Shard {
     /// The slots of the arena that no list owns any more.
     garbage: usize,
     /// The multiplicities other than 0 and 1, each under its keeper. The lists imply the rest.
-    pub odd_sums: HashMap<(Id, Id), i64>,
-    /// No list has had a longer block since the last layout.
-    pub longest: usize,
+    pub irregular_multiplicities: HashMap<(Id, Id), i64>,
     /// How many of those are below zero.
     pub debts: usize,
+    /// No list has had a longer block since the last layout.
+    pub longest: usize,
 }
 
 impl Shard {
-    /// Adds to the multiplicity of an edge, and gives the sum.
+    /// Adds to the multiplicity of an edge, and gives the result.
     ///
-    /// Sums wrap, so that only an epoch's final sum has to fit.
+    /// Sums wrap, so that only an epoch's final multiplicity has to fit.
     #[inline(always)]
-    pub fn add_to_sum(&mut self, edge: (Id, Id), is_listed: bool, diff: i64) -> i64 {
-        let sum = i64::from(is_listed).wrapping_add(diff);
-        let may_be_odd = if is_listed { self.odd_sums.len() } else { self.debts } > 0;
-        if may_be_odd || !matches!(sum, 0 | 1) {
-            self.add_to_odd_sum(edge, is_listed, diff)
-        } else {
-            sum
+    pub fn add_to_multiplicity(&mut self, edge: (Id, Id), is_listed: bool, diff: i64) -> i64 {
+        // An edge that is not listed can be in the map only as a debt.
+        let possible_entries =
+            if is_listed { self.irregular_multiplicities.len() } else { self.debts };
+        let if_regular = i64::from(is_listed).wrapping_add(diff);
+        if possible_entries == 0 && is_regular(if_regular) {
+            return if_regular;
         }
+        self.add_through_map(edge, is_listed, diff)
     }
 
     #[inline(never)]
-    fn add_to_odd_sum(&mut self, edge: (Id, Id), is_listed: bool, diff: i64) -> i64 {
-        let sums = &mut self.odd_sums;
-        or_unwind(sums.try_reserve(1));
-        let entry = sums.entry(edge);
-        let old = if let Entry::Occupied(odd) = &entry { *odd.get() } else { is_listed.into() };
-        let sum = old.wrapping_add(diff);
-        self.debts = self.debts + usize::from(sum < 0) - usize::from(old < 0);
-        match (entry, sum) {
-            (Entry::Vacant(_), 0 | 1) => {}
-            (Entry::Occupied(odd), 0 | 1) => {
-                odd.remove();
-                if sums.capacity() > 8 * sums.len() + 64 {
-                    let mut smaller = HashMap::new();
-                    or_unwind(smaller.try_reserve(2 * sums.len()));
-                    smaller.extend(sums.drain());
-                    *sums = smaller;
-                }
-            }
-            (entry, _) => drop(entry.insert(sum)),
+    fn add_through_map(&mut self, edge: (Id, Id), is_listed: bool, diff: i64) -> i64 {
+        let map = &mut self.irregular_multiplicities;
+        or_unwind(map.try_reserve(1));
+        let entry = map.entry(edge);
+        let old = match &entry {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(_) => i64::from(is_listed),
+        };
+        let new = old.wrapping_add(diff);
+        self.debts += usize::from(new < 0);
+        self.debts -= usize::from(old < 0);
+        if !is_regular(new) {
+            entry.insert(new);
+        } else if let Entry::Occupied(entry) = entry {
+            entry.remove();
+            shrink_if_sparse(map);
         }
-        sum
+        new
     }
 
     /// Gives the list of `records[index]` a block that suits its length and `room` more.
     #[cold]
     pub fn refit(&mut self, records: &mut [Record], index: usize, room: usize) {
-        let (vertices, list) = (records.len(), &mut records[index].neighbors);
-        let (wanted, arena) = (block_len(list.len() + room), &mut self.arena);
+        let vertices = records.len();
+        let list = &mut records[index].neighbors;
+        let wanted = block_len(list.len() + room);
         self.garbage += list.block_len();
-        let is_full = arena.len() + wanted > arena.capacity();
-        if self.garbage > arena.len() / if is_full { 5 } else { 2 } + 2 * vertices {
+        // A full arena must be copied anyway, so less garbage makes a new layout worth its while.
+        let is_full = self.arena.len() + wanted > self.arena.capacity();
+        let tolerated_garbage = if is_full { self.arena.len() / 5 } else { self.arena.len() / 2 };
+        // A layout reads every record, which the garbage must pay for too.
+        if self.garbage > tolerated_garbage + 2 * vertices {
             return self.lay_out(records, |other| if other == index { room } else { 0 });
         }
         if is_full {
-            or_unwind(arena.try_reserve_exact(wanted + arena.len() / 8 + vertices));
+            or_unwind(self.arena.try_reserve_exact(wanted + self.arena.len() / 8 + vertices));
         }
-        list.relocate(arena, wanted);
+        list.relocate(&mut self.arena, wanted);
         self.longest = self.longest.max(wanted);
     }
 
@@ -96,6 +98,23 @@ impl Shard {
                 *neighbors = list;
             }
         }
-        (self.arena, self.garbage) = (arena, 0);
+        self.arena = arena;
+        self.garbage = 0;
+    }
+}
+
+/// Whether the lists alone imply this multiplicity.
+#[inline(always)]
+fn is_regular(multiplicity: i64) -> bool {
+    matches!(multiplicity, 0 | 1)
+}
+
+/// Like `shrink_to`, but unwinds where that would abort for want of memory.
+fn shrink_if_sparse(map: &mut HashMap<(Id, Id), i64>) {
+    if map.capacity() > 8 * map.len() + 64 {
+        let mut smaller = HashMap::new();
+        or_unwind(smaller.try_reserve(2 * map.len()));
+        smaller.extend(map.drain());
+        *map = smaller;
     }
 }

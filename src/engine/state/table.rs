@@ -14,7 +14,10 @@ pub const VACANT: Id = MAX_ID + 1;
 /// they are read would crowd together when their table grows or shrinks.
 #[inline]
 pub fn home(id: Id, len: usize) -> usize {
-    (((scramble(u64::from(id) | (len as u64) << 32) >> 32) * len as u64) >> 32) as usize
+    let len = len as u64;
+    let hash = scramble(len << 32 | u64::from(id)) >> 32;
+    // The product scales 32 bits to the table, without a division.
+    ((hash * len) >> 32) as usize
 }
 
 #[inline]

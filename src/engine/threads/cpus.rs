@@ -21,11 +21,15 @@ pub fn allowance() -> &'static Allowance {
     };
     ALLOWANCE.get_or_init(|| {
         let cpus = system::of_process();
-        let unpinned = (cpus != system::of_thread()).then(|| {
-            let thread = std::thread::Builder::new().spawn(move || (confine_to(&cpus), ask()).1);
-            thread.ok()?.join().ok()
+        if cpus == system::of_thread() {
+            return ask();
+        }
+        // This thread is pinned, so a new one asks with all the CPUs of the process.
+        let unpinned = std::thread::Builder::new().spawn(move || {
+            confine_to(&cpus);
+            ask()
         });
-        unpinned.flatten().unwrap_or_else(ask)
+        unpinned.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(ask)
     })
 }
 

@@ -1,6 +1,7 @@
 //! The rayon pool that helps with large epochs, started at first use and shared within the process.
 
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
+use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -9,8 +10,10 @@ use crate::engine::Config;
 
 const MAX_THREADS: usize = 1 << 10;
 
-/// The pools of this crate that have a user, at most one of each kind.
-static POOLS: Mutex<Vec<(Kind, Weak<ThreadPool>)>> = Mutex::new(Vec::new());
+type Pools = Vec<(Layout, Weak<ThreadPool>)>;
+
+/// The pools of this crate that have a user, at most one of each layout.
+static POOLS: Mutex<Pools> = Mutex::new(Vec::new());
 
 /// What the user has said about threads.
 #[derive(Clone, Debug, Default)]
@@ -23,8 +26,9 @@ pub struct Placement {
     pub own_pool: Option<Arc<ThreadPool>>,
 }
 
+/// What two users must agree on to share a pool.
 #[derive(Clone, PartialEq, Eq)]
-struct Kind {
+struct Layout {
     threads: usize,
     cpus: Vec<usize>,
     is_pinned: bool,
@@ -35,7 +39,7 @@ struct Kind {
 /// A claim on a pool.
 #[derive(Clone)]
 pub struct Pool {
-    kind: Kind,
+    layout: Layout,
     parallelism: usize,
     started: Option<Arc<ThreadPool>>,
 }
@@ -46,22 +50,23 @@ impl Pool {
         let mut cpus = if cpus.is_empty() { &allowance().cpus } else { cpus }.clone();
         cpus.sort_unstable();
         cpus.dedup();
-        let room =
-            allowance().parallelism.min(if cpus.is_empty() { usize::MAX } else { cpus.len() });
+        // The list is still empty on a system that does not tell.
+        let listed_cpus = if cpus.is_empty() { usize::MAX } else { cpus.len() };
+        let usable_cpus = allowance().parallelism.min(listed_cpus);
         let threads = match own_pool {
             Some(pool) => pool.current_num_threads(),
-            None if *threads == 0 => room,
+            None if *threads == 0 => usable_cpus,
             None => *threads,
         };
         // Pinning fewer threads than CPUs would crowd every process onto the same few.
         let is_pinned = !is_unpinned && own_pool.is_none() && (1..=threads).contains(&cpus.len());
-        let (threads, process) = (threads.min(MAX_THREADS), std::process::id());
-        let kind = Kind { threads, cpus, is_pinned, process };
-        Self { kind, parallelism: threads.min(room), started: own_pool.clone() }
+        let threads = threads.min(MAX_THREADS);
+        let layout = Layout { threads, cpus, is_pinned, process: std::process::id() };
+        Self { layout, parallelism: threads.min(usable_cpus), started: own_pool.clone() }
     }
 
     pub fn threads(&self) -> usize {
-        self.kind.threads
+        self.layout.threads
     }
 
     /// How many of the threads can run at once.
@@ -70,14 +75,14 @@ impl Pool {
     }
 
     pub fn is_pinned(&self) -> bool {
-        self.kind.is_pinned
+        self.layout.is_pinned
     }
 
     /// The pool, or `None` if the system refuses to start its threads.
     pub fn get(&mut self) -> Option<&Arc<ThreadPool>> {
         self.disown_after_fork();
         if self.started.is_none() {
-            self.started = self.kind.shared();
+            self.started = self.layout.shared();
         }
         self.started.as_ref()
     }
@@ -94,7 +99,7 @@ impl Pool {
 
     /// Ending a parent's pool would take locks that its threads may have held at the fork.
     fn disown_after_fork(&mut self) {
-        if self.started.is_some() && self.kind.process != std::process::id() {
+        if self.started.is_some() && self.layout.process != std::process::id() {
             std::mem::forget(self.started.take());
         }
     }
@@ -106,20 +111,19 @@ impl Drop for Pool {
     }
 }
 
-impl Kind {
+impl Layout {
+    /// The running pool of this layout, or else a new one.
     fn shared(&mut self) -> Option<Arc<ThreadPool>> {
         self.process = std::process::id();
-        // The holder of the lock may be a thread that a fork left behind, so the wait has an end.
-        let pause = || std::thread::sleep(std::time::Duration::from_millis(1));
-        let Some(mut pools) = (0..100).find_map(|_| POOLS.try_lock().map_err(|_| pause()).ok())
-        else {
-            return self.start();
-        };
+        let Some(mut pools) = lock_pools() else { return self.start() };
         pools.retain(|(_, pool)| pool.strong_count() > 0);
-        let running = pools.iter().find(|(kind, _)| kind == self);
-        running.and_then(|(_, pool)| pool.upgrade()).or_else(|| {
-            self.start().inspect(|pool| pools.push((self.clone(), Arc::downgrade(pool))))
-        })
+        let running = pools.iter().find(|(layout, _)| layout == self);
+        if let Some(pool) = running.and_then(|(_, pool)| pool.upgrade()) {
+            return Some(pool);
+        }
+        let pool = self.start()?;
+        pools.push((self.clone(), Arc::downgrade(&pool)));
+        Some(pool)
     }
 
     fn start(&self) -> Option<Arc<ThreadPool>> {
@@ -128,9 +132,24 @@ impl Kind {
         // first choice that the system allows.
         let place = move |index: usize| {
             let own = if is_pinned { &cpus[index % cpus.len()..][..1] } else { &cpus };
-            let _ = [own, &cpus, &allowance().cpus].into_iter().any(cpus::confine_to);
+            for choice in [own, &cpus, &allowance().cpus] {
+                if cpus::confine_to(choice) {
+                    break;
+                }
+            }
         };
         let builder = ThreadPoolBuilder::new().num_threads(threads).start_handler(place);
         builder.thread_name(|index| format!("kcore-{index}")).build().ok().map(Arc::new)
     }
+}
+
+/// The holder of the lock may be a thread that a fork left behind, so the wait ends after 100 ms.
+fn lock_pools() -> Option<MutexGuard<'static, Pools>> {
+    for _ in 0..100 {
+        if let Ok(pools) = POOLS.try_lock() {
+            return Some(pools);
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    None
 }

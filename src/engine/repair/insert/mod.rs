@@ -14,6 +14,7 @@ pub mod labels;
 mod scout;
 pub mod search;
 mod subgraph;
+mod waste;
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -21,15 +22,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use labels::LabelStock;
 use scout::Scout;
 use search::{Reach, Search, Step};
+use waste::WasteByCore;
 
 use super::recount::{Motion, Scanner, recount};
 use super::{Context, Stop};
-use crate::engine::Core;
+use crate::engine::EpochStats;
 use crate::engine::cost::{self, Work};
 use crate::engine::findings::Findings;
 use crate::engine::memory::{Grow, note_handover};
-use crate::engine::state::{Place, State};
-use crate::engine::threads::sync::AtomicU64;
+use crate::engine::state::Place;
 use crate::engine::threads::{Lists, PerThread};
 
 #[derive(Default)]
@@ -62,7 +63,8 @@ impl Insertion {
                 self.search_each_core(context)?;
                 continue;
             }
-            let threads = context.begin(3 * len as Work * context.state.usual_visit())?;
+            let visits = len as Work * cost::VISITS_PER_SEED;
+            let threads = context.begin(visits * context.state.usual_visit())?;
             context.state.next_round()?;
             self.motion = Some(Motion::Rose { front: context.state.order.front() });
             self.search_each_seed(context, threads)?;
@@ -111,9 +113,10 @@ impl Insertion {
     fn search_each_core(&mut self, context: &mut Context) -> Result<(), Stop> {
         let core = |seed: &Place| seed.status().core();
         let rising = context.findings.gather(|found| &mut found.rising);
-        // A search that has got here is long, so it is worth a thread.
+        // A search that has got here is long, so each core is worth a thread.
         let cores = rising.len().min(context.state.max_core() as usize + 1) as Work;
         let long_search = context.tuning.search_patience.max(1) * context.state.usual_visit();
+        // Its work cannot be foreseen, so this only stops a repair that is over its limit already.
         context.begin(0)?;
         let threads = context.crew.threads_for(cores * long_search);
 
@@ -145,17 +148,14 @@ impl Insertion {
         self.workers.iter_mut().for_each(|worker| worker.search.risen.clear());
     }
 
-    /// Ends an epoch, and gives the number of its waits for a lock, and of its crowded labels.
+    /// Ends an epoch, and adds its searches' counters to `stats`.
     #[inline]
-    pub fn rest(&mut self) -> (u64, u64) {
-        let mut waits = 0;
-        let mut crowdings = 0;
+    pub fn rest(&mut self, stats: &mut EpochStats) {
         for Worker { search, .. } in self.workers.iter_mut() {
-            waits += std::mem::take(&mut search.lock_waits);
-            crowdings += std::mem::take(&mut search.crowdings);
+            stats.lock_waits += std::mem::take(&mut search.lock_waits);
+            stats.relabels += std::mem::take(&mut search.label_shortages);
         }
         self.workers.rest();
-        (waits, crowdings)
     }
 }
 
@@ -205,46 +205,6 @@ fn run_step<'a>(
     });
     let worst = workers.iter_mut().filter_map(|worker| worker.stop.take()).max();
     worst.map_or(Ok(()), Err)
-}
-
-/// The work that the first step's longer searches have spent in each core to no effect.
-#[derive(Default)]
-struct WasteByCore {
-    wasted: Vec<AtomicU64>,
-    is_used: AtomicBool,
-}
-
-impl WasteByCore {
-    #[inline]
-    fn reset(&mut self, state: &State) {
-        if std::mem::take(self.is_used.get_mut()) {
-            self.wasted.clear();
-        }
-        self.wasted.lengthen(state.max_core() as usize + 1, AtomicU64::default);
-    }
-
-    /// The cores that are new in this epoch count as the highest old one.
-    #[inline]
-    fn of(&self, core: Core) -> &AtomicU64 {
-        &self.wasted[(self.wasted.len() - 1).min(core as usize)]
-    }
-
-    /// Short searches are left out, so that threads seldom write here.
-    #[inline]
-    fn add(&self, core: Core, work: Work) {
-        if work > cost::SHORT_SEARCH {
-            self.of(core).fetch_add(work, Relaxed);
-            self.is_used.store(true, Relaxed);
-        }
-    }
-
-    /// Whether so much has been wasted that one search of the whole shell is the better bet.
-    #[inline]
-    fn is_excessive(&self, state: &State, core: Core) -> bool {
-        let wasted = self.of(core).load(Relaxed);
-        let whole_shell = || state.shell(core) as Work * cost::visit(4 * core as usize);
-        wasted > 0 && wasted > whole_shell() / cost::WASTED_SHARE_OF_SHELL
-    }
 }
 
 /// Raises the flag when it is dropped, which it is only by a panic.

@@ -46,14 +46,16 @@ impl Scout {
                     continue;
                 }
                 let own = status_of(v);
-                let mut first = (own.distance_to(own.last_of_core()), v);
+                // The nearest later neighbor in its core, with the distance to it, or else itself.
+                let mut nearest = (own.distance_to(own.last_of_core()), v);
                 for &w in state.graph.neighbors(v, hub) {
                     let found = (own.distance_to(status_of(w)), w);
-                    first = std::hint::select_unpredictable(found.0 < first.0, found, first);
+                    nearest = std::hint::select_unpredictable(found.0 < nearest.0, found, nearest);
                 }
-                if first.1 != v {
-                    state.graph.prefetch_record(first.1);
-                    next.put(first.1);
+                let (_, first_later) = nearest;
+                if first_later != v {
+                    state.graph.prefetch_record(first_later);
+                    next.put(first_later);
                 }
             }
         }

@@ -74,7 +74,7 @@ pub struct Search {
     pub risen: Vec<Place>,
     pub lock_waits: u64,
     /// Times that there were too few labels for an eviction.
-    pub crowdings: u64,
+    pub label_shortages: u64,
 }
 
 impl Search {
@@ -97,6 +97,7 @@ impl Search {
             let queued = self.subgraph.first_queued();
             let next = queued.min(seed);
             let is_same_core = next.status().core() == self.core;
+            // Evictions come first, since they may empty the queue or doom further candidates.
             if self.subgraph.has_doomed() {
                 match self.evict(step.state, is_same_core.then(|| next.status().label())) {
                     Ok(true) if self.subgraph.live() > 0 => continue,
@@ -104,6 +105,7 @@ impl Search {
                     Err(error) => break error.into(),
                 }
             }
+            // The candidates have been decided once none is live, or nothing is left for them to pass.
             let candidates = self.subgraph.candidates().len();
             let live = self.subgraph.live();
             if candidates > 0 && (!is_same_core || live == 0) {
@@ -122,6 +124,7 @@ impl Search {
             if findings.work > step.limit || findings.work - committed > patience {
                 break Stop::OverLimit;
             }
+            // A vertex may be both a seed and queued.
             if next == seed {
                 self.take_seed(step.state);
             }
@@ -146,6 +149,7 @@ impl Search {
         self.release(step);
     }
 
+    /// Takes in the seeds that are still where they were noted, and prefetches for the first.
     #[inline(always)]
     fn begin(&mut self, state: &State, seeds: &[Place]) {
         // Whoever has moved a seed has mended it, or has noted it again.
@@ -167,6 +171,7 @@ impl Search {
         self.cold_seeds = self.seeds.len().saturating_sub(1);
     }
 
+    /// Takes the earliest seed, and prefetches in three stages for those behind it.
     #[inline(always)]
     fn take_seed(&mut self, state: &State) {
         self.seeds.pop();
@@ -194,6 +199,7 @@ impl Search {
             return;
         }
 
+        // The candidates may be evicted to behind this hub, and its index must list all later neighbors.
         if place.status().is_indexed()
             && let Some((index, node)) = state.hubs.index(v).zip(node)
         {
@@ -204,7 +210,7 @@ impl Search {
         let earlier_candidates = node.map_or(0, |node| self.subgraph.node(node).earlier_candidates);
         let degree = record.counts().later_neighbors + earlier_candidates;
         if degree > self.core {
-            if self.is_alone && self.subgraph.queue_len() <= cost::LONELY {
+            if self.is_alone && self.subgraph.queue_len() <= cost::TOO_FEW_TO_OVERLAP {
                 state.prefetch_all_around(v);
             }
             let neighbors = self.reader.read(state, v, findings).listed;
@@ -212,6 +218,7 @@ impl Search {
             let edges = self.subgraph.promote(node, degree, neighbors, &state.order);
             findings.work += cost::SEARCH_EDGE * edges as Work;
         } else if let Some(node) = node {
+            // Its earlier candidates will all end up after it, whether they rise or are evicted.
             self.passed.put((v, degree));
             self.subgraph.pass(node, self.core);
         } else {
@@ -241,6 +248,7 @@ impl Search {
             gives_up.then_some(false)
         });
         self.lock_waits += u64::from(has_waited);
+        // Its last holder may have moved it just before letting go.
         if is_locked && !is_there() {
             record.unlock();
             return false;
@@ -255,7 +263,7 @@ impl Search {
     fn evict(&mut self, state: &State, next: Option<Label>) -> Result<bool, OutOfLabels> {
         let room = next.map_or(Label::MAX, |next| (next - self.cursor).saturating_sub(1));
         let count = self.subgraph.evict(self.core, room.try_into().unwrap_or(usize::MAX));
-        self.crowdings += u64::from(self.subgraph.has_doomed());
+        self.label_shortages += u64::from(self.subgraph.has_doomed());
         if count == 0 {
             return Ok(false);
         }
@@ -332,6 +340,7 @@ impl Search {
             if let Some(sure_core) = sure_core {
                 findings.leaping.put((v, sure_core));
             } else if candidate.later_neighbors() > core + 1 {
+                // It must rise again. The next core may belong to another thread's search.
                 let keeps_it = step.reach != Reach::OwnCore;
                 let seeds = if keeps_it { &mut self.seeds } else { &mut findings.rising };
                 seeds.put(status.of(v));

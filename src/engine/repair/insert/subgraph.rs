@@ -25,7 +25,7 @@ pub type NodeId = u32;
 const NONE: u32 = u32::MAX;
 /// A candidate that has queued so many neighbors one by one queues all the rest.
 const SINGLY_QUEUED: u32 = 4;
-/// So does at once a candidate that follows so many others, since it is in a dense part.
+/// A candidate with so many earlier candidates queues all its neighbors at once, since it will last.
 const DENSE_FROM: u32 = 4;
 /// A longer list is first cut down to the neighbors of the same core, as ids are quick to write.
 const SHORT_LIST: usize = 16;
@@ -188,6 +188,7 @@ impl Subgraph {
             if node.earlier_candidates > 0 {
                 return status.of(vertex);
             }
+            // All candidates that queued it have been evicted since.
             node.role = Role::Idle;
             self.queue.pop();
         }
@@ -405,10 +406,12 @@ impl Subgraph {
 
 #[inline(always)]
 fn move_earliest_to_front(edges: &mut [Edge]) {
-    let mut earliest = (edges[0].place(), 0);
+    let mut earliest = edges[0].place();
+    let mut earliest_index = 0;
     for (index, edge) in edges.iter().enumerate().skip(1) {
-        let is_earlier = edge.place() < earliest.0;
-        earliest = std::hint::select_unpredictable(is_earlier, (edge.place(), index), earliest);
+        let is_earlier = edge.place() < earliest;
+        earliest = std::hint::select_unpredictable(is_earlier, edge.place(), earliest);
+        earliest_index = std::hint::select_unpredictable(is_earlier, index, earliest_index);
     }
-    edges.swap(0, earliest.1);
+    edges.swap(0, earliest_index);
 }

@@ -37,7 +37,9 @@ impl Budget {
 
     fn read_clock(&mut self) {
         let now = Instant::now();
-        if now > *self.deadline.get_or_insert(now + SLICE) {
+        // The slice begins at the first reading.
+        let deadline = *self.deadline.get_or_insert(now + SLICE);
+        if now > deadline {
             self.spent = RECORDS;
         }
         self.next_clock = self.spent + BETWEEN_CLOCKS;

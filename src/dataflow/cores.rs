@@ -4,7 +4,7 @@ use differential_dataflow::VecCollection;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::operator::{Single, as_updates, maintain};
+use super::operator::{Single, as_updates, maintain, maintain_with_stats};
 use super::{Diff, IntoCollection, Vertex};
 use crate::engine::{Id, State};
 use crate::named::Names;
@@ -99,27 +99,19 @@ where
 {
     fn core_numbers_with(self, config: Config) -> VecCollection<'scope, T, (V, Core), R> {
         let render = |(): &(), names: &Names<V>, change: &_| as_updates(names.change(change));
-        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, State::new, false, render)
-            .0
+        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, State::new, render)
     }
 
     fn core_changes_with(self, config: Config) -> VecCollection<'scope, T, CoreChange<V>, R> {
-        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, State::new, false, as_is)
-            .0
+        maintain::<Single<V>, _, _, _, _>(self.into_collection(), config, State::new, as_is)
     }
 
     fn core_changes_and_stats(
         self,
         config: Config,
     ) -> (VecCollection<'scope, T, CoreChange<V>, R>, VecCollection<'scope, T, EpochStats, R>) {
-        let (changes, stats) = maintain::<Single<V>, _, _, _, _>(
-            self.into_collection(),
-            config,
-            State::new,
-            true,
-            as_is,
-        );
-        (changes, stats.expect("they were asked for"))
+        let edges = self.into_collection();
+        maintain_with_stats::<Single<V>, _, _, _, _>(edges, config, State::new, as_is)
     }
 }
 

@@ -66,14 +66,7 @@ where
             let [old, new] = as_updates(names.change(change));
             [old.map(with_key), new.map(with_key)]
         };
-        maintain::<Keyed<K, V>, _, _, _, _>(
-            self.into_collection(),
-            config,
-            State::new,
-            false,
-            render,
-        )
-        .0
+        maintain::<Keyed<K, V>, _, _, _, _>(self.into_collection(), config, State::new, render)
     }
 
     fn keyed_core_changes_with(
@@ -83,13 +76,6 @@ where
         let render = |key: &K, names: &Names<V>, change: &_| {
             [Some(((key.clone(), names.change(change)), 1))]
         };
-        maintain::<Keyed<K, V>, _, _, _, _>(
-            self.into_collection(),
-            config,
-            State::new,
-            false,
-            render,
-        )
-        .0
+        maintain::<Keyed<K, V>, _, _, _, _>(self.into_collection(), config, State::new, render)
     }
 }

@@ -4,7 +4,7 @@ use differential_dataflow::VecCollection;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::operator::{Single, as_updates, maintain};
+use super::operator::{Single, as_updates, maintain, maintain_with_stats};
 use super::{Diff, IntoCollection, Vertex};
 use crate::engine::Id;
 use crate::kinds::tree::{self, Tree};
@@ -96,6 +96,10 @@ pub trait KindNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
 
 type OfAnyKind<V> = Single<V, AnyKind>;
 
+/// The number of a vertex in a two-sided core has a bit for each side on which it is a member.
+const LEFT: u64 = 1;
+const RIGHT: u64 = 2;
+
 impl<'scope, C, T, V, R> KindNumbers<'scope, T, V, R> for C
 where
     C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
@@ -126,31 +130,35 @@ where
     ) -> (VecCollection<'scope, T, V, R>, VecCollection<'scope, T, V, R>) {
         let make = move |config: &Config| AnyKind::new(Kind::Bicore(left, right), config);
         let render = |(): &(), names: &Names<V>, change: &NumberChange| {
-            [1, 2].map(|side| {
-                let sign = i8::from(change.new & side > 0) - i8::from(change.old & side > 0);
-                (sign != 0).then(|| ((side, vertex(name(names, change.vertex))), sign))
+            [LEFT, RIGHT].map(|side| {
+                let was_member = change.old & side != 0;
+                let is_member = change.new & side != 0;
+                let sign = if is_member { 1 } else { -1 };
+                let member = || (side, vertex(name(names, change.vertex)));
+                (was_member != is_member).then(|| (member(), sign))
             })
         };
         let edges = self.into_collection();
-        let members =
-            maintain::<OfAnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render);
-        let on =
-            |wanted| members.0.clone().flat_map(move |(side, v)| (side == wanted).then_some(v));
-        (on(1), on(2))
+        let members = maintain::<OfAnyKind<V>, _, _, _, _>(edges, Config::new(), make, render);
+        let on_side =
+            |wanted| members.clone().flat_map(move |(side, v)| (side == wanted).then_some(v));
+        (on_side(LEFT), on_side(RIGHT))
     }
 
     fn core_tree_with(
         self,
         config: Config,
     ) -> (VecCollection<'scope, T, CoreNode, R>, VecCollection<'scope, T, (V, u64), R>) {
+        // The operator has one output, so each record is a node or else a member.
         let render = |(): &(), names: &Names<V>, event: &tree::Event| match *event {
             tree::Event::Node(node, sign) => [Some(((Some(node), None), sign)), None],
-            tree::Event::Member { vertex, old, new } => [(old, -1), (new, 1)]
-                .map(|(node, sign)| Some(((None, Some((names.vertex(vertex), node?))), sign))),
+            tree::Event::Member { vertex, old, new } => {
+                let member = |node| (None, Some((names.vertex(vertex), node)));
+                [old.map(|node| (member(node), -1)), new.map(|node| (member(node), 1))]
+            }
         };
         let edges = self.into_collection();
-        let (both, _) =
-            maintain::<Single<V, Tree>, _, _, _, _>(edges, config, Tree::new, false, render);
+        let both = maintain::<Single<V, Tree>, _, _, _, _>(edges, config, Tree::new, render);
         (both.clone().flat_map(|(node, _)| node), both.flat_map(|(_, member)| member))
     }
 
@@ -166,14 +174,12 @@ where
         let render = |(): &(), names: &Names<V>, &Change { vertex, old, new }: &NumberChange| {
             [Some((Change { vertex: name(names, vertex), old, new }, 1))]
         };
-        let (changes, stats) = maintain::<OfAnyKind<V>, _, _, _, _>(
+        maintain_with_stats::<OfAnyKind<V>, _, _, _, _>(
             self.into_collection(),
             config,
             make,
-            true,
             render,
-        );
-        (changes, stats.expect("they were asked for"))
+        )
     }
 }
 
@@ -196,7 +202,7 @@ where
         let vertex = subject(name(names, change.vertex));
         as_updates(Change { vertex, old: number(change.old), new: number(change.new) })
     };
-    maintain::<OfAnyKind<V>, _, _, _, _>(edges, Config::new(), make, false, render).0
+    maintain::<OfAnyKind<V>, _, _, _, _>(edges, Config::new(), make, render)
 }
 
 fn name<V: Vertex>(names: &Names<V>, subject: Subject<Id>) -> Subject<V> {

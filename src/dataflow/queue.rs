@@ -33,7 +33,8 @@ impl<T: Ord, X> Queue<T, X> {
 
     /// Adds records in any order, though that of time is the quickest.
     pub fn push(&mut self, mut timed: impl DoubleEndedIterator<Item = (X, T)>) {
-        let (mut times, mut records) = (Vec::new(), Vec::with_capacity(timed.size_hint().0));
+        let mut times = Vec::new();
+        let mut records = Vec::with_capacity(timed.size_hint().0);
         while let Some((record, time)) = timed.next_back() {
             if !matches!(times.last(), Some((last, _)) if *last == time) {
                 times.push((time, records.len()));
@@ -64,7 +65,9 @@ impl<T: Ord, X> Queue<T, X> {
             into.append(PeekMut::pop(run).records);
         } else {
             into.open().extend(run.records.drain(first..));
-            if len < AHEAD && first / AHEAD != (first + len) / AHEAD {
+            // Each record is foreseen once, when the run passes a multiple of `AHEAD`.
+            let has_passed_multiple = first / AHEAD != (first + len) / AHEAD;
+            if len < AHEAD && has_passed_multiple {
                 let next = || run.records.iter().rev();
                 next().skip(AHEAD).take(AHEAD).for_each(|record| foresee(record, Distance::Far));
                 next().take(AHEAD).for_each(|record| foresee(record, Distance::Near));
@@ -88,7 +91,8 @@ fn sort<T: Ord>(times: &mut Vec<(T, usize)>, len: usize) -> Option<Vec<usize>> {
     if times.is_sorted_by(|a, b| a.0 > b.0) {
         return None;
     }
-    let (mut spans, mut end) = (BinaryHeap::with_capacity(times.len()), len);
+    let mut spans = BinaryHeap::with_capacity(times.len());
+    let mut end = len;
     while let Some((time, first)) = times.pop() {
         spans.push((time, first, end));
         end = first;

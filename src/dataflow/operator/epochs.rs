@@ -16,11 +16,11 @@ use crate::engine::{EpochStats, Maintainer};
 use crate::named::Names;
 
 /// So many changes are sent in one step.
-const CHANGES: usize = 64;
+const CHANGES_PER_STEP: usize = 64;
 /// So many updates of an open epoch are worth a trip to the pool to be named.
 const NAME_AHEAD: usize = 1 << 13;
 /// What the least epoch of a graph counts for in a [`Budget`].
-const EPOCH: usize = 16;
+const EPOCH_OVERHEAD: usize = 16;
 
 /// Takes some changes of one graph at one time, and with the last of them the epoch's counters.
 pub type Sink<'a, T, K, V, E> = dyn FnMut(&T, &K, &Names<V>, &[E], Option<&EpochStats>) + 'a;
@@ -46,8 +46,14 @@ struct Turn<G: Graphs> {
 
 impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
     pub fn new(executor: Executor<G::Maintainer>) -> Self {
-        let (waiting, gathered, graphs) = (Queue::new(), Chunks::default(), G::new());
-        Self { waiting, gathered, graphs, executor, time: None, turn: None }
+        Self {
+            waiting: Queue::new(),
+            gathered: Chunks::default(),
+            graphs: G::new(),
+            executor,
+            time: None,
+            turn: None,
+        }
     }
 
     /// Takes the updates of a message, and gives their number.
@@ -79,6 +85,7 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                 (None, _) => return,
             };
             if let Some(Turn { key, graph, sent }) = turn {
+                // A graph has its turn. Once it is back from the pool, its changes are sent.
                 if graph.is_none() {
                     *graph = executor.poll(budget);
                 }
@@ -88,31 +95,34 @@ impl<T: Ord + Clone, G: Graphs> Epochs<T, G> {
                     continue;
                 };
                 let rest = &executor.events()[*sent..];
-                let (changes, stats) = match rest.get(CHANGES) {
-                    Some(_) => (&rest[..CHANGES], None),
-                    None => (rest, Some(executor.stats())),
-                };
+                let changes = &rest[..rest.len().min(CHANGES_PER_STEP)];
+                let is_last = changes.len() == rest.len();
+                let stats = is_last.then(|| executor.stats());
                 done.names.prefetch_vertices(changes.iter().filter_map(G::Maintainer::vertex_of));
                 sink(time, key, &done.names, changes, stats.as_ref());
                 *sent += changes.len();
                 budget.spend(changes.len());
                 if let Some(stats) = stats {
-                    budget.spend(EPOCH + stats.searched as usize);
+                    budget.spend(EPOCH_OVERHEAD + stats.searched as usize);
                     Turn::end(turn, graphs, |graph| executor.keep(graph));
                     if graphs.is_idle() {
                         *in_hand = None;
                     }
                 }
             } else if waiting.earliest() == Some(time) {
-                budget.spend(waiting.pop(gathered, |(edge, _), at| graphs.prefetch(edge, at)));
+                // More updates of this epoch have arrived.
+                let prefetch = |(edge, _): &_, distance| graphs.prefetch(edge, distance);
+                budget.spend(waiting.pop(gathered, prefetch));
                 graphs.distribute(gathered);
             } else if open != Some(time) {
+                // The epoch has closed, and the next graph that it touches can run.
                 let (key, graph) = graphs.take(gathered, executor);
                 budget.spend(graph.edges.len());
                 *turn = Some(Turn { key, graph: executor.start(graph), sent: Some(0) });
             } else if gathered.top().last().is_some_and(|(edge, _)| G::names_ahead(edge))
                 && gathered.len() >= NAME_AHEAD
             {
+                // The epoch is still open, and has enough names to look up meanwhile.
                 let (key, graph) = graphs.take(gathered, executor);
                 executor.name_ahead(graph);
                 *turn = Some(Turn { key, graph: None, sent: None });

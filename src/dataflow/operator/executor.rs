@@ -101,17 +101,22 @@ impl<M: Maintainer> Executor<M> {
 
     /// A graph with no edges.
     pub fn new_graph<V>(&self) -> Box<Graph<V, M>> {
-        let (names, state) = (Names::Identity, (self.make)(&self.config));
-        Box::new(Graph { names, state, edges: Chunks::default() })
+        let state = (self.make)(&self.config);
+        Box::new(Graph { names: Names::Identity, state, edges: Chunks::default() })
     }
 
     /// Runs the graph's updates. If it gives `None`, the graph will come back from [`Self::poll`].
     pub fn start<V: Vertex>(&mut self, mut graph: Box<Graph<V, M>>) -> Option<Box<Graph<V, M>>> {
         let mut scratch = self.take_scratch();
-        let is_small =
-            scratch.driver.edits_inline(&graph.state, scratch.updates.len() + graph.edges.len());
-        let progress =
-            (is_small && graph.name(&mut scratch, None)).then(|| graph.start(&mut scratch));
+        let updates = scratch.updates.len() + graph.edges.len();
+        // It stays `None` if the epoch is too large even to be named here.
+        let mut progress = None;
+        if scratch.driver.edits_inline(&graph.state, updates) {
+            let is_named = graph.name(&mut scratch, None);
+            if is_named {
+                progress = Some(graph.start(&mut scratch));
+            }
+        }
         if progress == Some(Progress::Done) {
             scratch.updates.clear();
             self.scratch = Some(scratch);

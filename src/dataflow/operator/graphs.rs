@@ -104,14 +104,15 @@ impl<V: Vertex, M: Maintainer> Graphs for Single<V, M> {
 pub struct Keyed<K, V> {
     graphs: HashMap<K, Box<Graph<V, State>>>,
     /// The epoch's updates by key, apart from the graphs, each of which is then visited only once.
-    lots: Vec<Lot<K, V>>,
-    /// The index of each key's lot, until the first is taken.
-    lot_of: HashMap<K, usize>,
+    batches: Vec<Batch<K, V>>,
+    /// The index of each key's batch, until the first is taken.
+    batch_of: HashMap<K, usize>,
     /// Lent to each graph in turn. There may be millions, so none keeps a buffer.
     buffer: Chunks<Update<V>>,
 }
 
-struct Lot<K, V> {
+/// The updates of one key in the epoch in hand: its full chunks, and the one that is being filled.
+struct Batch<K, V> {
     key: K,
     full: Vec<Vec<Update<V>>>,
     open: Vec<Update<V>>,
@@ -124,8 +125,12 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     type Maintainer = State;
 
     fn new() -> Self {
-        let (graphs, lots, lot_of, buffer) = Default::default();
-        Self { graphs, lots, lot_of, buffer }
+        Self {
+            graphs: HashMap::new(),
+            batches: Vec::new(),
+            batch_of: HashMap::new(),
+            buffer: Chunks::default(),
+        }
     }
 
     fn route((key, _): &Self::Edge) -> u64 {
@@ -134,15 +139,16 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
 
     fn distribute(&mut self, gathered: &mut Chunks<(Self::Edge, i64)>) {
         while let Some(((key, edge), diff)) = gathered.pop() {
-            let next = self.lots.len();
-            let index = match self.lots.last() {
+            let next = self.batches.len();
+            // The updates of one key often come together, and then need no hashing.
+            let index = match self.batches.last() {
                 Some(last) if last.key == key => next - 1,
-                _ => *self.lot_of.entry_ref(&key).or_insert(next),
+                _ => *self.batch_of.entry_ref(&key).or_insert(next),
             };
             if index == next {
-                self.lots.push(Lot { key, full: Vec::new(), open: Vec::new() });
+                self.batches.push(Batch { key, full: Vec::new(), open: Vec::new() });
             }
-            let Lot { full, open, .. } = &mut self.lots[index];
+            let Batch { full, open, .. } = &mut self.batches[index];
             if open.len() == FULL {
                 full.push(std::mem::take(open));
             }
@@ -155,15 +161,15 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
         _: &mut Chunks<(Self::Edge, i64)>,
         executor: &Executor<State>,
     ) -> (K, Boxed<Self>) {
-        let Lot { key, full, open } = self.lots.pop().expect("an epoch has an update");
-        if !self.lot_of.is_empty() {
+        let Batch { key, full, open } = self.batches.pop().expect("an epoch has an update");
+        if !self.batch_of.is_empty() {
             // Clearing a table takes as long as it is large, so it keeps only the room that it has used.
-            let keys = self.lot_of.len();
-            self.lot_of.clear();
-            self.lot_of.shrink_to((2 * keys).min(KEPT_ITEMS));
+            let keys = self.batch_of.len();
+            self.batch_of.clear();
+            self.batch_of.shrink_to((2 * keys).min(KEPT_ITEMS));
         }
-        if self.lots.is_empty() {
-            self.lots.trim();
+        if self.batches.is_empty() {
+            self.batches.trim();
         }
         let mut graph = self.graphs.remove(&key).unwrap_or_else(|| executor.new_graph());
         graph.edges = std::mem::take(&mut self.buffer);
@@ -172,7 +178,7 @@ impl<K: Vertex, V: Vertex> Graphs for Keyed<K, V> {
     }
 
     fn is_idle(&self) -> bool {
-        self.lots.is_empty()
+        self.batches.is_empty()
     }
 
     fn put_back(&mut self, key: K, mut graph: Boxed<Self>) {

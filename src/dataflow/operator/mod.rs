@@ -36,7 +36,34 @@ type Outputs<'scope, T, O, R> =
 
 /// Builds the operator. `make` gives what is kept for a new graph, and `render` the output records
 /// of one of its events, each with its sign.
-pub fn maintain<'scope, G, T, R, O, const N: usize>(
+pub fn maintain<'scope, G: Graphs, T: Timestamp + TotalOrder, R: Diff, O: Data, const N: usize>(
+    edges: VecCollection<'scope, T, G::Edge, R>,
+    config: Config,
+    make: impl Fn(&Config) -> G::Maintainer + 'static,
+    render: impl Fn(&G::Key, &Names<G::Vertex>, &Event<G>) -> [Option<(O, i8)>; N] + 'static,
+) -> VecCollection<'scope, T, O, R> {
+    let (records, _) = build::<G, T, R, O, N>(edges, config, make, false, render);
+    records
+}
+
+/// The same, with a second output for the counters of each epoch.
+pub fn maintain_with_stats<'scope, G, T, R, O, const N: usize>(
+    edges: VecCollection<'scope, T, G::Edge, R>,
+    config: Config,
+    make: impl Fn(&Config) -> G::Maintainer + 'static,
+    render: impl Fn(&G::Key, &Names<G::Vertex>, &Event<G>) -> [Option<(O, i8)>; N] + 'static,
+) -> (VecCollection<'scope, T, O, R>, VecCollection<'scope, T, EpochStats, R>)
+where
+    G: Graphs,
+    T: Timestamp + TotalOrder,
+    R: Diff,
+    O: Data,
+{
+    let (records, stats) = build::<G, T, R, O, N>(edges, config, make, true, render);
+    (records, stats.expect("the counters were asked for"))
+}
+
+fn build<'scope, G, T, R, O, const N: usize>(
     edges: VecCollection<'scope, T, G::Edge, R>,
     config: Config,
     make: impl Fn(&Config) -> G::Maintainer + 'static,
@@ -60,9 +87,11 @@ where
     let background = Background::new(&config, scope.worker(), &address);
     let mut epochs = Epochs::<T, G>::new(Executor::new(config, Box::new(make), background));
     let mut alarm = Alarm::new(scope.worker(), address.clone());
-    let go_on = scope.activator_for(address);
+    let activator = scope.activator_for(address);
     // The messages that were too many for one turn, and the least of their stamps.
-    let (mut backlog, mut backlog_time) = (Vec::new(), None::<T>);
+    let mut backlog = Vec::new();
+    let mut backlog_time = None::<T>;
+    // A capability for each output, at the earliest time that may still have any.
     let mut held = Vec::<Capability<T>>::new();
 
     builder.build(|_| {
@@ -98,9 +127,11 @@ where
             }
             let Some(capability) = held.first() else { return };
 
-            let (mut output, mut counters) = (output.activate(), Vec::new());
+            let mut counters = Vec::new();
+            let mut output = output.activate();
             let mut session = output.session(capability);
             let frontier = frontiers[0].frontier();
+            // An epoch that still has messages in the backlog is open, whatever the frontier says.
             let open = earlier(frontier.first(), backlog_time.as_ref());
             let mut budget = Budget::new();
             epochs.run(open, &mut budget, &mut |time, key, names, events, stats| {
@@ -121,7 +152,7 @@ where
             }
 
             if !budget.remains() || !backlog.is_empty() {
-                go_on.activate();
+                activator.activate();
             }
             match earlier(epochs.earliest(), backlog_time.as_ref()) {
                 Some(time) => held.iter_mut().for_each(|held| held.downgrade(time)),

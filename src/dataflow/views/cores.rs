@@ -228,7 +228,11 @@ where
     K: Vertex,
     R: Diff,
 {
-    cores.reduce(|_, cores, top| top.extend(cores.last().map(|(core, _)| (**core, R::from(1)))))
+    cores.reduce(|_key, ascending, output| {
+        if let Some(&(&largest, _)) = ascending.last() {
+            output.push((largest, R::from(1)));
+        }
+    })
 }
 
 /// The vertices whose core passes `test`. One that passes before and after a change yields nothing.

@@ -92,13 +92,15 @@ where
 {
     fn expire_by(self, mut expiry: impl FnMut(&D, &T) -> Option<T> + 'static) -> Self {
         let scope = self.inner.scope();
-        let (mut waiting, mut negations, mut due) = (Queue::new(), Vec::new(), Chunks::default());
+        let mut waiting = Queue::new();
+        let mut negations = Vec::new();
+        let mut due = Chunks::default();
         // Covers the earliest time in `waiting`.
         let mut held = CapabilitySet::new();
 
         let stream = self.inner.unary_frontier(Pipeline, "Expire", move |_, info| {
             let mut alarm = Alarm::new(scope.worker(), info.address.clone());
-            let go_on = scope.activator_for(info.address);
+            let activator = scope.activator_for(info.address);
             move |(input, frontier), output| {
                 alarm.check();
                 input.for_each(|capability, updates| {
@@ -117,14 +119,17 @@ where
                         None => true,
                     });
                     waiting.push(negations.drain(..));
-                    capability.retain_least(0).into_iter().for_each(|least| held.insert(least));
+                    if let Some(least) = capability.retain_least(0) {
+                        held.insert(least);
+                    }
                     output.session(&capability).give_container(updates);
                 });
 
-                let (mut session, mut budget) = (output.session(&held), Budget::new());
+                let mut session = output.session(&held);
+                let mut budget = Budget::new();
                 while let Some(end) = waiting.earliest().filter(|end| !frontier.less_than(end)) {
                     if !budget.remains() {
-                        go_on.activate();
+                        activator.activate();
                         break;
                     }
                     let end = end.clone();

@@ -5,7 +5,7 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::operator::{Single, as_updates, maintain, maintain_with_stats};
-use super::{Diff, IntoCollection, Vertex};
+use super::{Diff, OrderedCollection, Vertex};
 use crate::engine::{Id, State};
 use crate::named::Names;
 use crate::{Config, Core, CoreChange, EpochStats};
@@ -92,7 +92,7 @@ pub trait CoreNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
 
 impl<'scope, C, T, V, R> CoreNumbers<'scope, T, V, R> for C
 where
-    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
+    C: OrderedCollection<'scope, T, (V, V), R>,
     T: Timestamp + TotalOrder,
     V: Vertex,
     R: Diff,

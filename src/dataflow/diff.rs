@@ -1,7 +1,8 @@
-//! The types in which a collection may count its records.
+//! The collections that the operators take, and the types in which those may count their records.
 
 use differential_dataflow::difference::{Abelian, Multiply};
 use differential_dataflow::{ExchangeData, VecCollection};
+use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 /// A diff that the operators and views take: `isize`, `i64` or `i32`. They give the same type.
@@ -83,4 +84,28 @@ where
     fn into_collection(self) -> VecCollection<'scope, T, D, R> {
         self.clone()
     }
+}
+
+/// A collection of `D` whose time is totally ordered, which is what every operator needs.
+///
+/// It is implemented for all such collections. It exists so that the compiler can say what is wrong
+/// with any other.
+#[diagnostic::on_unimplemented(
+    message = "core numbers need a collection of edges whose time is `TotalOrder`",
+    label = "either the time or the records of this collection do not fit",
+    note = "inside `iterate`, the time is `TotalOrder` only if the outer time is `()`: \
+            keep the operator beside the loop",
+    note = "an edge is a pair `(V, V)`, or `(key, (V, V))` in the keyed form: \
+            `map` a triple to a pair, and `explode` a weight into the diff",
+    note = "both ends of an edge have one type: `map` two types into one enum"
+)]
+pub trait OrderedCollection<'scope, T, D, R>:
+    IntoCollection<'scope, Time = T, Data = D, Diff = R>
+{
+}
+
+#[diagnostic::do_not_recommend]
+impl<'scope, C, T: TotalOrder, D, R> OrderedCollection<'scope, T, D, R> for C where
+    C: IntoCollection<'scope, Time = T, Data = D, Diff = R>
+{
 }

@@ -5,7 +5,7 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::operator::{Single, as_updates, maintain, maintain_with_stats};
-use super::{Diff, IntoCollection, Vertex};
+use super::{Diff, OrderedCollection, Vertex};
 use crate::engine::Id;
 use crate::kinds::tree::{self, Tree};
 use crate::kinds::{AnyKind, NumberChange};
@@ -102,7 +102,7 @@ const RIGHT: u64 = 2;
 
 impl<'scope, C, T, V, R> KindNumbers<'scope, T, V, R> for C
 where
-    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
+    C: OrderedCollection<'scope, T, (V, V), R>,
     T: Timestamp + TotalOrder,
     V: Vertex,
     R: Diff,

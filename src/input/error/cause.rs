@@ -70,14 +70,14 @@ pub enum Cause {
     #[error(
         "cannot tell the source and the target among {0}; say, with --columns source=NAME,target=NAME, and add --bipartite if they are two kinds of thing"
     )]
-    NoEnds(String),
+    NoEndpoints(String),
     #[error("both {1} and {2} could be the {0}; choose with --columns {3}")]
     Rivals(&'static str, Excerpt, Excerpt, String),
     #[error("{0} columns and no header; say what they are, as in --columns {1}")]
     Unlabeled(usize, String),
     /// The rows contradict the usual reading, or two readings fit: what was seen, and what to pass.
     #[error("{0}; {1}")]
-    Doubt(String, String),
+    Ambiguous(String, String),
     #[error("--columns names {0}, and no column has that name")]
     NoSuchColumn(Excerpt),
     #[error("column {0} has two roles; give each its own with --columns")]

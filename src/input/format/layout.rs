@@ -46,7 +46,7 @@ impl Role {
 pub struct Positions([Option<usize>; Role::ALL.len()]);
 
 impl Positions {
-    pub fn ends(source: usize, target: usize) -> Self {
+    pub fn of_endpoints(source: usize, target: usize) -> Self {
         Self::default().with(Role::Source, source).with(Role::Target, target)
     }
 
@@ -65,7 +65,7 @@ impl Positions {
     }
 
     /// The source and the target.
-    pub fn pair(&self) -> Option<(usize, usize)> {
+    pub fn endpoints(&self) -> Option<(usize, usize)> {
         self.get(Role::Source).zip(self.get(Role::Target))
     }
 

@@ -123,7 +123,7 @@ impl<'a> Output<'a> {
     }
 
     /// Begins a row of keys with the two that its layout declares.
-    pub fn ends(&mut self, source: &[u8], target: &[u8]) -> Result<(), Cause> {
+    pub fn endpoints(&mut self, source: &[u8], target: &[u8]) -> Result<(), Cause> {
         self.keyed("source", source).and_then(|()| self.keyed("target", target))
     }
 
@@ -145,7 +145,7 @@ impl<'a> Output<'a> {
     }
 
     /// Ends the row that is being made.
-    pub fn end(&mut self, line: u64) -> Result<(), Fault> {
+    pub fn end_row(&mut self, line: u64) -> Result<(), Fault> {
         self.rows.end(Kind::Data, line);
         self.next()
     }
@@ -162,7 +162,7 @@ impl<'a> Output<'a> {
         if self.weighted {
             self.cell(weight.unwrap_or(b"1"));
         }
-        self.end(line)
+        self.end_row(line)
     }
 
     /// Ends the row that is being made as one that cannot be used.

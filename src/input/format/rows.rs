@@ -40,7 +40,7 @@ pub(super) struct Entry {
 pub enum Kind {
     Data,
     /// A line that starts like a comment and splits like a row, such as `#rust,#go`.
-    Marked,
+    MaybeComment,
     /// Its one cell is the whole line.
     Comment,
     Broken,

@@ -87,7 +87,7 @@ pub fn read_table<'a>(
         out.value(cell);
         column += 1;
         if column == width {
-            out.end(row)?;
+            out.end_row(row)?;
             (row, column) = (row + 1, 0);
         }
     }

@@ -7,7 +7,7 @@ use super::names::{Naming, twins};
 use super::weights::{self, Weights};
 use crate::input::error::{Cause, Fault, limit};
 use crate::input::format::{Cell, Row, Rows, Separator};
-use crate::input::roles::{Cast, Plan, Update, When};
+use crate::input::roles::{Interpretation, Plan, Update, When};
 use crate::input::time::{Stamp, Times};
 use crate::input::value::{self, Time};
 
@@ -87,7 +87,7 @@ impl Recorder {
         let is_bare = !self.options.weighted && !plan.may_be_undirected(rows);
         let mut next = 0;
         loop {
-            // A row that the shortcut declines is often followed by more such.
+            // A row that the fast path declines is often followed by more such.
             let quick = if plan.columns() < keys.len() || !is_bare {
                 0
             } else {
@@ -115,17 +115,17 @@ impl Recorder {
         // No batch has so many rows that it could pass a limit from this far off.
         let has_room =
             (self.history.len() as u64) < limit::ROWS / 2 && self.volume < isize::MAX / 2;
-        let Some(shortcut) = plan
-            .shortcut()
+        let Some(fast_path) = plan
+            .fast_path()
             .filter(|it| has_room && (!it.is_timed() || self.times.takes_integers()))
         else {
             return 0;
         };
         let (before, history) = (self.history.len(), &mut self.history);
-        let keeps_times = shortcut.is_timed() && !self.options.ignore_times;
+        let keeps_times = fast_path.is_timed() && !self.options.ignore_times;
         let mut last = None;
         for row in rows.from(first) {
-            let Some([source, target, time]) = shortcut.cast(row) else { break };
+            let Some([source, target, time]) = fast_path.read(row) else { break };
             let Some(edge) = Naming::stand_in(source).zip(Naming::stand_in(target)) else { break };
             let is_new = keeps_times && last.replace(time) != Some(time);
             history.push(edge.into(), is_new.then(|| Time::from(time as i64)), 1);
@@ -153,13 +153,18 @@ impl Recorder {
             while plan.columns() < keys.len()
                 && row.columns().any(|(column, _)| column >= plan.columns())
             {
-                plan.admit(&keys[plan.columns()]);
+                plan.add_key(&keys[plan.columns()]);
             }
-            let recorded = match plan.cast(row) {
-                Ok(Cast::Update(update)) if is_bare => self.update(update, row, sides, is_plain),
-                Ok(Cast::Update(update)) => self.update_in_full(update, row, plan, sides, is_plain),
+            let recorded = match plan.interpret(row) {
+                Ok(Interpretation::Update(update)) if is_bare => {
+                    self.update(update, row, sides, is_plain)
+                }
+                Ok(Interpretation::Update(update)) => {
+                    self.update_in_full(update, row, plan, sides, is_plain)
+                }
                 Ok(other) => {
-                    self.history.report.comments += u64::from(matches!(other, Cast::Comment));
+                    self.history.report.comments +=
+                        u64::from(matches!(other, Interpretation::Comment));
                     Ok(())
                 }
                 Err(cause) => Err(cause),

@@ -53,7 +53,7 @@ impl Recorder {
             Stamp::Unsure { day_first: time, .. } | Stamp::Sure(time) => time,
         };
         let mut ends: Vec<_> = self.ends.drain(..).map(|(row, stamp)| (row, time(stamp))).collect();
-        if let Some((cause, line)) = times.take_doubt().filter(|_| !options.ignore_times) {
+        if let Some((cause, line)) = times.take_ambiguity().filter(|_| !options.ignore_times) {
             return Err(Fault { line, ..cause.into() });
         } else if options.ignore_times {
             return Ok(ends);
@@ -70,7 +70,7 @@ impl Recorder {
             .chain(ends.iter().map(|end| end.1))
             .filter(is_known);
         times.choose_unit(known.clone())?;
-        if times.may_be_guess()
+        if times.assumes_seconds()
             && let Some((first, last)) = known.clone().min().zip(known.max())
         {
             history.report.notices.extend(times.notice(first, last).filter(|_| !options.live));

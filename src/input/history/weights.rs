@@ -104,7 +104,7 @@ pub fn too_heavy(places: u32) -> Cause {
         1..=SPARE_PLACES => format!("pass --decimals {} or less to round them", places - 1),
         _ => format!("pass --decimals {SPARE_PLACES} or less to round them"),
     };
-    Cause::Doubt(
+    Cause::Ambiguous(
         format!("the weights overflow: with {places} decimals they may sum to {most}"),
         advice,
     )

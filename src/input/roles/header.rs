@@ -33,7 +33,7 @@ pub fn by_names(rows: &[Row], separator: Separator, options: &Options) -> Option
         [] => pairs::are_sure(&names(row)) && !row.iter().any(is_date),
         _ => row.len() >= 2 && wanted.iter().all(|name| columns::find(&names(row), name).is_some()),
     };
-    let end = rows.iter().position(Row::is_numbered).map_or(rows.len(), |first| first + 1);
+    let end = rows.iter().position(Row::starts_with_numbers).map_or(rows.len(), |first| first + 1);
     (0..end.min(Head::ROWS))
         .filter(|_| options.header != Some(false))
         .find(|&at| has_names(rows[at]) && (separator != Separator::Space || stands_out(rows, at)))
@@ -45,7 +45,7 @@ fn stands_out(rows: &[Row], at: usize) -> bool {
     let (above, width, below) = (&rows[..at], rows[at].len(), &rows[at + 1..]);
     let among_words = !above.is_empty()
         && above.iter().all(|row| row.len() == width)
-        && !below.iter().any(Row::is_numbered);
+        && !below.iter().any(Row::starts_with_numbers);
     !among_words && below.first().is_none_or(|row| row.len() == width || row.len() == width + 1)
 }
 

@@ -4,22 +4,22 @@
 //! values. Where the rows contradict it, or two readings fit, the file is refused with the flag that
 //! settles it. The first rows give a [`Plan`], which goes on checking itself against the others.
 
-mod cast;
+mod checks;
 mod columns;
-mod doubts;
+mod detector;
+mod fast_path;
 mod header;
+mod interpret;
 mod names;
 mod operation;
 mod plan;
 mod rules;
 mod sample;
-mod shortcut;
 mod table;
-mod watch;
 
-pub use cast::{Cast, Update, When};
+pub use checks::Evidence;
 pub use columns::Columns;
-pub use doubts::Evidence;
+pub use interpret::{Interpretation, Update, When};
 pub use plan::Plan;
 pub use rules::plan;
 pub use sample::Sample;

@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::Options;
-use super::doubts::Doubt;
+use super::checks::Check;
+use super::detector::RemovalDetector;
 use super::names::Name;
 use super::operation::Diffs;
-use super::watch::Watch;
 use crate::input::format::{Heading, Layout, Positions, Role};
 
 pub struct Plan {
@@ -33,8 +33,8 @@ pub struct Plan {
     pub(super) has_period_lists: bool,
     /// Whether the first row had a time, where a row may lack its key.
     pub(super) first_has_time: Option<bool>,
-    pub(super) watches: Vec<Watch>,
-    pub(super) doubts: Vec<Doubt>,
+    pub(super) detectors: Vec<RemovalDetector>,
+    pub(super) checks: Vec<Check>,
     pub notices: Vec<String>,
 }
 
@@ -58,8 +58,8 @@ impl Plan {
             diffs: Diffs::Numbers,
             has_period_lists: false,
             first_has_time: None,
-            watches: Vec::new(),
-            doubts: Vec::new(),
+            detectors: Vec::new(),
+            checks: Vec::new(),
             notices: Vec::new(),
             layout,
             options: options.clone(),

@@ -144,7 +144,7 @@ impl Times {
     }
 
     /// The first time that could still mean two things, and its line.
-    pub fn take_doubt(&mut self) -> Option<(Cause, Option<u64>)> {
+    pub fn take_ambiguity(&mut self) -> Option<(Cause, Option<u64>)> {
         self.column.doubt.take().map(|cause| (cause, self.doubtful_line))
     }
 
@@ -190,7 +190,7 @@ impl Times {
     }
 
     /// Whether numbers were taken for seconds, for want of any sign of another unit.
-    pub fn may_be_guess(&self) -> bool {
+    pub fn assumes_seconds(&self) -> bool {
         self.scale.is_some()
             && self.column.kind == Some(Kind::Numbers)
             && self.conversion().is_none()

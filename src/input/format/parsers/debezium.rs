@@ -33,7 +33,7 @@ impl Parser for Debezium {
                 out.keyed(DIFF, diff.as_bytes())?;
                 out.attribute(TIME, time.as_bytes())?;
                 match row.cells(out) {
-                    Ok(()) => out.end(line),
+                    Ok(()) => out.end_row(line),
                     Err(cause) => out.broken(cause, line),
                 }
             }),

@@ -162,14 +162,14 @@ impl Document {
         }
         out.undirected(!is_directed)?;
         for (index, Spell([(_, start), (_, end)])) in spells.iter().enumerate() {
-            out.ends(ids[0].as_bytes(), ids[1].as_bytes())?;
+            out.endpoints(ids[0].as_bytes(), ids[1].as_bytes())?;
             out.attribute("time", start.as_bytes())?;
             out.attribute("end", end.as_bytes())?;
             out.attribute("weight", weight.as_bytes())?;
             for (id, text) in values.iter().filter(|_| index == 0) {
                 out.attribute(title(id), text.as_bytes())?;
             }
-            out.end(line)?;
+            out.end_row(line)?;
         }
         out.pause()
     }

@@ -42,9 +42,9 @@ impl Parser for Gml {
                     syntax(format!("no node has the id {}", Excerpt::of(id))).at(edge.line)
                 })
             };
-            out.ends(end("source")?, end("target")?)?;
+            out.endpoints(end("source")?, end("target")?)?;
             entries.clone().try_for_each(|(key, text)| out.attribute(&value::decode(key), text))?;
-            out.end(edge.line)?;
+            out.end_row(edge.line)?;
         }
         Ok(())
     }

@@ -131,13 +131,13 @@ impl Document {
                 self.labels.settle(true, out)?;
             }
             out.undirected(edge.is_undirected)?;
-            out.ends(self.name(&edge.ids[0])?, self.name(&edge.ids[1])?)?;
+            out.endpoints(self.name(&edge.ids[0])?, self.name(&edge.ids[1])?)?;
             let data =
                 edge.data.iter().map(|(key, text)| (self.keys.get(key).unwrap_or(key), text));
             for (key, text) in data.chain(self.defaults.iter().map(|(key, text)| (key, text))) {
                 out.attribute(key, text.as_bytes())?;
             }
-            out.end(edge.line)?;
+            out.end_row(edge.line)?;
             out.pause()?;
         }
         Ok(())

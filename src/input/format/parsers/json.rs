@@ -16,7 +16,7 @@ impl Parser for Json {
         out.layout(Layout::new("JSON Lines", Heading::Named))?;
         object::each(input, out, |text, line, out| {
             match Object::parse(text).and_then(|object| object.cells(out)) {
-                Ok(()) => out.end(line),
+                Ok(()) => out.end_row(line),
                 Err(cause) => out.broken(cause, line),
             }
         })

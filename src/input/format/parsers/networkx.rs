@@ -38,21 +38,21 @@ fn has_dictionary(row: Row) -> bool {
 fn edge(row: Row, out: &mut Output) -> Result<(), Fault> {
     match row.kind {
         Kind::Broken => out.broken(row.fault(), row.line),
-        Kind::Data | Kind::Marked if has_dictionary(row) && !is_disabled(row) => {
-            out.ends(row.get(0), row.get(1))?;
+        Kind::Data | Kind::MaybeComment if has_dictionary(row) && !is_disabled(row) => {
+            out.endpoints(row.get(0), row.get(1))?;
             let dictionary = value::decode(row.get(2));
             entries(&dictionary)
                 .try_for_each(|(key, value)| out.attribute(key, value.as_bytes()))?;
-            out.end(row.line)
+            out.end_row(row.line)
         }
         Kind::Data => out.broken(Cause::Missing("dictionary of attributes"), row.line),
-        Kind::Marked | Kind::Comment => out.comment(row.line),
+        Kind::MaybeComment | Kind::Comment => out.comment(row.line),
     }
 }
 
 /// Whether `#` stands before an edge between numbers, and so is no part of a name.
 fn is_disabled(row: Row) -> bool {
-    row.kind == Kind::Marked && value::is_number(row.get(0).get(1..).unwrap_or_default())
+    row.kind == Kind::MaybeComment && value::is_number(row.get(0).get(1..).unwrap_or_default())
 }
 
 /// The keys and values of a dictionary, without their quotes.

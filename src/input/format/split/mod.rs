@@ -72,7 +72,7 @@ impl Splitter {
                 let whole = rest_of_line();
                 let is_comment = is_comment(whole);
                 if is_comment && self.separator.splits_comment(whole) {
-                    kind = Kind::Marked;
+                    kind = Kind::MaybeComment;
                 } else if is_comment || is_blank(whole) {
                     if is_comment {
                         rows.cells.push(place(at..at + whole.len()));

@@ -86,7 +86,7 @@ impl Separator {
         }
         let first = head.rows().next().or_else(|| head.lines().find(Line::has_hashtags));
         let Some(first) = first else { return Self::Space };
-        let kind = if first.is_row() { Kind::Data } else { Kind::Marked };
+        let kind = if first.is_row() { Kind::Data } else { Kind::MaybeComment };
         let splits: Vec<_> = Self::ALL
             .into_iter()
             .chain([Self::Colons])
@@ -114,7 +114,7 @@ impl Separator {
         // Between two numbers there is no doubt, whatever commas and spaces come later.
         let is_double = |it| it != Self::Colons || first.text.windows(2).any(|pair| pair == b"::");
         if let Some((it, _)) = samples.iter().find(|(it, rows)| {
-            is_double(*it) && !rows.is_empty() && rows.iter().all(Row::is_numbered)
+            is_double(*it) && !rows.is_empty() && rows.iter().all(Row::starts_with_numbers)
         }) {
             return *it;
         }
@@ -134,7 +134,7 @@ impl Separator {
 
 impl Row<'_> {
     /// Whether the first two cells are numbers.
-    pub fn is_numbered(&self) -> bool {
+    pub fn starts_with_numbers(&self) -> bool {
         value::is_number(self.get(0)) && value::is_number(self.get(1))
     }
 

@@ -1,25 +1,25 @@
 //! All the guessing, as a list of rules. Each gives roles only to columns that have none yet, and
 //! only roles that the user and the format have left open.
 
-mod ends;
-mod extent;
-mod kinds;
+mod attributes;
+mod bipartite;
+mod endpoints;
+mod preamble;
 mod removals;
 mod shapes;
-mod sides;
 #[cfg(test)]
 mod tests;
 mod times;
 mod unnamed;
 
-pub use extent::suspect_comments;
-pub use kinds::is_directed;
+pub use attributes::is_directed;
+pub use preamble::suspect_comments;
 pub use removals::suspect_removals;
 
-use super::doubts::Doubt;
+use super::checks::Check;
+use super::detector::RemovalDetector;
 use super::names::Name;
 use super::table::Table;
-use super::watch::Watch;
 use super::{Options, Plan, Sample};
 use crate::input::error::{Cause, Fault};
 use crate::input::format::{Heading, Layout, Role};
@@ -34,25 +34,25 @@ const RULES: &[Rule] = &[
     shapes::no_adjacency_lists,
     removals::by_name,
     removals::by_values,
-    kinds::weight_by_name,
-    kinds::direction,
+    attributes::weight_by_name,
+    attributes::direction,
     unnamed::by_position,
-    kinds::weight_by_position,
+    attributes::weight_by_position,
     times::start_and_end,
-    ends::by_paired_names,
+    endpoints::by_paired_names,
     times::by_name,
-    ends::by_elimination,
-    ends::are_found,
+    endpoints::by_elimination,
+    endpoints::are_found,
     times::by_words_and_values,
     times::finer_parts,
     times::end_alone,
-    kinds::no_weight,
+    attributes::no_weight,
     removals::before_the_source,
     removals::watch_the_rest,
     shapes::no_terminators,
     shapes::widths,
-    sides::two_kinds,
-    sides::own_names,
+    bipartite::two_kinds,
+    bipartite::own_names,
 ];
 
 /// Makes the plan for a file that starts with `sample`, or is just that if it `is_whole`.
@@ -70,7 +70,7 @@ pub fn plan(
         layout.names.truncate(columns.max().unwrap_or(0).max(layout.declared.width()));
     }
     let mut plan = Plan::new(layout, options);
-    let (rows, line) = extent::find(&mut plan, &sample)?;
+    let (rows, line) = preamble::find(&mut plan, &sample)?;
     let table = Table::new(plan.names.clone(), rows, is_whole);
     if table.rows.is_empty() && (plan.names.is_empty() || plan.layout.heading == Heading::Fixed) {
         // There is nothing to go by, and nothing to read but broken rows.
@@ -78,7 +78,7 @@ pub fn plan(
         return Ok(plan);
     }
     RULES.iter().try_for_each(|rule| rule(&mut plan, &table)).map_err(|cause| cause.at(line))?;
-    sides::ratings(&mut plan, &table, file);
+    bipartite::ratings(&mut plan, &table, file);
     Ok(plan)
 }
 
@@ -120,9 +120,9 @@ pub fn late_key(plan: &mut Plan) {
     if name.role() == Some(Role::Time) && plan.lacks(Role::Time) {
         plan.claim(Role::Time, column);
         plan.first_has_time = Some(false);
-    } else if kinds::is_weight(name) && plan.lacks(Role::Weight) {
+    } else if attributes::is_weight(name) && plan.lacks(Role::Weight) {
         plan.claim(Role::Weight, column);
-        plan.doubts.retain(|doubt| !matches!(doubt, Doubt::Weightless(_)));
+        plan.checks.retain(|doubt| !matches!(doubt, Check::Weightless(_)));
     } else if is_open && removals::is_diff(name) {
         plan.claim(Role::Diff, column);
     } else if is_open && removals::is_flag(name) == Some(-1) {
@@ -130,8 +130,8 @@ pub fn late_key(plan: &mut Plan) {
         plan.diffs = super::operation::Diffs::Removed;
     } else if times::is_end(name) {
         plan.claim(Role::End, column);
-    } else if is_open && plan.watches.len() < removals::WATCHED {
-        let ends = plan.positions.pair().unwrap_or_default();
-        plan.watches.push(Watch::new(column, name, ends, plan.options.live));
+    } else if is_open && plan.detectors.len() < removals::WATCHED {
+        let ends = plan.positions.endpoints().unwrap_or_default();
+        plan.detectors.push(RemovalDetector::new(column, name, ends, plan.options.live));
     }
 }

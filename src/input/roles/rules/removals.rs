@@ -4,12 +4,12 @@ use super::unnamed;
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
-use crate::input::roles::doubts::Doubt;
+use crate::input::roles::checks::Check;
+use crate::input::roles::detector::RemovalDetector;
 use crate::input::roles::names::Name;
 use crate::input::roles::names::vocabulary::{Sense, means};
 use crate::input::roles::operation::{Diffs, Spelling, meaning};
 use crate::input::roles::table::{Column, Table};
-use crate::input::roles::watch::Watch;
 
 /// The most columns that are watched.
 pub const WATCHED: usize = 256;
@@ -70,7 +70,7 @@ pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let free = if is_open(plan) { plan.free() } else { Vec::new() };
     match free.iter().filter(|&&column| is_diff(&plan.names[column])).collect::<Vec<_>>()[..] {
         [&one, &other, ..] => {
-            return Err(super::ends::rivals(plan, Role::Diff, one, other, "diff=NAME"));
+            return Err(super::endpoints::rivals(plan, Role::Diff, one, other, "diff=NAME"));
         }
         [&diff] => plan.claim(Role::Diff, diff),
         [] => {}
@@ -103,7 +103,7 @@ pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     if let Some(column) = free.into_iter().find(fits).filter(|_| is_open(plan)) {
         adopt(plan, table, column);
         if plan.diffs == Diffs::Removed {
-            plan.doubts.push(Doubt::Flagged(plan.flag(column)));
+            plan.checks.push(Check::Flagged(plan.flag(column)));
         }
     }
     Ok(())
@@ -153,7 +153,7 @@ pub fn by_values(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
 pub fn before_the_source(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     let ends = plan
         .positions
-        .pair()
+        .endpoints()
         .and_then(|(source, target)| table.columns.get(source).zip(table.columns.get(target)));
     let Some((source, target)) =
         ends.filter(|_| is_open(plan) && plan.layout.heading == Heading::InRows)
@@ -176,7 +176,7 @@ pub fn before_the_source(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
 
 /// Any column that is ignored may yet prove to hold removals, and without a header any at all.
 pub fn watch_the_rest(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    let Some(ends) = plan.positions.pair().filter(|_| is_open(plan)) else { return Ok(()) };
+    let Some(ends) = plan.positions.endpoints().filter(|_| is_open(plan)) else { return Ok(()) };
     let mut watched: Vec<_> = plan.free().into_iter().map(|column| (column, ends)).collect();
     if !plan.has_header && plan.names.len() > 2 && plan.options.leaves(Role::Source) {
         watched.extend(
@@ -193,9 +193,9 @@ pub fn watch_the_rest(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         is_measured(&plan.names[column]) || table.columns[column].distinct().len() > 2
     });
     let watch = |(column, ends): (usize, _)| {
-        Watch::new(column, &plan.names[column], ends, plan.options.live)
+        RemovalDetector::new(column, &plan.names[column], ends, plan.options.live)
     };
-    plan.watches = watched.into_iter().take(WATCHED).map(watch).collect();
+    plan.detectors = watched.into_iter().take(WATCHED).map(watch).collect();
     Ok(())
 }
 
@@ -211,14 +211,14 @@ pub fn suspect_removals(plan: &Plan, column: usize, ends: (usize, usize)) -> Cau
             let last = plan.names.len() - 1;
             let weight = plan.positions.get(Role::Weight).filter(|&it| it != column);
             let time = (last > 2 && last != column && Some(last) != weight).then_some(last);
-            let reading = Positions::ends(ends.0, ends.1)
+            let reading = Positions::of_endpoints(ends.0, ends.1)
                 .with(Role::Operation, column)
                 .with(Role::Time, time)
                 .with(Role::Weight, weight);
             format!("pass --columns {} if it is, or --columns diff=none", unnamed::list(reading))
         }
     };
-    Cause::Doubt(
+    Cause::Ambiguous(
         format!("column {} looks like a log of insertions and removals", plan.show(column)),
         advice,
     )

@@ -120,7 +120,7 @@ pub fn no_adjacency_lists(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         }
         _ => return Ok(()),
     };
-    Err(Cause::Doubt("the lines look like lists of neighbors".into(), advice.into()))
+    Err(Cause::Ambiguous("the lines look like lists of neighbors".into(), advice.into()))
 }
 
 /// A mark that ends every row, as in `1 -- 2;`, would make two vertices of each name.
@@ -136,7 +136,7 @@ pub fn no_terminators(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         && !cells(Role::Source).any(is_marked)
     {
         let seen = "each target ends in `;` or `,`, and no source does";
-        return Err(Cause::Doubt(seen.into(), "take those marks out of the file".into()));
+        return Err(Cause::Ambiguous(seen.into(), "take those marks out of the file".into()));
     }
     Ok(())
 }
@@ -170,7 +170,8 @@ pub fn widths(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         && table.rows.len() > 1
         && table.rows.iter().all(|row| row.len() > *plan.widths.end())
     {
-        let (row, (source, target)) = (table.rows[0], plan.positions.pair().unwrap_or_default());
+        let (row, (source, target)) =
+            (table.rows[0], plan.positions.endpoints().unwrap_or_default());
         let flag =
             |shift: usize| format!("--columns source={},target={}", source + shift, target + shift);
         let seen = format!(
@@ -183,7 +184,7 @@ pub fn widths(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
             flag(1),
             flag(1 + row.len() - named)
         );
-        return Err(Cause::Doubt(seen, advice));
+        return Err(Cause::Ambiguous(seen, advice));
     }
     Ok(())
 }
@@ -198,7 +199,7 @@ fn has_spare_cells(plan: &Plan, table: &Table) -> bool {
         None => true,
         Some(Role::Target) => plan
             .positions
-            .pair()
+            .endpoints()
             .is_some_and(|(source, target)| source < named && table.share_names(source, target)),
         Some(_) => false,
     };

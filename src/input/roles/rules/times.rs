@@ -1,6 +1,6 @@
 //! The time, the time of day and the end, under a header.
 
-use super::ends;
+use super::endpoints;
 use crate::input::error::Cause;
 use crate::input::format::Role;
 use crate::input::roles::Plan;
@@ -66,7 +66,7 @@ pub fn start_and_end(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     if let Some(&time) = free(plan, table, is_event).first().filter(|_| plan.lacks(Role::Time)) {
         let [time, start, end] = [time, start, end].map(|column| plan.flag(column));
         let advice = format!("pass --columns start={start},end={end} or --columns time={time}");
-        return Err(Cause::Doubt(
+        return Err(Cause::Ambiguous(
             "the rows have both a time, and a start and an end".into(),
             advice,
         ));
@@ -83,7 +83,7 @@ fn is_period(plan: &Plan, table: &Table, start: usize, end: usize) -> bool {
     let could_be_ends = plan.names[start].role() == Some(Role::Source);
     let mut others = plan.free();
     others.retain(|&column| column != start && column != end);
-    let pair = ends::paired(table, &others).first().copied();
+    let pair = endpoints::paired(table, &others).first().copied();
     let is_plain =
         pair.is_some_and(|pair| pair.strength != Strength::Twins && pair.rest == Rest::Bare);
     // Under plain names, a row that ends before it starts is a bad row.
@@ -94,8 +94,8 @@ fn is_period(plan: &Plan, table: &Table, start: usize, end: usize) -> bool {
     if !(is_alike && is_named || table.is_ordered(start, end)) {
         return false;
     }
-    match pair.map(|it| (it.source, it.target)).or_else(|| ends::remaining(table, &others)) {
-        _ if plan.positions.pair().is_some() => is_calendar(start) || !could_be_ends,
+    match pair.map(|it| (it.source, it.target)).or_else(|| endpoints::remaining(table, &others)) {
+        _ if plan.positions.endpoints().is_some() => is_calendar(start) || !could_be_ends,
         _ if table.columns[start].values() == Values::Dates => others.len() >= 2,
         // Some objects of JSON may have `from` and `to` in place of the others' ends.
         Some((source, _))
@@ -186,7 +186,7 @@ pub fn by_words_and_values(plan: &mut Plan, table: &Table) -> Result<(), Cause> 
     if columns.is_empty()
         && plan.is_commented
         && (2..4).contains(&last)
-        && plan.positions.pair() == Some((0, 1))
+        && plan.positions.endpoints() == Some((0, 1))
         && is_unknown(&table.columns[last])
     {
         columns.push(last);
@@ -197,7 +197,7 @@ pub fn by_words_and_values(plan: &mut Plan, table: &Table) -> Result<(), Cause> 
 fn choose(plan: &mut Plan, table: &Table, columns: &[usize]) -> Result<(), Cause> {
     match *columns {
         [one, other, ..] if !plan.options.ignore_times => {
-            return Err(ends::rivals(plan, Role::Time, one, other, "time=NAME"));
+            return Err(endpoints::rivals(plan, Role::Time, one, other, "time=NAME"));
         }
         [time] => {
             plan.claim(Role::Time, time);

@@ -3,8 +3,8 @@
 //! The usual reading is `u v`, `u v time` or `u v weight time`. Another is taken only where dates or
 //! counts since 1970 show it. Where the values merely speak against the usual one, the user is asked.
 
-use super::extent;
-use super::kinds::with_weight;
+use super::attributes::with_weight;
+use super::preamble;
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
@@ -43,7 +43,7 @@ pub fn by_position(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
         .map(|i| open.remove(i));
 
     let guess = ends(plan, table, &open)?;
-    let Some((source, target)) = guess.pair() else { return Ok(()) };
+    let Some((source, target)) = guess.endpoints() else { return Ok(()) };
     plan.claim(Role::Source, source);
     plan.claim(Role::Target, target);
     open.retain(|&column| column != source && column != target);
@@ -61,10 +61,14 @@ pub fn by_position(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
 /// The ends among the `open` columns, and the time if it comes before them.
 fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cause> {
     let [a, b, c, ..] = *open else {
-        return Ok(if let [a, b] = *open { Positions::ends(a, b) } else { Positions::default() });
+        return Ok(if let [a, b] = *open {
+            Positions::of_endpoints(a, b)
+        } else {
+            Positions::default()
+        });
     };
     let [first, second, third] = [a, b, c].map(|column| &table.columns[column]);
-    let time_first = Positions::ends(b, c).with(Role::Time, a);
+    let time_first = Positions::of_endpoints(b, c).with(Role::Time, a);
     let is_alike =
         second.values() == third.values() && !second.is_calendar() && !third.is_calendar();
     if first.values() == Values::Dates && second.values() != Values::Dates
@@ -96,7 +100,7 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
         && has_no_loops(b, c);
     let follows_operation = plan.positions.get(Role::Operation).is_some_and(|it| a < it && it < b);
     let other = if first.values() == Values::Clocks && second.values() != Values::Clocks {
-        Some(Positions::ends(b, c))
+        Some(Positions::of_endpoints(b, c))
     } else if is_by_chance || follows_operation {
         Some(time_first)
     } else if is_apart
@@ -110,18 +114,18 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
         && is_counter
         && ((fits(b, c) && is_not_time) || (first.is_calendar() && first.distinct().len() > 1))
     {
-        let is_index = extent::counts(0, &table.rows) || !first.is_numeric();
+        let is_index = preamble::counts(0, &table.rows) || !first.is_numeric();
         Some(time_first.with(Role::Time, (!is_index).then_some(a)))
     } else if is_apart
         && fits(a, c)
         && (is_mark || third.values() == Values::Words)
         && !third.is_calendar()
     {
-        Some(Positions::ends(a, c).with(Role::Time, second.is_calendar().then_some(b)))
+        Some(Positions::of_endpoints(a, c).with(Role::Time, second.is_calendar().then_some(b)))
     } else {
         None
     };
-    let usual = Positions::ends(a, b);
+    let usual = Positions::of_endpoints(a, b);
     let complete = |reading: Positions| {
         let given = |role| plan.positions.get(role);
         let reading =
@@ -129,7 +133,7 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
         list(with_weight(plan, table, reading.with(Role::Weight, given(Role::Weight))))
     };
     if let Some(other) = other {
-        let (source, target) = other.pair().unwrap_or_default();
+        let (source, target) = other.endpoints().unwrap_or_default();
         let usual = usual.with(
             Role::Time,
             open.last()
@@ -137,7 +141,7 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
                 .filter(|&last| open.len() < 5 && table.columns[last].could_be_time()),
         );
         let seen = format!("the vertices seem to be in columns {} and {}", source + 1, target + 1);
-        return Err(Cause::Doubt(
+        return Err(Cause::Ambiguous(
             seen,
             format!(
                 "pass --columns {} if so, or else --columns {}",
@@ -147,8 +151,9 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
         ));
     } else if open.len() > 4 && !plan.has_header && plan.lacks(Role::Time) {
         let later = open.windows(2).take(16).find(|pair| fits(pair[0], pair[1]));
-        let likeliest =
-            later.filter(|_| is_apart).map_or(usual, |pair| Positions::ends(pair[0], pair[1]));
+        let likeliest = later
+            .filter(|_| is_apart)
+            .map_or(usual, |pair| Positions::of_endpoints(pair[0], pair[1]));
         let time = open.iter().copied().find(|&column| table.columns[column].is_calendar());
         let likeliest = likeliest.with(Role::Time, time.filter(|&time| !likeliest.uses(time)));
         let are_operations = |&column: &usize| {
@@ -162,7 +167,7 @@ fn ends(plan: &mut Plan, table: &Table, open: &[usize]) -> Result<Positions, Cau
             complete(likeliest.with(Role::Operation, operation)),
         ));
     } else if a == 0
-        && extent::counts(0, &table.rows)
+        && preamble::counts(0, &table.rows)
         && plan.layout.separator.byte() != b' '
         && !plan.has_header
     {
@@ -196,7 +201,7 @@ fn time(plan: &Plan, table: &Table, open: &[usize]) -> Result<Option<usize>, Cau
                 "pass --columns {period} if so, or else --columns {}",
                 list(reading(Some(fourth)))
             );
-            Err(Cause::Doubt("the last two columns could be a start and an end".into(), advice))
+            Err(Cause::Ambiguous("the last two columns could be a start and an end".into(), advice))
         }
         _ if plan.has_header => Ok(open.iter().copied().find(|&it| column(it).is_calendar())),
         [third, fourth]
@@ -208,7 +213,7 @@ fn time(plan: &Plan, table: &Table, open: &[usize]) -> Result<Option<usize>, Cau
                 list(reading(Some(third))),
                 list(reading(Some(fourth)))
             );
-            Err(Cause::Doubt(format!("the time seems to be in column {}", third + 1), advice))
+            Err(Cause::Ambiguous(format!("the time seems to be in column {}", third + 1), advice))
         }
         [.., last]
             if column(last).values() == Values::Words
@@ -228,7 +233,7 @@ fn time(plan: &Plan, table: &Table, open: &[usize]) -> Result<Option<usize>, Cau
                 "if columns 1 and 2 are the vertices, pass --columns {}{or}",
                 list(reading(None))
             );
-            Err(Cause::Doubt(
+            Err(Cause::Ambiguous(
                 format!("{} is not a time", Excerpt::of(column(last).cells[0])),
                 advice,
             ))

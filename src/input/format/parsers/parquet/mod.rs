@@ -66,7 +66,7 @@ fn rows(file: impl ChunkReader + 'static, out: &mut Output) -> Result<(), Fault>
             for row in 0..count {
                 columns.iter().for_each(|column| out.cell(column.cell(row)));
                 number += 1;
-                out.end(number)?;
+                out.end_row(number)?;
             }
             left -= count;
         }

@@ -1,6 +1,6 @@
 //! Each rule on the tables that it is for, and on tables that it must leave alone.
 
-mod ends;
+mod endpoints;
 mod removals;
 mod times;
 

@@ -1,10 +1,10 @@
 //! The weight and the direction, which only some kinds of core need.
 
-use super::{ends, unnamed};
+use super::{endpoints, unnamed};
 use crate::input::error::Cause;
 use crate::input::format::{Heading, Positions, Role};
 use crate::input::roles::Plan;
-use crate::input::roles::doubts::Doubt;
+use crate::input::roles::checks::Check;
 use crate::input::roles::names::Name;
 use crate::input::roles::names::vocabulary::{Sense, lists};
 use crate::input::roles::table::Table;
@@ -23,7 +23,7 @@ pub fn weight_by_name(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
     named.retain(|&column| is_weight(&plan.names[column]));
     match named[..] {
         [one, other, ..] => {
-            return Err(ends::rivals(plan, Role::Weight, one, other, "weight=NAME"));
+            return Err(endpoints::rivals(plan, Role::Weight, one, other, "weight=NAME"));
         }
         [weight] => plan.claim(Role::Weight, weight),
         [] => {}
@@ -35,7 +35,7 @@ pub fn weight_by_name(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
 pub fn with_weight(plan: &Plan, table: &Table, reading: Positions) -> Positions {
     let is_spare = |&column: &usize| {
         let is_index = plan.has_header && plan.names[column].text.is_empty();
-        let is_before = reading.pair().is_some_and(|(source, _)| column < source);
+        let is_before = reading.endpoints().is_some_and(|(source, _)| column < source);
         !reading.uses(column) && !is_index && !is_before && table.columns[column].is_numeric()
     };
     match (0..table.columns.len()).filter(is_spare).collect::<Vec<_>>()[..] {
@@ -57,7 +57,7 @@ pub fn weight_by_position(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     {
         let [weight, time] =
             [Role::Weight, Role::Time].map(|role| unnamed::list(timeless.with(role, column)));
-        return Err(Cause::Doubt(
+        return Err(Cause::Ambiguous(
             format!("column {} could be a time or a weight", column + 1),
             format!("pass --columns {weight} or --columns {time}"),
         ));
@@ -79,7 +79,7 @@ pub fn no_weight(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
             .map(|&column| format!("; --columns weight={} would name one", plan.flag(column)));
         let notice =
             format!("no column is the weight, so each row weighs 1{}", advice.unwrap_or_default());
-        plan.doubts.push(Doubt::Weightless(notice));
+        plan.checks.push(Check::Weightless(notice));
     }
     Ok(())
 }

@@ -1,16 +1,16 @@
 //! Making an update of each row by the plan, and checking the plan against the rows as they come.
 
-use super::doubts::Evidence;
+use super::checks::Evidence;
+use super::detector::Verdict;
 use super::names::Name;
 use super::names::pairs;
 use super::operation::Diffs;
-use super::watch::Verdict;
 use super::{Plan, rules};
 use crate::input::error::{Cause, Excerpt, Fault};
 use crate::input::format::{Cell, Heading, Kind, Role, Row, Rows, is_hashtag};
 use crate::input::value::is_same;
 
-pub enum Cast<'a> {
+pub enum Interpretation<'a> {
     Update(Update<'a>),
     Comment,
     /// A title or a header.
@@ -38,7 +38,7 @@ pub enum When<'a> {
 
 impl Plan {
     #[inline(always)]
-    pub fn cast<'a>(&mut self, row: Row<'a>) -> Result<Cast<'a>, Cause> {
+    pub fn interpret<'a>(&mut self, row: Row<'a>) -> Result<Interpretation<'a>, Cause> {
         if (row.kind != Kind::Data || row.line < self.first_line)
             && let Some(other) = self.unless_row(row)?
         {
@@ -48,7 +48,7 @@ impl Plan {
         if self.header.first().is_some_and(|first| is_same(first, row.get(0)))
             && row.iter().eq(self.header.iter().map(Vec::as_slice))
         {
-            return Ok(Cast::Heading);
+            return Ok(Interpretation::Heading);
         } else if !self.widths.contains(&row.len()) {
             return Err(self.wrong_width(row));
         }
@@ -65,7 +65,7 @@ impl Plan {
             }
             _ => self.when(row)?,
         };
-        if !self.watches.iter().all(|watch| watch.is_dull(row)) {
+        if !self.detectors.iter().all(|watch| watch.is_dull(row)) {
             self.watch(row)?;
         }
         let mut diff = 1;
@@ -82,26 +82,27 @@ impl Plan {
                     .ok_or(Cause::Missing("source"))?;
             }
         }
-        Ok(Cast::Update(Update { ends, when, diff }))
+        Ok(Interpretation::Update(Update { ends, when, diff }))
     }
 
     #[cold]
-    fn unless_row(&mut self, row: Row) -> Result<Option<Cast<'static>>, Cause> {
+    fn unless_row(&mut self, row: Row) -> Result<Option<Interpretation<'static>>, Cause> {
         let is_early = row.line < self.first_line;
         match row.kind {
-            Kind::Marked
+            Kind::MaybeComment
                 if self.reads_marked
                     && !is_early
                     && (is_hashtag(row.get(0)) || self.has_header) =>
             {
                 Ok(None)
             }
-            Kind::Marked | Kind::Comment => {
-                let is_like_row = row.kind == Kind::Marked && self.widths.contains(&row.len());
+            Kind::MaybeComment | Kind::Comment => {
+                let is_like_row =
+                    row.kind == Kind::MaybeComment && self.widths.contains(&row.len());
                 self.skipped_marked |= is_like_row && !is_early && is_hashtag(row.get(0));
-                Ok(Some(Cast::Comment))
+                Ok(Some(Interpretation::Comment))
             }
-            _ if is_early => Ok(Some(Cast::Heading)),
+            _ if is_early => Ok(Some(Interpretation::Heading)),
             _ => Err(row.fault()),
         }
     }
@@ -111,7 +112,7 @@ impl Plan {
         let (found, row) = (row.len(), row.excerpt(self.layout.separator));
         let is_bare = self.layout.heading == Heading::InRows
             && !self.has_header
-            && self.positions.pair() == Some((0, 1));
+            && self.positions.endpoints() == Some((0, 1));
         let advice = if is_bare && found >= 2 {
             "; --columns source,target reads only the first two"
         } else {
@@ -128,7 +129,7 @@ impl Plan {
     /// A row with keys may have its ends under other names than the first rows had.
     #[cold]
     fn other_ends<'a>(&self, row: Row<'a>) -> Result<[Cell<'a>; 2], Cause> {
-        let (source, target) = self.positions.pair().unwrap_or_default();
+        let (source, target) = self.positions.endpoints().unwrap_or_default();
         let names = row.columns().filter_map(|(column, _)| Some((column, self.names.get(column)?)));
         let is_keyed = self.layout.heading == Heading::Named && self.options.leaves(Role::Source);
         let other = (is_keyed && row.cell(source).or(row.cell(target)).is_none())
@@ -176,7 +177,7 @@ impl Plan {
 
     fn watch(&mut self, row: Row) -> Result<(), Cause> {
         let mut verdict = None;
-        self.watches.retain_mut(|watch| match watch.see(row) {
+        self.detectors.retain_mut(|watch| match watch.see(row) {
             Verdict::Open => true,
             Verdict::Cleared => false,
             other => {
@@ -188,7 +189,7 @@ impl Plan {
             Some((Verdict::Operations, column, _)) if !self.positions.uses(column) => {
                 self.positions.set(Role::Operation, column);
                 self.diffs = Diffs::operations(&[]);
-                self.watches.clear();
+                self.detectors.clear();
                 Ok(())
             }
             Some((_, column, ends)) => Err(rules::suspect_removals(self, column, ends)),
@@ -200,7 +201,7 @@ impl Plan {
     pub fn weight<'a>(&self, row: Row<'a>, diff: isize) -> Result<&'a [u8], Cause> {
         match self.positions.get(Role::Weight).map(|column| row.cell(column)) {
             Some(Some(cell)) if cell.len() > 0 => Ok(cell.bytes()),
-            Some(_) if diff < 0 => Err(Cause::Doubt(
+            Some(_) if diff < 0 => Err(Cause::Ambiguous(
                 "this removal has no weight".into(),
                 "give it the weight that it takes back, or pass --columns weight=none".into(),
             )),
@@ -226,7 +227,7 @@ impl Plan {
     }
 
     /// Takes in a key that the first rows did not have, before the row that has it.
-    pub fn admit(&mut self, key: &str) {
+    pub fn add_key(&mut self, key: &str) {
         self.names.push(Name::new(key));
         rules::late_key(self);
     }
@@ -238,13 +239,13 @@ impl Plan {
 
     /// Checks the guesses against the edges so far, and against the whole file if it `has_ended`.
     pub fn review(&mut self, evidence: &Evidence, has_ended: bool) -> Result<(), Fault> {
-        for mut doubt in std::mem::take(&mut self.doubts) {
+        for mut doubt in std::mem::take(&mut self.checks) {
             match doubt.weigh(evidence)? {
                 Some(notice) => self.notices.push(notice),
-                None => self.doubts.push(doubt),
+                None => self.checks.push(doubt),
             }
         }
-        if let Some(watch) = self.watches.iter().find(|watch| has_ended && watch.is_suspect()) {
+        if let Some(watch) = self.detectors.iter().find(|watch| has_ended && watch.is_suspect()) {
             return Err(rules::suspect_removals(self, watch.column, watch.ends).into());
         }
         let names = || evidence.edges.iter().map(|edge| (evidence.name)(edge[1]));

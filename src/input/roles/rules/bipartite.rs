@@ -3,7 +3,7 @@
 use crate::input::error::Cause;
 use crate::input::format::{Heading, Role, Separator};
 use crate::input::roles::Plan;
-use crate::input::roles::doubts::Doubt;
+use crate::input::roles::checks::Check;
 use crate::input::roles::names::vocabulary::{Sense, means};
 use crate::input::roles::names::{Name, pairs};
 use crate::input::roles::table::Table;
@@ -36,8 +36,10 @@ fn hints(name: &Name) -> Vec<&str> {
 
 /// Names with different nouns, of which neither is a word such as `friend`.
 pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    let ends =
-        plan.positions.pair().filter(|&(source, target)| source.max(target) < plan.names.len());
+    let ends = plan
+        .positions
+        .endpoints()
+        .filter(|&(source, target)| source.max(target) < plan.names.len());
     let Some((source, target)) = ends.filter(|_| plan.has_header && !plan.is_bipartite()) else {
         return Ok(());
     };
@@ -69,7 +71,7 @@ pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
             format!("{} and {} look like two kinds of thing", plan.show(source), plan.show(target));
         let flag = format!("--columns source={},target={}", plan.flag(source), plan.flag(target));
         let otherwise = (is_sure && plan.options.leaves(Role::Source)).then_some(flag);
-        plan.doubts.push(Doubt::TwoKinds { reason, otherwise, sides: Vec::new() });
+        plan.checks.push(Check::TwoKinds { reason, otherwise, sides: Vec::new() });
     }
     Ok(())
 }
@@ -77,7 +79,7 @@ pub fn two_kinds(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
 /// Where a format lists its nodes, the order of an edge's ends need not say which side each is on.
 pub fn own_names(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
     if plan.options.bipartite && plan.layout.lists_nodes {
-        plan.doubts.push(Doubt::OwnNames);
+        plan.checks.push(Check::OwnNames);
     }
     Ok(())
 }
@@ -98,7 +100,7 @@ pub fn ratings(plan: &mut Plan, table: &Table, file: &str) {
         && (is_named || (table.columns.len() == 4 && stars.distinct().len() >= 3));
     if looks_rated {
         let otherwise = is_named.then(|| "--columns source=1,target=2".to_owned());
-        plan.doubts.push(Doubt::TwoKinds {
+        plan.checks.push(Check::TwoKinds {
             reason: "the rows look like ratings of items by users".into(),
             otherwise,
             sides: Vec::new(),

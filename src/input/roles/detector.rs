@@ -26,7 +26,7 @@ pub enum Verdict {
     Suspect,
 }
 
-pub struct Watch {
+pub struct RemovalDetector {
     pub column: usize,
     /// Where the ends would be.
     pub ends: (usize, usize),
@@ -52,7 +52,7 @@ pub struct Watch {
     enough: usize,
 }
 
-impl Watch {
+impl RemovalDetector {
     pub fn new(column: usize, name: &Name, ends: (usize, usize), live: bool) -> Self {
         let is_state = name.has(&[Sense::Operation, Sense::State]);
         Self {

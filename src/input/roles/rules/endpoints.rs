@@ -156,9 +156,9 @@ pub fn remaining(table: &Table, columns: &[usize]) -> Option<(usize, usize)> {
 
 pub fn are_found(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
     let names = || plan.names.iter().map(|name| &name.text);
-    match plan.positions.pair() {
+    match plan.positions.endpoints() {
         Some(_) => Ok(()),
-        None if plan.has_header => Err(Cause::NoEnds(Excerpt::list(names()))),
+        None if plan.has_header => Err(Cause::NoEndpoints(Excerpt::list(names()))),
         None => Err(Cause::Unlabeled(plan.names.len(), "source,target,_,time".into())),
     }
 }

@@ -16,7 +16,7 @@ pub struct Evidence<'a> {
     pub is_whole: bool,
 }
 
-pub enum Doubt {
+pub enum Check {
     /// The ends look like two kinds of thing, for this reason, so no name should be on both sides.
     TwoKinds {
         reason: String,
@@ -39,7 +39,7 @@ pub enum Doubt {
     Weightless(String),
 }
 
-impl Doubt {
+impl Check {
     /// Refuses the file, or gives a notice, or finds nothing so far.
     pub fn weigh(&mut self, evidence: &Evidence) -> Result<Option<String>, Fault> {
         let found = evidence.edges.len() as u64;
@@ -57,7 +57,7 @@ impl Doubt {
                     Excerpt::of((evidence.name)(vertex))
                 );
                 match otherwise {
-                    Some(flag) => Err(Cause::Doubt(seen, format!("pass --bipartite to keep the two apart, or {flag} if they are one vertex")).into()),
+                    Some(flag) => Err(Cause::Ambiguous(seen, format!("pass --bipartite to keep the two apart, or {flag} if they are one vertex")).into()),
                     None => Ok(Some(format!("{seen}; it is one vertex unless you pass --bipartite"))),
                 }
             }
@@ -68,7 +68,7 @@ impl Doubt {
                 let seen = format!(
                     "the first row could count the {vertices} vertices and {edges} edges below it"
                 );
-                Err(Cause::Doubt(
+                Err(Cause::Ambiguous(
                     seen,
                     "pass --header if it does, or --no-header if it is an edge".into(),
                 )
@@ -90,7 +90,7 @@ impl Doubt {
                 });
                 let Some((edge, _)) = returns else { return Ok(None) };
                 let [u, v] = edge.map(|end| Excerpt::of((evidence.name)(end)));
-                Err(Cause::Doubt(
+                Err(Cause::Ambiguous(
                     format!("the edge from {u} to {v} is marked as deleted before it is inserted"),
                     format!("pass --columns op={flag} if such a row takes back any other, or leave those rows out of the file"),
                 ).into())
@@ -99,7 +99,7 @@ impl Doubt {
                 let mut names = (0..evidence.vertices as u32).map(|v| &(evidence.name)(v)[1..]);
                 let mut seen = HashSet::default();
                 let Some(name) = names.find(|&name| !seen.insert(name)) else { return Ok(None) };
-                Err(Cause::Doubt(
+                Err(Cause::Ambiguous(
                     format!("the node {} is the source of one edge and the target of another", Excerpt::of(name)),
                     "leave out --bipartite, since the nodes differ already, or list each edge from its left end".into(),
                 ).into())
@@ -120,7 +120,7 @@ fn numbered(evidence: &Evidence) -> Result<Option<String>, Fault> {
         false if recurs(1) || has_two() => {
             Ok(Some(format!("{seen}; it is an edge unless you pass --header")))
         }
-        false => Err(Cause::Doubt(
+        false => Err(Cause::Ambiguous(
             seen.into(),
             "pass --header if it does, or --no-header if it is an edge".into(),
         )

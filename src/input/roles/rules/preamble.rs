@@ -2,7 +2,7 @@
 
 use crate::input::error::{Cause, Excerpt, Fault, counted};
 use crate::input::format::{Head, Heading, Kind, Row, Separator, is_hashtag};
-use crate::input::roles::doubts::Doubt;
+use crate::input::roles::checks::Check;
 use crate::input::roles::names::{Name, pairs};
 use crate::input::roles::{Plan, header};
 use crate::input::value::{self, is_number};
@@ -21,11 +21,11 @@ pub fn find<'a>(plan: &mut Plan, sample: &[Row<'a>]) -> Result<(Vec<Row<'a>>, u6
     let is_above_hashtags = || {
         let are_tags = |row: &Row| row.line > line && row.iter().take(2).all(is_hashtag);
         let is_alone =
-            matches!(rows[..], [only] if !is_hashtag(only.get(1)) && !only.is_numbered());
+            matches!(rows[..], [only] if !is_hashtag(only.get(1)) && !only.starts_with_numbers());
         is_alone
             && plan.options.header.is_none()
             && plan.options.comments != Some(true)
-            && of_kind(&[Kind::Marked]).iter().any(are_tags)
+            && of_kind(&[Kind::MaybeComment]).iter().any(are_tags)
     };
     let header = header::find(&rows, plan.layout.separator, &plan.options);
     let header = header.or_else(|| is_above_hashtags().then_some(0)).map(|at| (at, rows[at]));
@@ -47,8 +47,10 @@ pub fn find<'a>(plan: &mut Plan, sample: &[Row<'a>]) -> Result<(Vec<Row<'a>>, u6
         in_comment(plan, sample, &rows);
     }
 
-    let marked: Vec<_> =
-        of_kind(&[Kind::Marked]).into_iter().filter(|row| row.line >= plan.first_line).collect();
+    let marked: Vec<_> = of_kind(&[Kind::MaybeComment])
+        .into_iter()
+        .filter(|row| row.line >= plan.first_line)
+        .collect();
     plan.reads_marked = match plan.options.comments {
         Some(comments) => !comments,
         None if header.is_some() && plan.layout.separator != Separator::Space => true,
@@ -129,7 +131,7 @@ fn skip_counts(plan: &mut Plan, rows: &mut Vec<Row>) {
             "{} is skipped as a line of counts",
             rows[0].excerpt(plan.layout.separator)
         ));
-        plan.doubts.extend(edges.map(Doubt::Promise));
+        plan.checks.extend(edges.map(Check::Promise));
         plan.first_line = below[0].line;
         rows.drain(..lines);
     }
@@ -152,13 +154,13 @@ fn doubt_first(plan: &mut Plan, rows: &[Row]) {
         Some([0, 1] | [0, 1, 2] | [0, 1, 2, 3])
             if first.line == 1 && separator != Separator::Space =>
         {
-            plan.doubts.push(Doubt::Numbered)
+            plan.checks.push(Check::Numbered)
         }
         Some(&[vertices, edges]) if edges > 2 => {
-            plan.doubts.push(Doubt::Counts { vertices, edges, line: first.line })
+            plan.checks.push(Check::Counts { vertices, edges, line: first.line })
         }
         Some(&[vertices, width, edges]) if vertices == width && edges > 1 => {
-            plan.doubts.push(Doubt::Counts { vertices, edges, line: first.line })
+            plan.checks.push(Check::Counts { vertices, edges, line: first.line })
         }
         _ => {}
     }
@@ -170,7 +172,7 @@ fn are_rows(plan: &Plan, marked: &[Row], rows: &[Row]) -> Result<bool, Fault> {
     let mut alike = marked.iter().filter(|row| Some(row.len()) == width && is_hashtag(row.get(0)));
     if rows.iter().any(|row| is_hashtag(row.get(1))) {
         return Ok(true);
-    } else if rows.iter().any(Row::is_numbered) {
+    } else if rows.iter().any(Row::starts_with_numbers) {
         return Ok(false);
     } else if alike.clone().any(|row| is_hashtag(row.get(1))) {
         return Ok(true);
@@ -188,7 +190,7 @@ fn are_rows(plan: &Plan, marked: &[Row], rows: &[Row]) -> Result<bool, Fault> {
 }
 
 pub fn suspect_comments(seen: String) -> Cause {
-    Cause::Doubt(
+    Cause::Ambiguous(
         seen,
         "pass --no-comments if names start with `#`, or --comments if such lines are comments"
             .into(),

@@ -5,149 +5,167 @@ use std::io::{self, Read, Seek};
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::Unpacker;
 use crate::input::error::{Cause, Excerpt, Fault, limit, printable};
 
-const GRAPHS: &str = ".mtx .graph .metis .seq .graphml .gexf .gml .net .gr .clq .adjlist";
+const GRAPH_EXTENSIONS: [&str; 11] = [
+    ".mtx", ".graph", ".metis", ".seq", ".graphml", ".gexf", ".gml", ".net", ".gr", ".clq",
+    ".adjlist",
+];
+/// How the names of members that are never the graph start or end. The last three prefixes are
+/// those of KONECT's metadata.
+const IGNORED_PREFIXES: [&str; 8] =
+    [".", "readme", "license", "licence", "citation", "meta.", "ent.", "rel."];
+const IGNORED_EXTENSIONS: [&str; 5] = [".md", ".html", ".pdf", ".png", ".bib"];
+
+/// A function that reads the chosen member, given its path and its bytes.
+pub type ReadMember<'a> = &'a mut dyn FnMut(&str, &mut dyn Read) -> Result<(), Fault>;
 
 /// How surely a member is the graph, going by its name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Claim {
+enum Rank {
     Possible,
     Likely,
     /// KONECT's `out.*`, or the member that the user chose.
     Certain,
 }
 
-/// The members seen so far, and which of them have the best claim.
-struct Contest {
+/// The members seen so far, and which of them rank highest.
+struct Candidates {
+    /// The member that the user chose, by its path or by its file name.
     wanted: Option<String>,
     seen: Vec<String>,
-    best: Option<Claim>,
-    leaders: Vec<String>,
+    best_rank: Option<Rank>,
+    best: Vec<String>,
 }
 
-impl Contest {
-    /// More names than a message lists are not kept.
-    const KEPT: usize = 16;
+impl Candidates {
+    /// The most paths in a list. They are kept only for messages, which show fewer.
+    const MOST_PATHS: usize = 16;
 
-    fn new(unpacker: &mut Unpacker) -> Self {
-        Self { wanted: unpacker.member.take(), seen: vec![], best: None, leaders: vec![] }
+    fn new(wanted: Option<String>) -> Self {
+        Self { wanted, seen: Vec::new(), best_rank: None, best: Vec::new() }
     }
 
-    fn claim(&self, path: &str) -> Option<Claim> {
+    /// The rank of a member, or `None` if it cannot be the graph.
+    fn rank(&self, path: &str) -> Option<Rank> {
         let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
         if let Some(wanted) = &self.wanted {
-            return (wanted == path || wanted == name).then_some(Claim::Certain);
+            return (wanted == path || wanted == name).then_some(Rank::Certain);
         }
         let name = name.to_lowercase();
-        let starts = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
-        let ends = |ends: &[&str]| ends.iter().any(|end| name.ends_with(end));
-        if name.is_empty()
-            || starts(&[".", "readme", "license", "licence", "citation", "meta.", "ent.", "rel."])
-            || ends(&[".md", ".html", ".pdf", ".png", ".bib"])
-        {
+        let is_ignored = name.is_empty()
+            || IGNORED_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+            || IGNORED_EXTENSIONS.iter().any(|extension| name.ends_with(extension));
+        if is_ignored {
             None
-        } else if starts(&["out."]) {
-            Some(Claim::Certain)
-        } else if name.contains("edge") || GRAPHS.split(' ').any(|end| name.ends_with(end)) {
-            Some(Claim::Likely)
+        } else if name.starts_with("out.") {
+            Some(Rank::Certain)
+        } else if name.contains("edge") || GRAPH_EXTENSIONS.iter().any(|end| name.ends_with(end)) {
+            Some(Rank::Likely)
         } else {
-            Some(Claim::Possible)
+            Some(Rank::Possible)
         }
     }
 
-    /// Enters a member, and gives its claim if that is better than all before.
-    fn enter(&mut self, path: &str) -> Option<Claim> {
-        if self.seen.len() < Self::KEPT {
+    /// Adds a member, and gives its rank if that is higher than all before.
+    fn add(&mut self, path: &str) -> Option<Rank> {
+        if self.seen.len() < Self::MOST_PATHS {
             self.seen.push(path.to_owned());
         }
-        let claim = self.claim(path)?;
-        let leads = Some(claim) > self.best;
-        if leads {
-            self.best = Some(claim);
-            self.leaders.clear();
+        let rank = self.rank(path)?;
+        let is_higher = Some(rank) > self.best_rank;
+        if is_higher {
+            self.best_rank = Some(rank);
+            self.best.clear();
         }
-        if Some(claim) == self.best && self.leaders.len() < Self::KEPT {
-            self.leaders.push(path.to_owned());
+        if Some(rank) == self.best_rank && self.best.len() < Self::MOST_PATHS {
+            self.best.push(path.to_owned());
         }
-        leads.then_some(claim)
+        is_higher.then_some(rank)
     }
 
-    fn winner(&self) -> Result<&str, Cause> {
-        match &self.leaders[..] {
-            [winner] => Ok(winner),
+    /// The path of the member that ranks highest. A tie is for the user to settle.
+    fn chosen(&self) -> Result<&str, Cause> {
+        match &self.best[..] {
+            [only] => Ok(only),
             [] => Err(Cause::NoMember(Excerpt::list(&self.seen))),
-            leaders => Err(Cause::ManyMembers(Excerpt::list(leaders))),
+            tied => Err(Cause::ManyMembers(Excerpt::list(tied))),
         }
     }
 }
 
-pub(super) fn is_tar(head: &[u8]) -> bool {
-    head.get(257..262) == Some(b"ustar") && head.contains(&0)
+/// Whether `start` is a tar header. Text may hold the magic word at that place too, but no NUL.
+pub fn is_tar(start: &[u8]) -> bool {
+    start.get(257..262) == Some(b"ustar") && start.contains(&0)
 }
 
-/// A tar archive can be read only forwards. A certain member streams through; any other waits in
-/// memory until the end shows that it is the best.
-pub(super) fn tar(bytes: &mut dyn Read, unpacker: &mut Unpacker) -> Result<(), Fault> {
-    let mut contest = Contest::new(unpacker.enter("tar")?);
+/// Reads the graph in a tar archive.
+///
+/// Such an archive can be read only forwards. So a member that is certain streams through, and any
+/// other waits in memory until the end of the archive shows that it is the best.
+pub fn tar(bytes: &mut dyn Read, wanted: Option<String>, read: ReadMember) -> Result<(), Fault> {
+    let mut candidates = Candidates::new(wanted);
     let mut waiting = None;
-    let mut archive = tar::Archive::new(Unfinished(bytes));
+    let mut archive = tar::Archive::new(FailAtEnd(bytes));
     for entry in archive.entries()? {
         let mut entry = entry?;
         if !entry.header().entry_type().is_file() {
             continue;
         }
         let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
-        match contest.enter(&path) {
-            Some(Claim::Certain) => {
+        match candidates.add(&path) {
+            Some(Rank::Certain) => {
                 waiting = None;
-                member(&path, &mut entry, unpacker)?;
+                read(&path, &mut entry)?;
             }
+            // A member that is too large to hold is an error only if it is chosen in the end.
             Some(_) => waiting = Some(spool(entry)),
             None => {}
         }
     }
     // A compression around the archive checks its sum only at its very end.
     io::copy(archive.into_inner().0, &mut io::sink())?;
-    let path = contest.winner()?;
-    waiting.map_or(Ok(()), |bytes| member(path, &mut bytes?.as_slice(), unpacker))
+    let path = candidates.chosen()?;
+    match waiting {
+        Some(bytes) => read(path, &mut bytes?.as_slice()),
+        None => Ok(()),
+    }
 }
 
-pub(super) fn zip(bytes: impl Read + Seek, unpacker: &mut Unpacker) -> Result<(), Fault> {
-    let mut contest = Contest::new(unpacker.enter("zip")?);
+/// Reads the graph in a zip archive, whose directory lists all the members beforehand.
+pub fn zip(bytes: impl Read + Seek, wanted: Option<String>, read: ReadMember) -> Result<(), Fault> {
+    let mut candidates = Candidates::new(wanted);
     let mut archive = ZipArchive::new(bytes)?;
-    let mut leader = 0;
+    let mut best_index = 0;
     for (index, path) in archive.file_names().enumerate() {
         let path = path?;
         if path == "xl/workbook.xml" || path == "META-INF/manifest.xml" {
             return Err(Cause::Foreign("a spreadsheet; save it as CSV").into());
         }
-        if contest.enter(&path).is_some() {
-            leader = index;
+        let new_best_rank = candidates.add(&path);
+        if new_best_rank.is_some() {
+            best_index = index;
         }
     }
-    member(contest.winner()?, &mut archive.by_index(leader)?, unpacker)
+    read(candidates.chosen()?, &mut archive.by_index(best_index)?)
 }
 
-fn member(path: &str, bytes: &mut dyn Read, unpacker: &mut Unpacker) -> Result<(), Fault> {
-    unpacker.origin.member = Some(printable(path));
-    unpacker.unpack(bytes, None)
-}
-
-/// All of `bytes`, in memory that grows with what is really there.
+/// Reads all of `bytes` into memory, which grows with what is really there and not with a header.
 pub fn spool(bytes: impl Read) -> Result<Vec<u8>, Cause> {
     let mut all = Vec::new();
-    match bytes.take(limit::SPOOL).read_to_end(&mut all)? as u64 {
-        limit::SPOOL => Err(Cause::TooMuchToHold),
-        _ => Ok(all),
+    bytes.take(limit::SPOOL).read_to_end(&mut all)?;
+    if all.len() as u64 == limit::SPOOL {
+        return Err(Cause::TooMuchToHold);
     }
+    Ok(all)
 }
 
-/// Makes the end of the bytes an error, as it is before the block of zeros that ends a tar archive.
-struct Unfinished<'a>(&'a mut dyn Read);
+/// A reader for which the end of the bytes is an error.
+///
+/// A tar archive ends with a block of zeros, but the `tar` crate also accepts one that just stops.
+struct FailAtEnd<'a>(&'a mut dyn Read);
 
-impl Read for Unfinished<'_> {
+impl Read for FailAtEnd<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self.0.read(buffer)? {
             0 if !buffer.is_empty() => Err(io::ErrorKind::UnexpectedEof.into()),

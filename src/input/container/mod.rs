@@ -19,10 +19,11 @@ use source::Metered;
 pub use source::{Progress, Source, read_some};
 use streams::{Streams, Zstd};
 
-use super::error::{Cause, Fault, limit};
+use super::error::{Cause, Fault, limit, printable};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    /// The member of an archive that the user chose.
     pub member: Option<String>,
     pub progress: Option<Progress>,
 }
@@ -41,30 +42,39 @@ pub struct Content<'a> {
 /// Where in a file its content was found.
 #[derive(Clone, Default)]
 pub struct Origin {
+    /// The compressions and archives, from the outermost in, and then the encoding.
     pub layers: Vec<&'static str>,
+    /// The path of the member of the innermost archive.
     pub member: Option<String>,
 }
 
 type Receiver<'a> = &'a mut dyn FnMut(Content) -> Result<(), Fault>;
 
-/// Gives the content of `source` to `receive`. If it is `live`, nothing waits for more bytes than
-/// it needs.
+/// Gives the content of `source` to `receive`. If the source is `live`, nothing waits for more
+/// bytes than it needs.
 pub fn open(source: Source, options: Options, live: bool, receive: Receiver) -> Result<(), Fault> {
     let Options { member, progress } = options;
-    let mut unpacker = Unpacker { member, live, origin: Origin::default(), receive };
+    let mut unpacker = Unpacker { wanted_member: member, live, origin: Origin::default(), receive };
     match source {
-        Source::Stream(stream) => unpacker.unpack(&mut Metered(stream, progress), None),
+        Source::Stream(bytes) => unpacker.unpack(&mut Metered { bytes, progress }, None),
         Source::File(mut file) => {
-            let is_zip = unpacker.peek(&mut file)?.starts_with(ZIP);
+            // A zip archive has its directory at its end. In a file we can seek there, and need
+            // not hold the archive in memory.
+            let is_zip = unpacker.read_start(&mut file)?.starts_with(ZIP);
             file.rewind()?;
-            let mut bytes = Metered(file.try_clone()?, progress);
-            match is_zip {
-                true => archive::zip(BufReader::new(bytes), &mut unpacker),
-                false => unpacker.unpack(&mut bytes, Some(file)),
+            let mut bytes = Metered { bytes: file.try_clone()?, progress };
+            if is_zip {
+                unpacker.unzip(BufReader::new(bytes))
+            } else {
+                unpacker.unpack(&mut bytes, Some(file))
             }
         }
     }
 }
+
+/// The bytes that a layer is known by are among this many. Those of tar come last.
+const START_BYTES: usize = 512;
+const BUFFER_BYTES: usize = 1 << 16;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 
@@ -81,60 +91,89 @@ const FOREIGN: [(&[u8], &str); 8] = [
 ];
 
 struct Unpacker<'a> {
-    member: Option<String>,
+    /// The member that the user chose. It is taken by the outermost archive.
+    wanted_member: Option<String>,
     live: bool,
     origin: Origin,
     receive: Receiver<'a>,
 }
 
 impl Unpacker<'_> {
+    /// Takes off the outermost layer of `bytes`, and calls itself on what is inside.
     fn unpack(&mut self, bytes: &mut dyn Read, file: Option<File>) -> Result<(), Fault> {
-        let start = &self.peek(bytes)?[..];
-        let mut bytes = BufReader::with_capacity(1 << 16, start.chain(bytes));
+        let start = &self.read_start(bytes)?[..];
+        let mut bytes = BufReader::with_capacity(BUFFER_BYTES, start.chain(bytes));
         if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| start.starts_with(magic)) {
             return Err(Cause::Foreign(what).into());
         }
-        let (layer, mut inner): (_, Box<dyn Read>) = match start {
-            [0x1f, 0x8b, ..] => ("gzip", Box::new(Streams::<_, GzDecoder<_>>::new(bytes))),
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => match self.live {
-                true => ("bzip2", Box::new(Streams::<_, BzDecoder<_>>::new(bytes))),
-                false => ("bzip2", Box::new(bzip2::Decoder::new(bytes))),
-            },
+        match start {
+            [0x1f, 0x8b, ..] => {
+                self.decompress("gzip", &mut Streams::<_, GzDecoder<_>>::new(bytes))
+            }
+            // After the level comes the mark of a block, or of the end of an empty stream.
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
+                if self.live {
+                    // Our own decoder reads several blocks ahead, which could mean a long wait.
+                    self.decompress("bzip2", &mut Streams::<_, BzDecoder<_>>::new(bytes))
+                } else {
+                    self.decompress("bzip2", &mut bzip2::Decoder::new(bytes))
+                }
+            }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-                ("xz", Box::new(XzReader::new_mem_limit(bytes, true, (limit::SPOOL >> 10) as u32)))
+                let most_kibibytes = (limit::SPOOL / 1024) as u32;
+                self.decompress("xz", &mut XzReader::new_mem_limit(bytes, true, most_kibibytes))
             }
+            // The second form is a skippable frame, which some programs put first.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                ("zstd", Box::new(Streams::<_, Zstd<_>>::new(bytes)))
+                self.decompress("zstd", &mut Streams::<_, Zstd<_>>::new(bytes))
             }
-            _ if start.starts_with(ZIP) => {
-                return archive::zip(Cursor::new(archive::spool(bytes)?), self);
-            }
-            _ if archive::is_tar(start) => return archive::tar(&mut bytes, self),
+            _ if start.starts_with(ZIP) => self.unzip(Cursor::new(archive::spool(bytes)?)),
+            _ if archive::is_tar(start) => self.untar(&mut bytes),
             _ => {
                 let origin = self.origin.clone();
                 (self.receive)(Content { origin, start, bytes: &mut bytes, file })?;
-                // A checksum is verified only at the very end.
-                let is_wrapped = !self.origin.layers.is_empty();
-                return if is_wrapped {
-                    Ok(io::copy(&mut bytes, &mut io::sink()).map(drop)?)
-                } else {
-                    Ok(())
-                };
+                if !self.origin.layers.is_empty() {
+                    // A parser may stop early, and a checksum is verified only at the very end.
+                    io::copy(&mut bytes, &mut io::sink())?;
+                }
+                Ok(())
             }
-        };
-        self.enter(layer)?.unpack(&mut inner, None)
+        }
     }
 
-    fn enter(&mut self, layer: &'static str) -> Result<&mut Self, Cause> {
+    fn decompress(&mut self, layer: &'static str, decoder: &mut dyn Read) -> Result<(), Fault> {
+        self.add_layer(layer)?;
+        self.unpack(decoder, None)
+    }
+
+    fn untar(&mut self, bytes: &mut dyn Read) -> Result<(), Fault> {
+        self.add_layer("tar")?;
+        let wanted = self.wanted_member.take();
+        archive::tar(bytes, wanted, &mut |path, member| self.unpack_member(path, member))
+    }
+
+    fn unzip(&mut self, bytes: impl Read + Seek) -> Result<(), Fault> {
+        self.add_layer("zip")?;
+        let wanted = self.wanted_member.take();
+        archive::zip(bytes, wanted, &mut |path, member| self.unpack_member(path, member))
+    }
+
+    fn unpack_member(&mut self, path: &str, bytes: &mut dyn Read) -> Result<(), Fault> {
+        self.origin.member = Some(printable(path));
+        self.unpack(bytes, None)
+    }
+
+    fn add_layer(&mut self, layer: &'static str) -> Result<(), Cause> {
         self.origin.layers.push(layer);
-        if self.origin.layers.len() > limit::NESTING { Err(Cause::TooDeep) } else { Ok(self) }
+        if self.origin.layers.len() > limit::NESTING { Err(Cause::TooDeep) } else { Ok(()) }
     }
 
-    /// Reads enough to know the layer by. A live source is not kept waiting beyond its first line.
-    fn peek(&self, bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
-        let (mut start, mut buffer) = (Vec::new(), [0; 512]);
+    /// Reads enough to know the layer by. Of a live source it waits for no more than one line.
+    fn read_start(&self, bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
+        let mut start = Vec::new();
+        let mut buffer = [0; START_BYTES];
         let has_line = |start: &[u8]| start.iter().any(|byte| matches!(byte, b'\n' | b'\r'));
-        while start.len() < buffer.len() && !(self.live && has_line(&start)) {
+        while start.len() < START_BYTES && !(self.live && has_line(&start)) {
             match read_some(bytes, &mut buffer[start.len()..])? {
                 [] => break,
                 more => start.extend(more),

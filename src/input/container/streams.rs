@@ -12,9 +12,11 @@ use crate::input::error::limit;
 /// The decoder of one stream, which reads no byte beyond it.
 pub trait Stream<R>: Read + Sized {
     fn open(source: R) -> io::Result<Self>;
+    /// Gives the source back, once the stream has been read to its end.
     fn close(self) -> io::Result<R>;
 }
 
+/// Reads all the streams in a source `R`, each with a new decoder `S`.
 pub struct Streams<R, S> {
     /// The source is here between two streams, and in the decoder during one.
     source: Option<R>,
@@ -31,19 +33,26 @@ impl<R: BufRead, S: Stream<R>> Read for Streams<R, S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             if let Some(stream) = &mut self.stream {
-                match stream.read(buffer)? {
-                    0 if !buffer.is_empty() => {
-                        self.source = self.stream.take().map(S::close).transpose()?
-                    }
-                    count => return Ok(count),
+                let count = stream.read(buffer)?;
+                if count > 0 || buffer.is_empty() {
+                    return Ok(count);
                 }
             }
+            if let Some(finished) = self.stream.take() {
+                self.source = Some(finished.close()?);
+            }
+
+            // The source is lost only after an error.
             let Some(source) = &mut self.source else { return Ok(0) };
             let bytes = source.fill_buf()?;
-            match bytes.iter().take_while(|&&byte| byte == 0).count() {
-                _ if bytes.is_empty() => return Ok(0),
-                0 => self.stream = self.source.take().map(S::open).transpose()?,
-                zeros => source.consume(zeros),
+            if bytes.is_empty() {
+                return Ok(0);
+            }
+            let padding = bytes.iter().take_while(|&&byte| byte == 0).count();
+            if padding > 0 {
+                source.consume(padding);
+            } else if let Some(source) = self.source.take() {
+                self.stream = Some(S::open(source)?);
             }
         }
     }
@@ -84,24 +93,29 @@ impl<R: BufRead> Stream<R> for Zstd<R> {
             Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
                 length,
                 ..
-            })) => match io::copy(&mut (&mut source).take(length.into()), &mut io::sink())? {
-                skipped if skipped == u64::from(length) => Ok(Self::Skipped(source)),
-                _ => Err(ErrorKind::UnexpectedEof.into()),
-            },
+            })) => {
+                let length = u64::from(length);
+                let skipped = io::copy(&mut source.by_ref().take(length), &mut io::sink())?;
+                if skipped < length {
+                    return Err(ErrorKind::UnexpectedEof.into());
+                }
+                Ok(Self::Skipped(source))
+            }
             Err(error) => Err(explain(error, &mut source)),
         }
     }
 
     fn close(self) -> io::Result<R> {
         match self {
-            Self::Frame(_, frame)
-                if frame
-                    .get_checksum_from_data()
-                    .is_some_and(|sum| Some(sum) != frame.get_calculated_checksum()) =>
-            {
-                Err(io::Error::other("the zstd frame fails its checksum"))
+            Self::Skipped(source) => Ok(source),
+            Self::Frame(source, frame) => {
+                // A frame need not have a checksum, and the crate leaves comparing it to us.
+                let stored = frame.get_checksum_from_data();
+                if stored.is_some() && stored != frame.get_calculated_checksum() {
+                    return Err(io::Error::other("the zstd frame fails its checksum"));
+                }
+                Ok(source)
             }
-            Self::Frame(source, _) | Self::Skipped(source) => Ok(source),
         }
     }
 }
@@ -117,7 +131,8 @@ impl<R: BufRead> Read for Zstd<R> {
     }
 }
 
-/// The decoder has many ways to say that its bytes ran out.
+/// Converts an error of the decoder. That has many ways to say that its bytes ran out, so we ask
+/// the source whether they did.
 fn explain(error: FrameDecoderError, source: &mut impl BufRead) -> io::Error {
     match source.fill_buf() {
         Ok([]) => ErrorKind::UnexpectedEof.into(),

@@ -3,9 +3,9 @@
 //! Users and regular authors are numbered in the order in which they join, so a row can be drawn
 //! from its time and two counters. A history of any size thus streams from a few bytes of state.
 //!
-//! The constants were fitted so that, at scale 1, the last graph has the real one's vertices, edges,
-//! top core, and shares of vertices whose core is at least 2, 5, 10, 20, 50 and 100. Nothing else
-//! was fitted: not the degrees, and not the cores at earlier times.
+//! The constants were fitted so that, at scale 1, the last graph has the real one's vertices,
+//! edges, top core, and shares of vertices whose core is at least 2, 5, 10, 20, 50 and 100. Nothing
+//! else was fitted: not the degrees, and not the cores at earlier times.
 
 use std::io::{self, Cursor, Read, Write};
 
@@ -47,6 +47,9 @@ const POPULARITY: [(f64, f64); 8] = [
 /// About this many of the earliest users are all nearly as popular as the first.
 const FOUNDERS: f64 = 520.0;
 
+/// About this much text is made at a time.
+const BUFFER_BYTES: usize = 1 << 18;
+
 /// A seeded, made-up history, which reads as the text of a KONECT file.
 ///
 /// At scale 1 it has the rows of the real data set, about as many vertices and edges, and in the
@@ -61,16 +64,18 @@ const FOUNDERS: f64 = 520.0;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Synthetic {
-    /// Writes the next few rows.
+    /// Writes the next few rows into `text`.
     model: fn(&mut Self),
     rng: Rng,
     scale: f64,
+    /// The rows of the whole file, and how many of them have been written.
     rows: u64,
     written: u64,
     /// The guest authors so far, or the users who have made their first link.
     newcomers: u64,
     /// The papers of large teams so far.
     large_papers: u64,
+    /// The rows that wait to be read.
     text: Cursor<Vec<u8>>,
 }
 
@@ -78,13 +83,13 @@ impl Synthetic {
     /// Co-authorship like `dblp_coauthor`, from 1938 to 2013. A paper joins all its authors, in
     /// both directions, and the papers are in no order. Scale 1 is 29,487,744 rows.
     pub fn dblp(scale: f64, seed: u64) -> Self {
-        Self::new(Self::paper, "% sym positive\n", 29_487_744.0, scale, seed)
+        Self::new(Self::write_paper, "% sym positive\n", 29_487_744.0, scale, seed)
     }
 
     /// Friendships like `flickr-growth`, by day from November 2006 to May 2007. Half are there on
     /// the first day, and a few users have very many. Scale 1 is 33,140,017 rows.
     pub fn flickr(scale: f64, seed: u64) -> Self {
-        Self::new(Self::link, "% asym unweighted\n", 33_140_017.0, scale, seed)
+        Self::new(Self::write_link, "% asym unweighted\n", 33_140_017.0, scale, seed)
     }
 
     fn new(model: fn(&mut Self), banner: &str, real_rows: f64, scale: f64, seed: u64) -> Self {
@@ -105,7 +110,8 @@ impl Synthetic {
         self.written as f64 / self.rows as f64
     }
 
-    fn paper(&mut self) {
+    /// Writes a row for each ordered pair of the authors of one paper.
+    fn write_paper(&mut self) {
         // The literature grows by an eighth a year. `older` is the share of it before this paper.
         let older = 1.0 - self.rng.f64();
         let year = (2014.0 + 8.5 * older.ln()).clamp(1938.0, 2013.0);
@@ -122,7 +128,7 @@ impl Synthetic {
         let time = midnight(year as i16, 1, 1) + 61;
         for &u in &authors {
             for &v in authors.iter().filter(|&&v| v != u) {
-                self.row(format_args!("{u} {v}  1 {time}"));
+                self.write_row(format_args!("{u} {v}  1 {time}"));
             }
         }
     }
@@ -168,7 +174,8 @@ impl Synthetic {
         authors
     }
 
-    fn link(&mut self) {
+    /// Writes one link, and perhaps the link that returns it.
+    fn write_link(&mut self) {
         // Half of the users and of the rows are there on the first day.
         let progress = self.progress();
         let day = ((progress - 0.5).max(0.0) * 2.0 * 197.0).ceil() as i64;
@@ -185,9 +192,9 @@ impl Synthetic {
         };
         let v = self.popular_user(users, joined);
         if u != v {
-            self.row(format_args!("{u}\t{v} 1 {time}"));
+            self.write_row(format_args!("{u}\t{v} 1 {time}"));
             if self.rng.f64() < RETURNED_SHARE {
-                self.row(format_args!("{v}\t{u} 1 {time}"));
+                self.write_row(format_args!("{v}\t{u} 1 {time}"));
             }
         }
     }
@@ -213,7 +220,8 @@ impl Synthetic {
         }
     }
 
-    fn row(&mut self, row: std::fmt::Arguments<'_>) {
+    /// Writes a row, unless the file is full.
+    fn write_row(&mut self, row: std::fmt::Arguments<'_>) {
         if self.written < self.rows {
             self.written += 1;
             writeln!(self.text.get_mut(), "{row}").expect("a vector takes any bytes");
@@ -226,7 +234,7 @@ impl Read for Synthetic {
         if self.text.position() == self.text.get_ref().len() as u64 {
             self.text.get_mut().clear();
             self.text.set_position(0);
-            while self.text.get_ref().len() < 1 << 18 && self.written < self.rows {
+            while self.text.get_ref().len() < BUFFER_BYTES && self.written < self.rows {
                 (self.model)(self);
             }
         }
@@ -234,6 +242,7 @@ impl Read for Synthetic {
     }
 }
 
+/// The Unix time at which a day begins.
 fn midnight(year: i16, month: i8, day: i8) -> i64 {
     let start = Offset::UTC.to_timestamp(date(year, month, day).into());
     start.expect("the models stay within the calendar").as_second()

@@ -25,20 +25,25 @@ impl Encoding {
         self.0.name()
     }
 
-    /// Knows UTF-16 by its byte-order mark or the zeros of its first two characters, and any other
-    /// encoding by a declaration of XML.
+    /// Finds the encoding of a text that begins with `start`, unless it is UTF-8 or unmarked.
+    ///
+    /// UTF-16 is known by its byte-order mark, or by the zero bytes of its first two characters.
+    /// Any other encoding is known only if an XML declaration names it.
     pub(in crate::input) fn detect(start: &[u8]) -> Option<Self> {
         match start {
             [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(Self(UTF_16LE)),
             [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(Self(UTF_16BE)),
-            _ => {
-                let declaration =
-                    start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-                let declaration = str::from_utf8(declaration).ok()?.split_once("encoding")?.1;
-                let declared: Self = declaration.split(['"', '\'']).nth(1)?.parse().ok()?;
-                (declared.0 != UTF_8 && declared.0.is_ascii_compatible()).then_some(declared)
-            }
+            _ => Self::declared_in_xml(start),
         }
+    }
+
+    /// Reads the label in `<?xml version="1.0" encoding="shift_jis"?>`.
+    fn declared_in_xml(start: &[u8]) -> Option<Self> {
+        let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+        let (_, after_key) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+        let declared: Self = after_key.split(['"', '\'']).nth(1)?.parse().ok()?;
+        // A declaration that could be read as ASCII is wrong if it names an encoding like UTF-16.
+        (declared.0 != UTF_8 && declared.0.is_ascii_compatible()).then_some(declared)
     }
 }
 
@@ -50,18 +55,25 @@ impl Decoder {
         Self(encoding.0.new_decoder())
     }
 
-    /// Appends what `bytes` decode to, and gives the place of the first NUL that they really hold.
-    /// No bytes are the end.
+    /// Appends to `text` what `bytes` decode to. Empty `bytes` mean the end of the file.
+    ///
+    /// It gives the place in `text` of the first NUL that the file really holds. The caller could
+    /// not find that itself, since [`UNDECODABLE`] is a NUL too.
     pub fn decode(&mut self, mut bytes: &[u8], text: &mut Vec<u8>) -> Option<usize> {
-        let (is_last, mut buffer, mut nul) = (bytes.is_empty(), [0; 4096], None);
+        let is_last = bytes.is_empty();
+        let mut buffer = [0; 4096];
+        let mut first_nul = None;
         loop {
             let (result, read, written) =
                 self.0.decode_to_utf8_without_replacement(bytes, &mut buffer, is_last);
-            nul = nul.or(memchr::memchr(0, &buffer[..written]).map(|at| text.len() + at));
-            text.extend_from_slice(&buffer[..written]);
+            let decoded = &buffer[..written];
+            if first_nul.is_none() {
+                first_nul = memchr::memchr(0, decoded).map(|at| text.len() + at);
+            }
+            text.extend_from_slice(decoded);
             bytes = &bytes[read..];
             match result {
-                DecoderResult::InputEmpty => return nul,
+                DecoderResult::InputEmpty => return first_nul,
                 DecoderResult::OutputFull => {}
                 DecoderResult::Malformed(..) => text.push(UNDECODABLE),
             }

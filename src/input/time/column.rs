@@ -34,6 +34,7 @@ impl FromStr for Dates {
     }
 }
 
+/// What the times of a file are. One file cannot have both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Numbers,
@@ -54,7 +55,7 @@ pub enum Stamp {
 /// What the times of a file have shown about themselves.
 #[derive(Default)]
 pub struct Column {
-    /// As the user said, or as a date such as `31/01/2024` proved.
+    /// How to read the times, as the user said or as a date such as `31/01/2024` proved.
     pub dates: Option<Dates>,
     /// The column is named `date`, so its numbers may be dates in disguise.
     pub expects_dates: bool,
@@ -62,8 +63,9 @@ pub struct Column {
     pub points_may_group: bool,
     pub kind: Option<Kind>,
     /// The first time that could mean two things, until something settles it.
-    pub doubt: Option<Cause>,
-    /// Rows often come in runs with one time, and a date is slow to parse.
+    pub ambiguity: Option<Cause>,
+    /// The last cell and its time. Rows often come in runs with one time, and a date is slow to
+    /// parse.
     last: Option<(String, Stamp)>,
 }
 
@@ -78,9 +80,10 @@ impl Column {
         self.kind == Some(Kind::Numbers)
     }
 
+    /// Reads the time of the next row.
     pub fn read(&mut self, text: &str) -> Result<Stamp, Cause> {
-        if let Some((last, stamp)) = &self.last
-            && last == text
+        if let Some((last_text, stamp)) = &self.last
+            && last_text == text
         {
             return Ok(*stamp);
         }
@@ -88,37 +91,42 @@ impl Column {
             Some(number) => self.interpret(number, text)?,
             None => (Kind::Dates, self.date(text)?),
         };
-        if *self.kind.get_or_insert(kind) != kind {
+        if self.kind.is_some_and(|earlier| earlier != kind) {
             return Err(Cause::MixedTimes(Excerpt::of(text)));
         }
-        let last = self.last.get_or_insert_with(|| (String::new(), stamp));
-        text.clone_into(&mut last.0);
-        last.1 = stamp;
+        self.kind = Some(kind);
+        let (last_text, last_stamp) = self.last.get_or_insert_with(|| (String::new(), stamp));
+        text.clone_into(last_text);
+        *last_stamp = stamp;
         Ok(stamp)
     }
 
     /// Reads a number, with a decimal point or comma and with or without grouped thousands.
     fn number(&mut self, text: &str) -> Result<Option<Time>, Cause> {
-        let grouped = |mark| ungroup(text, mark).and_then(|plain| Time::from_decimal(&plain));
-        let doubts = self.dates != Some(Dates::Numbers);
+        let grouped_by = |mark| ungroup(text, mark).and_then(|plain| Time::from_decimal(&plain));
+        let marks_are_unsure = self.dates != Some(Dates::Numbers);
         if let Some(number) = Time::from_decimal(text) {
-            if doubts && self.points_may_group && grouped('.').is_some_and(|other| other != number)
-            {
-                self.doubt.get_or_insert(Cause::Grouping(Excerpt::of(text)));
-            } else if self.points_may_group && text.contains('.') {
-                self.points_may_group = false;
-                self.doubt.take_if(|doubt| matches!(doubt, Cause::Grouping(_)));
+            if self.points_may_group {
+                if marks_are_unsure && grouped_by('.').is_some_and(|other| other != number) {
+                    self.ambiguity.get_or_insert(Cause::Grouping(Excerpt::of(text)));
+                } else if text.contains('.') {
+                    // A number such as `1.5` proves that points are decimal in this file.
+                    self.points_may_group = false;
+                    self.ambiguity.take_if(|cause| matches!(cause, Cause::Grouping(_)));
+                }
             }
             return Ok(Some(number));
         }
-        // Where semicolons part the fields, it is because the comma is the decimal mark.
-        match (Time::from_decimal(&text.replacen(',', ".", 1)), grouped(',')) {
-            (Some(_), Some(_)) if doubts && !self.points_may_group => {
+        let with_decimal_comma = Time::from_decimal(&text.replacen(',', ".", 1));
+        match (with_decimal_comma, grouped_by(',')) {
+            // `1,234` fits both. But where semicolons part the fields, and so points may group, it
+            // is because the comma is the decimal mark.
+            (Some(_), Some(_)) if marks_are_unsure && !self.points_may_group => {
                 Err(Cause::Grouping(Excerpt::of(text)))
             }
             (Some(number), _) | (None, Some(number)) => Ok(Some(number)),
             (None, None) => {
-                Ok(['.', ' ', '\u{a0}', '\u{202f}', '\''].into_iter().find_map(grouped))
+                Ok(['.', ' ', '\u{a0}', '\u{202f}', '\''].into_iter().find_map(grouped_by))
             }
         }
     }
@@ -139,12 +147,14 @@ impl Column {
             }
             // As serial days, these run from 1954 to 2064.
             if self.kind.is_none() && within(20_000, 60_000) {
-                self.doubt = Some(Cause::Serial(Excerpt::of(text)));
+                self.ambiguity = Some(Cause::Serial(Excerpt::of(text)));
             }
         }
         Ok((Kind::Numbers, Stamp::Sure(number)))
     }
 
+    /// Reads a date. The first that is valid in only one order of day and month, as `13/02/2024`
+    /// is, fixes that order for the whole file.
     fn date(&mut self, text: &str) -> Result<Stamp, Cause> {
         let (day_first, month_first) = match date::read(text) {
             Some(Reading::Sure(time)) => return Ok(Stamp::Sure(time)),
@@ -158,31 +168,35 @@ impl Column {
             | (Some(Dates::MonthFirst), _, Some(time)) => (Dates::MonthFirst, time),
             (_, Some(one), Some(other)) if one == other => return Ok(Stamp::Sure(one)),
             (_, Some(day_first), Some(month_first)) => {
-                self.doubt.get_or_insert_with(|| Cause::DayOrMonth(Excerpt::of(text)));
+                self.ambiguity.get_or_insert_with(|| Cause::DayOrMonth(Excerpt::of(text)));
                 return Ok(Stamp::Unsure { day_first, month_first });
             }
             _ => return Err(Cause::DateOrder(Excerpt::of(text))),
         };
         self.dates = Some(order);
-        self.doubt = None;
+        self.ambiguity = None;
         Ok(Stamp::Sure(time))
     }
 }
 
-/// `text` as a plain decimal, if `mark` sets off its thousands.
+/// Rewrites `text` as a plain decimal, if `mark` sets off its thousands: `1.234,5` becomes
+/// `1234.5`.
 fn ungroup(text: &str, mark: char) -> Option<String> {
-    let point = if mark == ',' { '.' } else { ',' };
-    let (whole, fraction) = text.split_once(point).unwrap_or((text, ""));
-    let (lead, groups) = whole.split_once(mark)?;
-    let digits = lead.trim_start_matches('-');
-    let fits = (1..=3).contains(&digits.len()) && !digits.starts_with('0');
-    let fits = fits && groups.split(mark).all(|group| group.len() == 3);
-    fits.then(|| format!("{}.{fraction}", whole.replace(mark, "")))
+    let decimal_mark = if mark == ',' { '.' } else { ',' };
+    let (whole, fraction) = text.split_once(decimal_mark).unwrap_or((text, ""));
+    let (first_group, later_groups) = whole.split_once(mark)?;
+    let first_group = first_group.trim_start_matches('-');
+    let is_grouped = (1..=3).contains(&first_group.len())
+        && !first_group.starts_with('0')
+        && later_groups.split(mark).all(|group| group.len() == 3);
+    is_grouped.then(|| format!("{}.{fraction}", whole.replace(mark, "")))
 }
 
 /// The instant of a spreadsheet's serial day, to the nearest second.
 fn from_serial(days: Time) -> Option<Time> {
     const START_OF_1970: i64 = 25_569;
-    let time = Time::from((days.since(START_OF_1970.into()) * 86_400.0).round() as i64);
-    time.to_timestamp().map(|_| time)
+    let seconds = days.since(START_OF_1970.into()) * 86_400.0;
+    let time = Time::from(seconds.round() as i64);
+    let is_in_calendar = time.to_timestamp().is_some();
+    is_in_calendar.then_some(time)
 }

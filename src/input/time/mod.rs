@@ -25,6 +25,7 @@ pub struct Options {
 }
 
 impl Options {
+    /// Notes that the times will be measured by `span`, as epochs or as a window.
     pub fn measure_by(&mut self, span: Option<Span>) {
         let spans = self.span.into_iter().chain(span).filter(|span| span.has_unit());
         self.span = spans.max_by(|one, other| one.seconds().total_cmp(&other.seconds()));
@@ -38,29 +39,32 @@ pub type Period = (Option<Stamp>, Option<Stamp>);
 #[derive(Default)]
 pub struct Times {
     column: Column,
+    /// See [`Options::span`].
     span: Option<Span>,
-    /// The words in the name of the column, and what its numbers count once that is known.
+    /// The words in the name of the column.
     words: Vec<String>,
+    /// What the numbers count, once that is known.
     scale: Option<Scale>,
-    is_told: bool,
+    /// The user named the unit.
+    is_unit_given: bool,
     /// The line of the first time that could mean two things.
-    doubtful_line: Option<u64>,
+    ambiguous_line: Option<u64>,
 }
 
 impl Times {
     pub fn new(options: &Options, plan: &Plan) -> Self {
-        let (mut column, words) = (Column::new(options.dates), plan.time_words().to_vec());
+        let words = plan.time_words().to_vec();
+        let mut column = Column::new(options.dates);
         column.expects_dates =
             options.unit.is_none() && words.iter().any(|word| word.starts_with("date"));
         column.points_may_group = plan.layout.separator == Separator::SEMICOLON;
-        let scale = options.unit.map(Scale::Count);
         Self {
             column,
             span: options.span,
             words,
-            scale,
-            is_told: scale.is_some(),
-            doubtful_line: None,
+            scale: options.unit.map(Scale::Count),
+            is_unit_given: options.unit.is_some(),
+            ambiguous_line: None,
         }
     }
 
@@ -77,24 +81,28 @@ impl Times {
                 Some(integer) => Ok(Some(Stamp::Sure(Time::from(integer as i64)))),
                 None => self.read(cell.bytes(), line).map(Some),
             },
-            When::On(date, clock) => self.read_both(date, clock, line).map(Some),
+            When::On(date, clock) => self.read_with_clock(date, clock, line).map(Some),
             _ => Ok(None),
         }
     }
 
     fn read(&mut self, text: &[u8], line: u64) -> Result<Stamp, Cause> {
         let stamp = self.column.read(&value::decode(text));
-        self.doubtful_line = self.column.doubt.as_ref().map(|_| self.doubtful_line.unwrap_or(line));
+        if self.column.ambiguity.is_none() {
+            self.ambiguous_line = None;
+        } else if self.ambiguous_line.is_none() {
+            self.ambiguous_line = Some(line);
+        }
         stamp
     }
 
-    fn read_both(&mut self, date: &[u8], clock: &[u8], line: u64) -> Result<Stamp, Cause> {
-        let date = match date {
-            _ if date.len() == 8 && value::is_number(date) => {
-                &[&date[..4], &date[4..6], &date[6..]].join(&b'-')
-            }
+    /// Reads a date and a time of day that stand in two cells.
+    fn read_with_clock(&mut self, date: &[u8], clock: &[u8], line: u64) -> Result<Stamp, Cause> {
+        let date = if date.len() == "YYYYMMDD".len() && value::is_number(date) {
+            &[&date[..4], &date[4..6], &date[6..]].join(&b'-')
+        } else {
             // Parquet's dates are spelled as their midnights.
-            _ => date.strip_suffix(b"T00:00:00Z").unwrap_or(date),
+            date.strip_suffix(b"T00:00:00Z").unwrap_or(date)
         };
         self.read(&[date, clock].join(&b' '), line)
     }
@@ -104,48 +112,49 @@ impl Times {
         match when {
             When::During(start, end) => Ok(vec![self.period(start, end, line)?]),
             When::Periods(b"" | b"<empty>") => Ok(vec![(None, None)]),
-            When::Periods(list) => {
-                let periods =
-                    list.split(|&byte| byte == b';').enumerate().map(|(index, period)| {
-                        let period = value::decode(period);
-                        match period
-                            .trim_matches(['<', '>', '[', ']', '(', ')', ' '])
-                            .split(',')
-                            .take(3)
-                            .collect::<Vec<_>>()[..]
-                        {
-                            _ if index == limit::PERIODS => {
-                                Err(Cause::Limit(limit::PERIODS as u64, "periods"))
-                            }
-                            [start, end] => {
-                                let [start, end] =
-                                    [start, end].map(|it| it.trim_matches(['"', ' ']).as_bytes());
-                                self.period(start, end, line)
-                            }
-                            _ => Err(Cause::Time(Excerpt::of(list))),
-                        }
-                    });
-                periods.collect()
-            }
+            When::Periods(list) => self.list_of_periods(list, line),
             _ => Ok(Vec::new()),
         }
     }
 
-    fn period(&mut self, start: &[u8], end: &[u8], line: u64) -> Result<Period, Cause> {
-        let from = (!value::is_unbounded(start)).then(|| self.read(start, line)).transpose()?;
-        let to = (!value::never_ends(start, end)).then(|| self.read(end, line)).transpose();
-        let as_end = |cause| if let Cause::Time(text) = cause { Cause::End(text) } else { cause };
-        match (from, to.map_err(as_end)?) {
-            (Some(Stamp::Sure(start)), Some(Stamp::Sure(end))) if end < start => {
-                Err(Cause::Backwards)
+    /// Reads a list such as `<[2000, 2005]; [2007, Infinity]>`.
+    fn list_of_periods(&mut self, list: &[u8], line: u64) -> Result<Vec<Period>, Cause> {
+        let mut periods = Vec::new();
+        for text in list.split(|&byte| byte == b';') {
+            if periods.len() == limit::PERIODS {
+                return Err(Cause::Limit(limit::PERIODS as u64, "periods"));
             }
-            period => Ok(period),
+            let text = value::decode(text);
+            let inside = text.trim_matches(['<', '>', '[', ']', '(', ')', ' ']);
+            let mut bounds = inside.split(',').map(|bound| bound.trim_matches(['"', ' ']));
+            let (Some(start), Some(end), None) = (bounds.next(), bounds.next(), bounds.next())
+            else {
+                return Err(Cause::Time(Excerpt::of(list)));
+            };
+            periods.push(self.period(start.as_bytes(), end.as_bytes(), line)?);
+        }
+        Ok(periods)
+    }
+
+    fn period(&mut self, start: &[u8], end: &[u8], line: u64) -> Result<Period, Cause> {
+        let from = if value::is_unbounded(start) { None } else { Some(self.read(start, line)?) };
+        if value::never_ends(start, end) {
+            return Ok((from, None));
+        }
+        let to = match self.read(end, line) {
+            // An end that is no time calls for other advice than a start.
+            Err(Cause::Time(text)) => return Err(Cause::End(text)),
+            stamp => stamp?,
+        };
+        match (from, to) {
+            (Some(Stamp::Sure(from)), Stamp::Sure(to)) if to < from => Err(Cause::Backwards),
+            _ => Ok((from, Some(to))),
         }
     }
 
     /// The first time that could still mean two things, and its line.
     pub fn take_ambiguity(&mut self) -> Option<(Cause, Option<u64>)> {
-        self.column.doubt.take().map(|cause| (cause, self.doubtful_line))
+        self.column.ambiguity.take().map(|cause| (cause, self.ambiguous_line))
     }
 
     pub fn is_month_first(&self) -> bool {
@@ -154,19 +163,25 @@ impl Times {
 
     /// Decides what numbers count, if that is wanted and still open, by all the `times` so far.
     pub fn choose_unit(&mut self, times: impl Iterator<Item = Time> + Clone) -> Result<(), Cause> {
-        let is_open = self.scale.is_none() && self.column.kind == Some(Kind::Numbers);
-        if let Some(span) = self.span.filter(|_| is_open && times.clone().next().is_some()) {
-            self.scale = Some(Scale::of(times, &self.words, span)?);
+        if let Some(span) = self.span
+            && self.scale.is_none()
+            && self.column.kind == Some(Kind::Numbers)
+            && times.clone().next().is_some()
+        {
+            self.scale = Some(Scale::guess(times, &self.words, span)?);
         }
         Ok(())
     }
 
     /// How numbers become dates, if they do. Seconds that nobody named stay numbers.
     fn conversion(&self) -> Option<Scale> {
-        let converts = |scale: &Scale| self.is_told || *scale != Scale::Count(TimeUnit::Seconds);
-        self.scale.filter(converts).filter(|_| self.column.kind == Some(Kind::Numbers))
+        let scale = self.scale?;
+        let are_numbers = self.column.kind == Some(Kind::Numbers);
+        let are_assumed_seconds = !self.is_unit_given && scale == Scale::Count(TimeUnit::Seconds);
+        (are_numbers && !are_assumed_seconds).then_some(scale)
     }
 
+    /// Makes dates of `times`, if they are numbers that stand for dates.
     pub fn convert<'a>(&self, times: impl Iterator<Item = &'a mut Time>) -> Result<(), Cause> {
         let Some(scale) = self.conversion() else { return Ok(()) };
         for time in times {
@@ -177,8 +192,9 @@ impl Times {
         Ok(())
     }
 
+    /// What the times are after any conversion, or `None` if there has been no time.
     pub fn kind(&self) -> Option<Kind> {
-        self.conversion().map(|_| Kind::Dates).or(self.column.kind)
+        if self.conversion().is_some() { Some(Kind::Dates) } else { self.column.kind }
     }
 
     /// What the numbers that became dates counted, and how the report says so.
@@ -198,9 +214,15 @@ impl Times {
 
     /// A notice for small numbers that were taken for seconds, and are then all within one span.
     pub fn notice(&self, first: Time, last: Time) -> Option<String> {
-        let is_small = last < 100_000_000.into();
-        let is_short =
+        // As Unix seconds, smaller numbers are dates before March 1973.
+        let are_small = last < 100_000_000.into();
+        let are_within_span =
             self.span.is_some_and(|span| first < last && last.since(first) < span.seconds());
-        (is_small && is_short).then(|| format!("the times from {first} to {last} are read as seconds; --time-unit names another unit"))
+        if !are_small || !are_within_span {
+            return None;
+        }
+        Some(format!(
+            "the times from {first} to {last} are read as seconds; --time-unit names another unit"
+        ))
     }
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use jiff::civil::Date;
 use jiff::tz::Offset;
 
-use super::TimeUnit;
+use super::unit::TimeUnit;
 use crate::input::error::ParseError;
 use crate::input::value::Time;
 
@@ -60,7 +60,7 @@ impl Span {
         }
     }
 
-    /// Most times and spans are whole, and need no division of 128 bits.
+    /// Gives `time` and this span if both are whole. Most are, and so need no division of 128 bits.
     fn as_integers(self, time: Time) -> Option<(i64, i64)> {
         let (Length::Bare(length) | Length::Seconds(length)) = self.0 else { return None };
         time.to_integer().zip(length.to_integer())
@@ -79,10 +79,11 @@ impl Span {
             }
             Length::Months(length) => {
                 let date = Offset::UTC.to_datetime(time.to_timestamp()?);
-                let month = (i32::from(date.year()) - 1970) * 12 + i32::from(date.month()) - 1;
-                let month = month - month.rem_euclid(length);
-                let year = (1970 + month.div_euclid(12)).try_into().ok()?;
-                let start = Date::new(year, month.rem_euclid(12) as i8 + 1, 1).ok()?;
+                let since_1970 = (i32::from(date.year()) - 1970) * 12 + i32::from(date.month()) - 1;
+                let floored = since_1970 - since_1970.rem_euclid(length);
+                let year = (1970 + floored.div_euclid(12)).try_into().ok()?;
+                let month = floored.rem_euclid(12) as i8 + 1;
+                let start = Date::new(year, month, 1).ok()?;
                 Offset::UTC.to_timestamp(start.into()).ok().map(Time::from_timestamp)
             }
         }

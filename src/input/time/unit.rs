@@ -44,7 +44,14 @@ impl FromStr for TimeUnit {
 
 impl TimeUnit {
     pub(super) fn name(self) -> &'static str {
-        ["seconds", "milliseconds", "microseconds", "nanoseconds", "days", "years"][self as usize]
+        match self {
+            Self::Seconds => "seconds",
+            Self::Milliseconds => "milliseconds",
+            Self::Microseconds => "microseconds",
+            Self::Nanoseconds => "nanoseconds",
+            Self::Days => "days",
+            Self::Years => "years",
+        }
     }
 
     /// The Unix seconds that `count` stands for.
@@ -57,12 +64,14 @@ impl TimeUnit {
             Self::Nanoseconds => ticks / 1_000_000_000,
             Self::Days => ticks.checked_mul(86_400)?,
             Self::Years => {
-                let one = Time::from(1).to_ticks();
-                let year = i16::try_from(ticks.div_euclid(one)).ok()?;
-                let start = Date::new(year, 1, 1).ok()?;
-                let seconds = i128::from(start.days_in_year()) * 86_400;
-                let start = Time::from_timestamp(Offset::UTC.to_timestamp(start.into()).ok()?);
-                start.to_ticks() + ticks.rem_euclid(one) * seconds
+                // A fraction is a share of its own year, so 2024.5 is 183 days into 2024.
+                let ticks_per_year = Time::from(1).to_ticks();
+                let year = i16::try_from(ticks.div_euclid(ticks_per_year)).ok()?;
+                let fraction = ticks.rem_euclid(ticks_per_year);
+                let first_day = Date::new(year, 1, 1).ok()?;
+                let seconds_in_year = i128::from(first_day.days_in_year()) * 86_400;
+                let start = Time::from_timestamp(Offset::UTC.to_timestamp(first_day.into()).ok()?);
+                start.to_ticks() + fraction * seconds_in_year
             }
         })
     }

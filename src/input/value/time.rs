@@ -14,8 +14,9 @@ use timely::progress::timestamp::{PathSummary, Refines, Timestamp};
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 pub struct Time {
-    /// Rounded down, so that the derived order is that of the numbers.
+    /// The time rounded down, so that the derived order is that of the numbers.
     whole: i64,
+    /// The fraction, in units of the last decimal place.
     ticks: u64,
 }
 
@@ -41,14 +42,20 @@ impl Time {
     /// gives an integer as it is, and 6 the microseconds of a date.
     pub fn to_fixed(self, places: u32) -> Option<i64> {
         let unit = 10_u64.pow(PLACES.checked_sub(places)?);
+        if !self.ticks.is_multiple_of(unit) {
+            return None;
+        }
         let count = i128::from(self.whole) * 10_i128.pow(places) + i128::from(self.ticks / unit);
-        count.try_into().ok().filter(|_| self.ticks.is_multiple_of(unit))
+        count.try_into().ok()
     }
 
     pub(in crate::input) fn to_timestamp(self) -> Option<jiff::Timestamp> {
         let nanoseconds = self.to_ticks().div_euclid(TICKS_PER_NANOSECOND);
         let range = jiff::Timestamp::MIN.as_nanosecond()..=jiff::Timestamp::MAX.as_nanosecond();
-        range.contains(&nanoseconds).then(|| jiff::Timestamp::from_nanosecond(nanoseconds).ok())?
+        if !range.contains(&nanoseconds) {
+            return None;
+        }
+        jiff::Timestamp::from_nanosecond(nanoseconds).ok()
     }
 
     pub(in crate::input) fn from_timestamp(timestamp: jiff::Timestamp) -> Self {
@@ -83,18 +90,19 @@ impl Time {
         if whole.is_empty() && fraction.is_empty() {
             return None;
         }
-        // The power of ten, in ticks, that the digit at hand stands for.
-        let mut power = i64::from(exponent.parse::<i16>().ok()?) + i64::from(PLACES);
-        power += whole.len() as i64;
+        // The count of ticks has this many digits. The text gives the first, and the rest are 0.
+        let exponent: i16 = exponent.parse().ok()?;
+        let mut digits_left = whole.len() as i64 + i64::from(exponent) + i64::from(PLACES);
         let mut ticks = 0_i128;
         for digit in whole.chars().chain(fraction.chars()) {
             let digit = digit.to_digit(10)?;
-            if power > 0 {
+            if digits_left > 0 {
                 ticks = ticks.checked_mul(10)?.checked_add(digit.into())?;
-                power -= 1;
+                digits_left -= 1;
             }
         }
-        Self::from_ticks(sign * ticks.checked_mul(10_i128.checked_pow(power.max(0) as u32)?)?)
+        let scale = 10_i128.checked_pow(digits_left.max(0) as u32)?;
+        Self::from_ticks(sign * ticks.checked_mul(scale)?)
     }
 }
 
@@ -110,8 +118,10 @@ impl fmt::Display for Time {
         if self.ticks == 0 {
             return self.whole.fmt(f);
         }
-        let (sign, size) = (if self.whole < 0 { "-" } else { "" }, self.to_ticks().abs());
-        let (whole, fraction) = (size / TICKS_PER_UNIT, size % TICKS_PER_UNIT);
+        let sign = if self.whole < 0 { "-" } else { "" };
+        let magnitude = self.to_ticks().abs();
+        let whole = magnitude / TICKS_PER_UNIT;
+        let fraction = magnitude % TICKS_PER_UNIT;
         f.pad(format!("{sign}{whole}.{fraction:018}").trim_end_matches('0'))
     }
 }

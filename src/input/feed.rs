@@ -46,7 +46,14 @@ impl Options {
     fn with_format(&self, file: &str, read: impl FnOnce(&format::Options)) {
         let roles::Options { live, weighted, directed, .. } = self.roles;
         let heads = &|rows: &[format::Row], separator| self.roles.heads(rows, separator);
-        read(&format::Options { file, format: self.format, heads, live, weighted, directed });
+        read(&format::Options {
+            file,
+            format: self.format,
+            find_header: heads,
+            live,
+            weighted,
+            directed,
+        });
     }
 }
 

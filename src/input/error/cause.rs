@@ -1,7 +1,9 @@
 //! The causes of refusal, stage by stage. Each names the flag that settles it, if one does.
 
-use super::{Excerpt, limit};
+use super::excerpt::Excerpt;
+use super::limit;
 
+/// The advice for an end that cannot be used.
 const NO_END: &str = "leave the cell empty if the edge has not ended, or pass --columns end=none if the column is no end";
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -15,6 +17,7 @@ pub enum Cause {
     Damaged(String),
     #[error("the file shrank while it was followed")]
     Shrank,
+    /// A kind of file that is not read: what it is, and how to convert it.
     #[error("this is {0}")]
     Foreign(&'static str),
     #[error("more than {} archives, one inside another", limit::NESTING)]
@@ -71,6 +74,7 @@ pub enum Cause {
         "cannot tell the source and the target among {0}; say, with --columns source=NAME,target=NAME, and add --bipartite if they are two kinds of thing"
     )]
     NoEndpoints(String),
+    /// Two columns fit one role: the role, their names, and what to pass to `--columns`.
     #[error("both {1} and {2} could be the {0}; choose with --columns {3}")]
     Rivals(&'static str, Excerpt, Excerpt, String),
     #[error("{0} columns and no header; say what they are, as in --columns {1}")]
@@ -149,7 +153,11 @@ pub enum Cause {
 }
 
 impl Cause {
-    /// Whether the other rows may be right without this one.
+    pub fn too_many_columns() -> Self {
+        Self::Limit(limit::COLUMNS as u64, "columns")
+    }
+
+    /// Whether only one row is at fault, so that `--skip-bad-rows` can pass over it.
     pub fn is_of_one_row(&self) -> bool {
         use Cause::*;
         matches!(

@@ -1,13 +1,13 @@
 //! Everything that can be wrong with a file, and how it is put to the user.
 
 mod cause;
+mod excerpt;
 pub mod limit;
 
 use std::{fmt, io};
 
 pub use cause::Cause;
-
-use super::value;
+pub use excerpt::{Excerpt, counted, library_message, printable};
 
 /// A file that is unreadable, broken or ambiguous. The message names it, the line and the cause.
 #[derive(Debug)]
@@ -59,6 +59,7 @@ impl fmt::Display for Fault {
 impl std::error::Error for Fault {}
 
 impl Cause {
+    /// Blames `line` for this cause.
     #[cold]
     pub fn at(self, line: u64) -> Fault {
         Fault { line: Some(line), cause: Box::new(self) }
@@ -73,6 +74,7 @@ impl From<Cause> for Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
+        // A fault that arose inside a reader has come through `Read`, wrapped as an I/O error.
         error.downcast().unwrap_or_else(|error| Cause::from(error).into())
     }
 }
@@ -82,55 +84,11 @@ impl From<io::Error> for Cause {
         use io::ErrorKind::{InvalidData, InvalidInput, Other, UnexpectedEof};
         let message = printable(&error.to_string());
         match error.kind() {
+            // Only an error that does not come from the system can be a decoder's.
             _ if error.raw_os_error().is_some() => Self::Io(message),
             UnexpectedEof => Self::CutShort,
             InvalidData | InvalidInput | Other => Self::Damaged(message),
             _ => Self::Io(message),
         }
     }
-}
-
-/// A piece of the file, quoted in a message: short, and safe to show on a terminal.
-#[derive(Clone, Debug)]
-pub struct Excerpt(String);
-
-impl Excerpt {
-    const BYTES: usize = 60;
-
-    pub fn of(text: impl AsRef<[u8]>) -> Self {
-        let text = text.as_ref();
-        let start = printable(&value::decode(&text[..text.len().min(Self::BYTES)]));
-        Self(if text.len() > Self::BYTES { start + "..." } else { start })
-    }
-
-    /// The first few of `texts` with commas between, and the number of the others.
-    pub fn list<T: AsRef<[u8]>>(texts: impl IntoIterator<Item = T>) -> String {
-        let mut texts = texts.into_iter();
-        let shown: Vec<_> = texts.by_ref().take(8).map(|t| Self::of(t).to_string()).collect();
-        match texts.count() {
-            0 => shown.join(", "),
-            more => format!("{} and {more} more", shown.join(", ")),
-        }
-    }
-}
-
-impl fmt::Display for Excerpt {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}`", self.0)
-    }
-}
-
-/// `text` with its control characters escaped.
-pub fn printable(text: &str) -> String {
-    let show = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(show).collect()
-}
-
-/// What a library says of a file, which may quote any amount of it.
-pub fn relayed(error: impl fmt::Display) -> String {
-    printable(&error.to_string().chars().take(200).collect::<String>())
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,6 +1,6 @@
 //! The first lines of a file, by which its format is told.
 
-use super::Separator;
+use super::separator::Separator;
 use crate::input::error::{Cause, Fault, limit};
 use crate::input::text::{self, Text};
 use crate::input::value;
@@ -8,8 +8,8 @@ use crate::input::value;
 #[derive(Default)]
 pub struct Head {
     text: Vec<u8>,
-    /// What the file's name ends in, in lower case and without that of a compression.
-    pub extension: String,
+    /// The extension of the file's name, in lower case: `csv` for `Edges.CSV.gz`.
+    extension: String,
 }
 
 #[derive(Clone, Copy)]
@@ -21,40 +21,59 @@ pub struct Line<'a> {
 impl Head {
     /// The rows that a format and a header are judged by.
     pub const ROWS: usize = 64;
+    /// The bytes that are kept of an unfinished line, if there is no whole row before it.
+    const PARTIAL_LINE: usize = 4096;
 
-    /// Looks ahead in `text`. A `live` text is judged by the rows that come with its first.
+    /// Copies the first rows of `text`, and leaves them to be read again. A `live` text is judged
+    /// by the rows that come with its first, since more may be long in coming.
     pub fn of(text: &mut Text, file: &str, live: bool) -> Result<Self, Fault> {
-        let (mut end, mut searched, mut rows) = (0, 0, 0);
+        // The whole lines so far end at `lines_end`, and no line feed follows before `searched`.
+        let mut lines_end = 0;
+        let mut searched = 0;
+        let mut rows = 0;
         while rows < Self::ROWS {
             let ahead = text.ahead();
-            if let Some(length) = memchr::memchr(b'\n', &ahead[searched..]) {
-                searched += length + 1;
-                let line = Line { number: 0, text: &ahead[end..searched - 1] };
-                (end, rows) = (searched, rows + usize::from(line.is_row() || line.has_hashtags()));
+            if let Some(offset) = memchr::memchr(b'\n', &ahead[searched..]) {
+                let line_feed = searched + offset;
+                let line = Line { number: 0, text: &ahead[lines_end..line_feed] };
+                if line.is_row() || line.has_hashtags() {
+                    rows += 1;
+                }
+                lines_end = line_feed + 1;
+                searched = lines_end;
                 continue;
             }
             searched = ahead.len();
-            if searched > limit::LINE && end > searched / 2 && rows == 0 {
-                return Err(Cause::LongPreamble.into());
-            } else if searched > limit::LINE || (live && rows > 0) || !text.fill()? {
+            if searched > limit::LINE {
+                // If one long line is most of this, the parser will say so, or may not mind.
+                let is_mostly_whole_lines = lines_end > searched / 2;
+                if rows == 0 && is_mostly_whole_lines {
+                    return Err(Cause::LongPreamble.into());
+                }
+                break;
+            }
+            if live && rows > 0 {
+                break;
+            }
+            let has_more = text.fill()?;
+            if !has_more {
                 break;
             }
         }
+
         // A line that is too long may be all of an XML file, which its start is enough to know.
         let ahead = text.ahead();
-        let mut text = ahead[..if rows == 0 { ahead.len().min(end + 4096) } else { end }].to_vec();
-        text.extend((!text.ends_with(b"\n")).then_some(b'\n'));
+        let partial_line = if rows == 0 { Self::PARTIAL_LINE } else { 0 };
+        let mut copy = ahead[..ahead.len().min(lines_end + partial_line)].to_vec();
+        if !copy.ends_with(b"\n") {
+            copy.push(b'\n');
+        }
+        Ok(Self { text: copy, extension: extension(file) })
+    }
 
-        let file = file.to_lowercase();
-        let mut endings = file
-            .rsplit(['/', '\\'])
-            .next()
-            .unwrap_or_default()
-            .split('.')
-            .skip(1)
-            .collect::<Vec<_>>();
-        endings.retain(|ending| !["gz", "bz2", "xz", "zst"].contains(ending));
-        Ok(Self { text, extension: endings.pop().unwrap_or_default().to_owned() })
+    /// Whether the file's name has one of these extensions.
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        extensions.contains(&self.extension.as_str())
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
@@ -81,21 +100,37 @@ impl Head {
         self.rows().next().map_or(&[], |line| value::trim(line.text))
     }
 
-    /// The text from the start of a line on.
-    pub fn from(&self, line: Line) -> &[u8] {
-        &self.text[line.text.as_ptr().addr() - self.text.as_ptr().addr()..]
+    /// The text from the start of `line` on, which must be a line of this head.
+    pub fn starting_at(&self, line: Line) -> &[u8] {
+        let offset = line.text.as_ptr().addr() - self.text.as_ptr().addr();
+        &self.text[offset..]
+    }
+
+    /// The number of the line that holds the first row, or 1 if there is no row.
+    pub fn first_row_number(&self) -> u64 {
+        self.rows().next().map_or(1, |line| line.number)
     }
 }
 
+/// The last extension of `file` that is not that of a compression, in lower case.
+fn extension(file: &str) -> String {
+    let path = file.to_lowercase();
+    let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
+    let is_compression = |extension: &str| ["gz", "bz2", "xz", "zst"].contains(&extension);
+    let extensions = name.split('.').skip(1).filter(|extension| !is_compression(extension));
+    extensions.last().unwrap_or_default().to_owned()
+}
+
 impl Line<'_> {
+    /// Whether the line is neither blank, nor a comment, nor a declaration of the separator.
     pub fn is_row(&self) -> bool {
         !is_blank(self.text) && !is_comment(self.text) && self.separator().is_none()
     }
 
     /// Whether the line is like `#rust #go`.
     pub fn has_hashtags(&self) -> bool {
-        let tags = self.text.split(|byte| b" \t,;|".contains(byte));
-        self.text.starts_with(b"#") && tags.take(2).filter(|tag| is_hashtag(tag)).count() == 2
+        let mut cells = self.text.split(|byte| b" \t,;|".contains(byte));
+        cells.next().is_some_and(is_hashtag) && cells.next().is_some_and(is_hashtag)
     }
 
     /// The separator that a line such as `sep=;` declares to a spreadsheet.
@@ -123,6 +158,8 @@ pub fn is_blank(line: &[u8]) -> bool {
     value::trim(line).iter().all(|byte| b",; \t\x1a".contains(byte))
 }
 
+/// Whether a cell is a name such as `#rust`, which a `#` alone or `#-----` is not.
 pub fn is_hashtag(cell: &[u8]) -> bool {
-    matches!(cell, [b'#', next, ..] if next.is_ascii_alphanumeric() || !next.is_ascii() || *next == b'_')
+    let [b'#', next, ..] = cell else { return false };
+    next.is_ascii_alphanumeric() || !next.is_ascii() || *next == b'_'
 }

@@ -1,7 +1,8 @@
 //! What a format says about its rows, before the first of them.
 
-use super::Separator;
+use super::separator::Separator;
 
+/// What a column means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Source,
@@ -35,9 +36,19 @@ impl Role {
         Self::Direction,
     ];
 
+    /// The role as `--columns` spells it.
     pub fn name(self) -> &'static str {
-        ["source", "target", "time", "clock", "end", "diff", "op", "weight", "direction"]
-            [self as usize]
+        match self {
+            Self::Source => "source",
+            Self::Target => "target",
+            Self::Time => "time",
+            Self::Clock => "clock",
+            Self::End => "end",
+            Self::Diff => "diff",
+            Self::Operation => "op",
+            Self::Weight => "weight",
+            Self::Direction => "direction",
+        }
     }
 }
 
@@ -77,12 +88,13 @@ impl Positions {
         self.role(column).is_some()
     }
 
-    /// The fields that a row needs.
+    /// The number of cells that a row needs to have all the roles.
     pub fn width(&self) -> usize {
         self.0.iter().flatten().max().map_or(0, |last| last + 1)
     }
 }
 
+/// Where the names of the columns come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heading {
     /// A table, whose header is among its rows if it has one.
@@ -103,13 +115,13 @@ pub struct Layout {
     pub names: Vec<String>,
     /// The roles that the format itself gives.
     pub declared: Positions,
-    /// If this is set, a diff is either 1 or this number, which removes.
+    /// If this is set, the diff column holds either 1, which inserts, or this, which removes.
     pub removal: Option<i64>,
     /// The sources and the targets are different vertices, even where their names are equal.
     pub is_bipartite: bool,
     /// The file lists its nodes apart from its edges.
     pub lists_nodes: bool,
-    /// The format has no columns of its own: they only carry what was parsed.
+    /// The file has no columns of its own, as in METIS, so `--columns` does not apply to it.
     pub is_parsed: bool,
 }
 
@@ -128,7 +140,7 @@ impl Layout {
         }
     }
 
-    /// With these columns, of which one that is named for a role has it.
+    /// Gives the layout these columns. One that has the name of a role has that role.
     pub fn columns(mut self, names: &[&str]) -> Self {
         for role in Role::ALL {
             self.declared.set(role, names.iter().position(|&name| name == role.name()));
@@ -136,7 +148,7 @@ impl Layout {
         Self { names: names.iter().map(|&name| name.to_owned()).collect(), ..self }
     }
 
-    /// Rows of a source and a target, and then attributes by key.
+    /// The layout of rows that have a source and a target, and then attributes by key.
     pub fn attributed(title: impl Into<String>) -> Self {
         Self::new(title, Heading::Named).columns(&["source", "target"])
     }

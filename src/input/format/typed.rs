@@ -4,9 +4,6 @@ use std::io::Write;
 
 use jiff::Timestamp;
 
-use super::output::Send;
-use super::{Heading, Layout, Options, Output};
-use crate::input::error::{Cause, Fault, limit};
 use crate::input::value::{COMPOUND, Time};
 
 /// One cell of a table that is given to [`Reader::read_table`](crate::input::Reader::read_table).
@@ -35,10 +32,10 @@ pub enum Value<'a> {
 pub const DAY: i128 = 86_400_000_000_000;
 
 impl Value<'_> {
+    /// Appends the value to `text`.
     #[inline]
     pub(super) fn spell(self, text: &mut Vec<u8>) {
-        let instant =
-            |count: i128| Time::from_ticks(count.checked_mul(1_000_000_000)?)?.to_timestamp();
+        // Writing to a vector cannot fail.
         _ = match self {
             Self::Missing => Ok(()),
             Self::Text(name) => text.write_all(name.as_bytes()),
@@ -50,16 +47,18 @@ impl Value<'_> {
             // Adding zero takes the sign from -0.
             Self::Float(value) => write!(text, "{}", value + 0.0),
             Self::Decimal(value, places @ ..=38) => {
-                let (sign, size, one) =
-                    (if value < 0 { "-" } else { "" }, value.unsigned_abs(), 10_u128.pow(places));
-                write!(text, "{sign}{}.{:02$}", size / one, size % one, places as usize)
+                let sign = if value < 0 { "-" } else { "" };
+                let one = 10_u128.pow(places);
+                let whole = value.unsigned_abs() / one;
+                let fraction = value.unsigned_abs() % one;
+                write!(text, "{sign}{whole}.{fraction:0width$}", width = places as usize)
             }
-            Self::Instant(value) => match instant(value) {
+            Self::Instant(value) => match timestamp(value) {
                 Some(instant) => write!(text, "{instant}"),
                 None => write!(text, "{}infinity", if value < 0 { "-" } else { "" }),
             },
             Self::Clock(value) => {
-                let instant = instant(value.rem_euclid(DAY)).unwrap_or(Timestamp::UNIX_EPOCH);
+                let instant = timestamp(value.rem_euclid(DAY)).unwrap_or(Timestamp::UNIX_EPOCH);
                 write!(text, "{}", instant.strftime("%H:%M:%S%.f"))
             }
             Self::Decimal(..) | Self::Other => text.write_all(COMPOUND),
@@ -67,29 +66,8 @@ impl Value<'_> {
     }
 }
 
-/// Sends the rows of a table, whose `cells` come row after row.
-pub fn read_table<'a>(
-    names: Vec<String>,
-    cells: impl Iterator<Item = Value<'a>>,
-    options: &Options,
-    send: Send,
-) -> Result<(), Fault> {
-    let (width, mut out) = (names.len(), Output::new(send, options));
-    if width > limit::COLUMNS {
-        return Err(Cause::Limit(limit::COLUMNS as u64, "columns").into());
-    }
-    out.layout(Layout { names, ..Layout::new("table", Heading::Named) })?;
-    let (mut row, mut column) = (1, 0);
-    for cell in cells.take(if width == 0 { 0 } else { usize::MAX }) {
-        if matches!(cell, Value::Text(text) if text.len() > limit::LINE) {
-            return out.flush().and(Err(Cause::LongLine.at(row)));
-        }
-        out.value(cell);
-        column += 1;
-        if column == width {
-            out.end_row(row)?;
-            (row, column) = (row + 1, 0);
-        }
-    }
-    out.flush().and(if column == 0 { Ok(()) } else { Err(Cause::CutShort.at(row)) })
+/// The instant so many `nanoseconds` after the start of 1970, if it is in the calendar.
+fn timestamp(nanoseconds: i128) -> Option<Timestamp> {
+    const TICKS_PER_NANOSECOND: i128 = 1_000_000_000;
+    Time::from_ticks(nanoseconds.checked_mul(TICKS_PER_NANOSECOND)?)?.to_timestamp()
 }

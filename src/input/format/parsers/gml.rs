@@ -4,21 +4,23 @@
 
 use std::mem;
 
+use super::common::Parser;
+use super::common::labels::{Labels, unescape};
 use crate::input::error::{Cause, Excerpt, Fault, limit};
-use crate::input::format::labels::{Labels, unescape};
-use crate::input::format::{Head, Input, Kind, Layout, Output, Parser, Rows};
+use crate::input::format::{Head, Input, Kind, Layout, Output, Row, Rows};
 use crate::input::value;
 
 pub struct Gml;
 
 impl Parser for Gml {
     fn recognizes(&self, head: &Head) -> bool {
-        let words = head.rows().take(8).flat_map(|line| line.words()).collect::<Vec<_>>().join(" ");
-        let is_preface =
-            ["creator ", "version ", "comment "].iter().any(|key| words.starts_with(key));
-        ["graph [", "graph["]
-            .iter()
-            .any(|start| words.starts_with(start) || (is_preface && words.contains(start)))
+        let words: Vec<_> = head.rows().take(8).flat_map(|line| line.words()).collect();
+        let text = words.join(" ");
+        let has_preface =
+            ["creator ", "version ", "comment "].iter().any(|it| text.starts_with(it));
+        let has_graph =
+            |start: &str| text.starts_with(start) || (has_preface && text.contains(start));
+        has_graph("graph [") || has_graph("graph[")
     }
 
     fn read(&self, mut input: Input, out: &mut Output) -> Result<(), Fault> {
@@ -32,55 +34,76 @@ impl Parser for Gml {
             return Err(Cause::CutShort.into());
         }
         labels.settle(true, out)?;
-        out.undirected(!is_directed)?;
+        out.set_undirected(!is_directed)?;
         for edge in edges.iter() {
-            let entries = edge.iter().step_by(2).zip(edge.iter().skip(1).step_by(2));
-            let end = |key: &str| {
-                let id =
-                    entries.clone().find(|entry| entry.0 == key.as_bytes()).unwrap_or_default().1;
-                labels.name(id).ok_or_else(|| {
-                    syntax(format!("no node has the id {}", Excerpt::of(id))).at(edge.line)
-                })
-            };
-            out.endpoints(end("source")?, end("target")?)?;
-            entries.clone().try_for_each(|(key, text)| out.attribute(&value::decode(key), text))?;
-            out.end_row(edge.line)?;
+            send_edge(edge, &labels, out)?;
         }
         Ok(())
     }
 }
 
+/// Sends an edge whose cells are its keys and values in turn.
+fn send_edge(edge: Row, labels: &Labels, out: &mut Output) -> Result<(), Fault> {
+    let keys = edge.iter().step_by(2);
+    let values = edge.iter().skip(1).step_by(2);
+    let entries = keys.zip(values);
+    let vertex = |role: &[u8]| {
+        let (_, id) = entries.clone().find(|&(key, _)| key == role).unwrap_or_default();
+        let unknown = || syntax(format!("no node has the id {}", Excerpt::of(id))).at(edge.line);
+        labels.name(id).ok_or_else(unknown)
+    };
+    out.endpoints(vertex(b"source")?, vertex(b"target")?)?;
+    for (key, text) in entries {
+        out.attribute(&value::decode(key), text)?;
+    }
+    out.end_row(edge.line)
+}
+
 #[derive(Default)]
 struct Document {
-    /// The keys of the lists that are open.
+    /// The keys of the lists that are open, from the outermost in.
     lists: Vec<Vec<u8>>,
-    /// A key that waits for its value, and a string that waits for its closing quote.
+    /// A key that waits for its value.
     key: Option<Vec<u8>>,
+    /// A string that waits for its closing quote.
     string: Option<Vec<u8>>,
     has_graph: bool,
     is_directed: bool,
-    /// The id, the label and the name of the open node.
-    node: [Option<Vec<u8>>; 3],
+    /// The node whose list is open.
+    node: Node,
     labels: Labels,
-    /// Each edge as its keys and values in turn.
+    /// Each edge, as a row of its keys and values in turn.
     edges: Rows,
 }
 
+#[derive(Default)]
+struct Node {
+    id: Option<Vec<u8>>,
+    label: Option<Vec<u8>>,
+    name: Option<Vec<u8>>,
+}
+
 impl Document {
+    /// Takes in the tokens of one line.
     fn line(&mut self, mut line: &[u8], number: u64) -> Result<(), Cause> {
         loop {
             if let Some(mut string) = self.string.take() {
-                let end = memchr::memchr(b'"', line);
-                string.extend_from_slice(&line[..end.unwrap_or(line.len())]);
-                let Some(end) = end else {
+                let Some(end) = memchr::memchr(b'"', line) else {
+                    // The string goes on in the next line, with a space for the line end.
+                    string.extend_from_slice(line);
                     string.push(b' ');
-                    let is_endless = self.string.insert(string).len() > limit::LINE;
-                    return if is_endless { Err(Cause::OpenQuote) } else { Ok(()) };
+                    if string.len() > limit::LINE {
+                        return Err(Cause::OpenQuote);
+                    }
+                    self.string = Some(string);
+                    return Ok(());
                 };
+                string.extend_from_slice(&line[..end]);
                 self.value(&unescape(&string))?;
                 line = &line[end + 1..];
             }
             line = value::trim(line);
+            // A token is a word, or else a single bracket or quote.
             let is_mark = |byte: &u8| byte.is_ascii_whitespace() || b"[]\"".contains(byte);
             let length = line.iter().position(is_mark).unwrap_or(line.len()).max(1);
             let Some((token, rest)) = line.split_at_checked(length) else { return Ok(()) };
@@ -96,10 +119,12 @@ impl Document {
         }
     }
 
+    /// Whether the innermost open list is such an `item` of the graph: a `node` or an `edge`.
     fn is_in(&self, item: &[u8]) -> bool {
         matches!(&self.lists[..], [graph, list] if graph == b"graph" && list == item)
     }
 
+    /// Takes in the value of the key that waits.
     fn value(&mut self, text: &[u8]) -> Result<(), Cause> {
         let key = self.key.take().ok_or_else(|| syntax("a string has no key"))?;
         if key == b"directed" && self.lists == [b"graph"] {
@@ -110,19 +135,26 @@ impl Document {
             if self.edges.bytes() as u64 > limit::SPOOL {
                 return Err(Cause::Limit(limit::SPOOL >> 30, "GiB of edges in GML"));
             }
-        } else if self.is_in(b"node")
-            && let Some(index) = ["id", "label", "name"].iter().position(|it| it.as_bytes() == key)
-        {
-            self.node[index] = Some(text.to_vec());
+        } else if self.is_in(b"node") {
+            match &key[..] {
+                b"id" => self.node.id = Some(text.to_vec()),
+                b"label" => self.node.label = Some(text.to_vec()),
+                b"name" => self.node.name = Some(text.to_vec()),
+                _ => {}
+            }
         }
         Ok(())
     }
 
     fn open(&mut self) -> Result<(), Cause> {
         let key = self.key.take().ok_or_else(|| syntax("a list has no key"))?;
-        if self.lists.is_empty() && key == b"graph" && mem::replace(&mut self.has_graph, true) {
-            return Err(Cause::Foreign("GML with several graphs; save each by itself"));
-        } else if self.lists.len() == limit::DEPTH {
+        if self.lists.is_empty() && key == b"graph" {
+            if self.has_graph {
+                return Err(Cause::Foreign("GML with several graphs; save each by itself"));
+            }
+            self.has_graph = true;
+        }
+        if self.lists.len() == limit::DEPTH {
             return Err(Cause::Limit(limit::DEPTH as u64, "levels of nesting"));
         }
         self.lists.push(key);
@@ -133,14 +165,15 @@ impl Document {
         if self.is_in(b"edge") {
             self.edges.end(Kind::Data, line);
         } else if self.is_in(b"node") {
-            let [id, label, name] = mem::take(&mut self.node);
+            let Node { id, label, name } = mem::take(&mut self.node);
             let id = id.filter(|id| !id.is_empty()).ok_or_else(|| syntax("a node has no id"))?;
             self.labels.declare(&id, label.or(name).as_deref());
         }
-        match (self.key.take(), self.lists.pop()) {
-            (None, Some(_)) => Ok(()),
-            _ => Err(syntax("a bracket closes too early")),
+        if self.key.is_some() || self.lists.is_empty() {
+            return Err(syntax("a bracket closes too early"));
         }
+        self.lists.pop();
+        Ok(())
     }
 }
 

@@ -1,15 +1,17 @@
 //! JSON Lines: an object on each line, whose keys are named like the columns of a table.
 
+use super::common::Parser;
+use super::common::object::{self, Object};
 use crate::input::error::Fault;
-use crate::input::format::object::{self, Object};
-use crate::input::format::{Head, Heading, Input, Layout, Output, Parser};
+use crate::input::format::{Head, Heading, Input, Layout, Output};
 use crate::input::value;
 
 pub struct Json;
 
 impl Parser for Json {
     fn recognizes(&self, head: &Head) -> bool {
-        matches!(head.first(), [b'{', rest @ ..] if matches!(value::trim(rest), [] | [b'"' | b'}', ..]))
+        let [b'{', rest @ ..] = head.first() else { return false };
+        matches!(value::trim(rest), [] | [b'"' | b'}', ..])
     }
 
     fn read(&self, input: Input, out: &mut Output) -> Result<(), Fault> {

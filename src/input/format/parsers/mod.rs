@@ -1,6 +1,7 @@
 //! The formats, a file each, and the order in which they are tried.
 
 mod adjacency;
+mod common;
 mod debezium;
 mod dimacs;
 mod foreign;
@@ -20,7 +21,9 @@ mod table;
 
 use std::str::FromStr;
 
-use super::{Head, Parser};
+use common::Parser;
+
+use super::head::Head;
 use crate::input::error::ParseError;
 
 /// What a file says of itself comes before what its name says, and a table is whatever is left.
@@ -43,10 +46,12 @@ const PARSERS: &[&dyn Parser] = &[
     &networkx::NetworkX,
 ];
 
+/// The parser of the binary format that begins with `start`, if there is one.
 pub(super) fn by_signature(start: &[u8]) -> Option<&'static dyn Parser> {
     PARSERS.iter().copied().find(|it| it.signature().is_some_and(|bytes| start.starts_with(bytes)))
 }
 
+/// The first parser that recognizes `head`.
 pub(super) fn by_head(head: &Head) -> &'static dyn Parser {
     PARSERS.iter().copied().find(|parser| parser.recognizes(head)).unwrap_or(&table::Table)
 }
@@ -70,6 +75,7 @@ pub enum Format {
 }
 
 impl Format {
+    /// The parser of this format, or of a special case of it that `head` shows.
     pub(in crate::input::format) fn parser(self, head: &Head) -> &'static dyn Parser {
         match self {
             Self::Table if networkx::NetworkX.recognizes(head) => &networkx::NetworkX,

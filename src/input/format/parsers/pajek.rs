@@ -1,8 +1,9 @@
 //! Pajek: `*Vertices` with their labels, and then edges as pairs, as lists or as a matrix.
 
+use super::common::Parser;
+use super::common::labels::{self, Labels};
 use crate::input::error::{Cause, Excerpt, Fault};
-use crate::input::format::labels::{self, Labels};
-use crate::input::format::{Head, Input, Output, Parser};
+use crate::input::format::{Head, Input, Output};
 use crate::input::value::{self, Time, count, words};
 
 pub struct Pajek;
@@ -18,10 +19,10 @@ impl Parser for Pajek {
         let mut network = Network::default();
         input.each_row(out, |line, number, out| network.line(line, number, out))?;
         network.enter(Section::Other, out)?;
-        match network.listed < network.vertices {
-            true => labels::numbered(network.vertices, network.edges, out),
-            false => Ok(()),
+        if network.listed < network.vertices {
+            labels::declare_numbered(network.vertices, network.edges, out)?;
         }
+        Ok(())
     }
 }
 
@@ -30,9 +31,11 @@ enum Section {
     #[default]
     Start,
     Vertices,
+    /// `*Arcs` or `*Edges`, with one edge on each line.
     Pairs,
+    /// `*Arcslist` or `*Edgeslist`, with a vertex and its neighbors on each line.
     Lists,
-    /// So many entries have been read.
+    /// `*Matrix`, with the number of entries that have been read.
     Matrix(u64),
     /// A partition or a vector, whose own `*Vertices` is not that of the network.
     Other,
@@ -41,9 +44,11 @@ enum Section {
 #[derive(Default)]
 struct Network {
     section: Section,
-    /// The vertices that are declared, those of the first of two modes, and those with a line.
+    /// The number of vertices that `*Vertices` declares.
     vertices: u64,
+    /// In a two-mode (bipartite) network, how many of them are of the first mode. Otherwise 0.
     first_mode: u64,
+    /// How many of them have a line of their own.
     listed: u64,
     edges: u64,
     labels: Labels,
@@ -51,14 +56,11 @@ struct Network {
 
 impl Network {
     fn line(&mut self, line: &[u8], number: u64, out: &mut Output) -> Result<(), Fault> {
-        // A pair may start with the number of its relation, as in `2: 1 5`.
-        let mut cells = words(line).skip_while(|word| word.ends_with(b":"));
-        let first = cells.next().unwrap_or_default();
         if line.starts_with(b"*") {
             let heading = words(line).next().unwrap_or_default().to_ascii_lowercase();
             let section = self.heading(&heading, line).map_err(|cause| cause.at(number))?;
-            let is_incidence = heading == b"*matrix" && self.first_mode > 0;
-            out.undirected(heading.starts_with(b"*edges") || is_incidence)?;
+            let is_incidence_matrix = heading == b"*matrix" && self.first_mode > 0;
+            out.set_undirected(heading.starts_with(b"*edges") || is_incidence_matrix)?;
             return self.enter(section, out);
         }
         if self.section != Section::Other && has_period(line) {
@@ -66,27 +68,39 @@ impl Network {
                 "a temporal Pajek network; save it as GEXF, or as CSV with a start and an end";
             return Err(Cause::Foreign(temporal).at(number));
         }
+
+        // A pair may start with the number of its relation, as in `2: 1 5`.
+        let mut cells = words(line).skip_while(|word| word.ends_with(b":"));
+        let first = cells.next().unwrap_or_default();
         match self.section {
-            Section::Start | Section::Other => out.comment(number),
+            Section::Start | Section::Other => out.comment(number)?,
             Section::Vertices => {
-                let id = count(first).ok_or_else(|| {
-                    Cause::OutOfRange(Excerpt::of(first), self.vertices).at(number)
-                })?;
+                let Some(id) = count(first) else {
+                    return Err(Cause::OutOfRange(Excerpt::of(first), self.vertices).at(number));
+                };
                 let label = label(line[first.len()..].trim_ascii()).map(labels::unescape);
                 self.labels.declare(id.to_string().as_bytes(), label.as_deref());
-                Ok(())
             }
             Section::Pairs => {
-                let ends = [first, cells.next().unwrap_or_default()];
-                self.edge(ends, cells.next().filter(|cell| value::is_number(cell)), number, out)
+                let second = cells.next().unwrap_or_default();
+                let weight = cells.next().filter(|cell| value::is_number(cell));
+                self.edge([first, second], weight, number, out)?;
             }
             Section::Lists => {
-                cells.try_for_each(|other| self.edge([first, other], None, number, out))
+                for neighbor in cells {
+                    self.edge([first, neighbor], None, number, out)?;
+                }
             }
-            Section::Matrix(_) => words(line).try_for_each(|entry| self.entry(entry, number, out)),
+            Section::Matrix(_) => {
+                for entry in words(line) {
+                    self.matrix_entry(entry, number, out)?;
+                }
+            }
         }
+        Ok(())
     }
 
+    /// The section that a `line` opens, whose first word in lower case is `heading`.
     fn heading(&mut self, heading: &[u8], line: &[u8]) -> Result<Section, Cause> {
         Ok(match (heading, self.section) {
             (b"*network", Section::Start) => Section::Start,
@@ -117,38 +131,42 @@ impl Network {
         })
     }
 
-    fn enter(&mut self, section: Section, out: &mut Output) -> Result<(), Fault> {
-        match std::mem::replace(&mut self.section, section) {
+    /// Finishes the present section, and goes on to the `next`.
+    fn enter(&mut self, next: Section, out: &mut Output) -> Result<(), Fault> {
+        match self.section {
             Section::Vertices => {
                 self.listed = self.labels.len() as u64;
-                self.labels.settle(self.listed >= self.vertices, out)
+                self.labels.settle(self.listed >= self.vertices, out)?;
             }
-            Section::Matrix(found) if found < self.entries() => {
-                Err(Cause::Count { what: "entries", promised: self.entries(), found }.into())
+            Section::Matrix(found) if found < self.matrix_entries() => {
+                let promised = self.matrix_entries();
+                return Err(Cause::Count { what: "entries", promised, found }.into());
             }
-            _ => Ok(()),
+            _ => {}
         }
+        self.section = next;
+        Ok(())
     }
 
     /// A matrix of two modes has a row for each vertex of the first, and a column for each other.
-    fn entries(&self) -> u64 {
+    fn matrix_entries(&self) -> u64 {
         let height = if self.first_mode > 0 { self.first_mode } else { self.vertices };
         height.saturating_mul(self.vertices - self.first_mode)
     }
 
-    fn entry(&mut self, entry: &[u8], line: u64, out: &mut Output) -> Result<(), Fault> {
+    /// Reads the next entry of a matrix, whose rows need not keep to the lines of the file.
+    fn matrix_entry(&mut self, entry: &[u8], line: u64, out: &mut Output) -> Result<(), Fault> {
         let (Section::Matrix(index), Some(weight)) = (self.section, value::number(entry)) else {
             return Err(Cause::Expected("a number in the matrix").at(line));
         };
         self.section = Section::Matrix(index + 1);
-        let width = (self.vertices - self.first_mode).max(1);
-        let [row, column] =
-            [1 + index / width, 1 + self.first_mode + index % width].map(|it| it.to_string());
         if weight == Time::from(0) {
-            Ok(())
-        } else {
-            self.edge([row.as_bytes(), column.as_bytes()], Some(entry), line, out)
+            return Ok(());
         }
+        let width = (self.vertices - self.first_mode).max(1);
+        let source = (1 + index / width).to_string();
+        let target = (1 + self.first_mode + index % width).to_string();
+        self.edge([source.as_bytes(), target.as_bytes()], Some(entry), line, out)
     }
 
     fn edge(
@@ -159,30 +177,38 @@ impl Network {
         out: &mut Output,
     ) -> Result<(), Fault> {
         self.edges += 1;
-        let name = |word: &[u8]| {
-            let id = count(word).filter(|&id| id <= self.vertices || self.listed >= self.vertices);
-            let name =
-                id.and_then(|id| self.labels.name(id.to_string().as_bytes()).map(<[u8]>::to_vec));
-            name.ok_or_else(|| Cause::OutOfRange(Excerpt::of(word), self.vertices))
-        };
-        match name(source).and_then(|source| Ok((source, name(target)?))) {
-            Ok((source, target)) => out.edge(&source, &target, weight, line),
-            Err(cause) => out.broken(cause, line),
+        match (self.name(source), self.name(target)) {
+            (Ok(source), Ok(target)) => out.edge(&source, &target, weight, line),
+            (Err(cause), _) | (_, Err(cause)) => out.broken(cause, line),
         }
+    }
+
+    /// The name of the vertex whose id is `word`.
+    fn name(&self, word: &[u8]) -> Result<Vec<u8>, Cause> {
+        let unknown = || Cause::OutOfRange(Excerpt::of(word), self.vertices);
+        let id = count(word).ok_or_else(unknown)?;
+        // Where every vertex has a line, the ids are those of the lines, and may have gaps.
+        if id > self.vertices && self.listed < self.vertices {
+            return Err(unknown());
+        }
+        self.labels.name(id.to_string().as_bytes()).map(<[u8]>::to_vec).ok_or_else(unknown)
     }
 }
 
-/// The first word, or what is in quotes. NetworkX leaves quotes inside them as they are.
+/// The label that `text` starts with: its first word, or what is in quotes.
 fn label(text: &[u8]) -> Option<&[u8]> {
     let Some(quoted) = text.strip_prefix(b"\"") else { return words(text).next() };
-    let mut quotes = memchr::memchr_iter(b'"', quoted).step_by(2);
-    let end = quotes.find(|&at| quoted.get(at + 1).is_none_or(u8::is_ascii_whitespace));
-    Some(&quoted[..end.or(memchr::memrchr(b'"', quoted))?])
+    // NetworkX does not escape quotes within a label. Those come in pairs, so only every second
+    // quote can close the label, and it does if white space follows. Failing that, the last does.
+    let mut candidates = memchr::memchr_iter(b'"', quoted).step_by(2);
+    let closing = candidates.find(|&at| quoted.get(at + 1).is_none_or(u8::is_ascii_whitespace));
+    let end = closing.or(memchr::memrchr(b'"', quoted))?;
+    Some(&quoted[..end])
 }
 
 /// Whether a line ends in times such as `[1-5,7]`.
 fn has_period(line: &[u8]) -> bool {
-    let times =
-        line.strip_suffix(b"]").and_then(|line| Some(&line[memchr::memrchr(b'[', line)? + 1..]));
-    times.is_some_and(|times| times.iter().all(|byte| b"0123456789-,* ".contains(byte)))
+    let Some(line) = line.strip_suffix(b"]") else { return false };
+    let Some(bracket) = memchr::memrchr(b'[', line) else { return false };
+    line[bracket + 1..].iter().all(|byte| b"0123456789-,* ".contains(byte))
 }

@@ -1,7 +1,9 @@
 //! Edge lists, CSV and TSV.
 
+use super::common::Parser;
 use crate::input::error::Fault;
-use crate::input::format::{Head, Heading, Input, Layout, Output, Parser, Separator};
+use crate::input::format::split::detect_separator;
+use crate::input::format::{Head, Heading, Input, Layout, Output};
 
 pub struct Table;
 
@@ -11,12 +13,15 @@ impl Parser for Table {
     }
 
     fn read(&self, mut input: Input, out: &mut Output) -> Result<(), Fault> {
-        let separator = Separator::of(input.head, input.heads);
-        out.layout(Layout { separator, ..Layout::new(separator.format(), Heading::InRows) })?;
+        let separator = detect_separator(input.head, input.find_header);
+        out.layout(Layout { separator, ..Layout::new(separator.table_name(), Heading::InRows) })?;
+        // A line such as `sep=;` would split like a row.
         let declaration = input.head.preamble().filter(|line| line.separator().is_some()).last();
-        input.skip_through(declaration.map_or(0, |line| line.number), out)?;
-        let rows = input.split(separator, out, |_| {})?;
-        out.compare(declared_edges(input.head), rows)
+        if let Some(declaration) = declaration {
+            input.skip_through(declaration.number, out)?;
+        }
+        let found = input.split(separator, out, |_| {})?;
+        out.compare_counts(declared_edges(input.head), found)
     }
 }
 
@@ -24,7 +29,7 @@ impl Parser for Table {
 fn declared_edges(head: &Head) -> Option<u64> {
     head.preamble().find_map(|line| {
         let words = line.words();
-        let names_edges = |word: &str| word.trim_matches(['#', ':']) == "edges";
-        words.windows(2).find(|pair| names_edges(&pair[0]))?[1].parse().ok()
+        let label = words.iter().position(|word| word.trim_matches(['#', ':']) == "edges")?;
+        words.get(label + 1)?.parse().ok()
     })
 }

@@ -1,77 +1,109 @@
-//! The fast way through lines that have nothing but cells and separators, as large graphs do.
+//! The fast path through lines that have nothing but cells and separators, as large graphs do.
 //!
-//! It marks the separators of 64 bytes at once, and declines any 64 that could need more care.
+//! It marks the separators in a chunk of 64 bytes at once, and stops at the first chunk that could
+//! need more care.
 
-use super::Separator;
 use crate::input::error::limit;
-use crate::input::format::rows::{Entry, Kind, Rows, place};
+use crate::input::format::rows::{Entry, Kind, Place, Rows, place};
+use crate::input::format::separator::Separator;
 
-/// Adds the rows from `at` on for as long as they are plain, and moves `at` and `line` past them.
-pub fn rows(text: &[u8], at: &mut usize, line: &mut u64, separator: Separator, rows: &mut Rows) {
+/// The bytes in a chunk, which has one bit of a `u64` for each.
+const CHUNK: usize = 64;
+
+/// The start of a line: its place in the text, and its number in the file.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    pub at: usize,
+    pub line: u64,
+}
+
+/// Adds the rows from `cursor` on for as long as they are plain, and gives the first line left.
+pub fn rows(text: &[u8], cursor: Cursor, separator: Separator, rows: &mut Rows) -> Cursor {
     match separator {
-        Separator::Space => split::<true>(text, at, line, b' ', rows),
-        Separator::Byte(byte) => split::<false>(text, at, line, byte, rows),
-        Separator::Colons => {}
+        Separator::Space => split::<true>(text, cursor, b' ', rows),
+        Separator::Byte(byte) => split::<false>(text, cursor, byte, rows),
+        Separator::Colons => cursor,
     }
 }
 
+/// If the text is `SPACED`, a run of separators counts as one, so that no cell is empty.
 fn split<const SPACED: bool>(
     text: &[u8],
-    at: &mut usize,
-    line: &mut u64,
+    mut cursor: Cursor,
     separator: u8,
     rows: &mut Rows,
-) {
+) -> Cursor {
     // The cells are taken out, so that their length stays in a register.
     let mut cells = std::mem::take(&mut rows.cells);
-    let (mut start, mut first, mut next_line, mut number) = (*at, cells.len(), *at, *line);
-    for (base, chunk) in (*at..).step_by(64).zip(text[*at..].as_chunks().0) {
+    let mut first_of_row = cells.len();
+    let mut cell_start = cursor.at;
+    let (chunks, _) = text[cursor.at..].as_chunks::<CHUNK>();
+    for (chunk_start, chunk) in (cursor.at..).step_by(CHUNK).zip(chunks) {
         let Some(mut stops) = stops::<SPACED>(chunk, separator) else { break };
-        if cells.len() - first > limit::COLUMNS - 64 {
+        if cells.len() - first_of_row > limit::COLUMNS - CHUNK {
             break;
         }
         while stops != 0 {
-            let offset = stops.trailing_zeros() as usize % 64;
+            // The remainder changes nothing, but spares the check of bounds on `chunk`.
+            let offset = stops.trailing_zeros() as usize % CHUNK;
             stops &= stops - 1;
-            if !SPACED || start < base + offset {
-                cells.push(place(start..base + offset));
+            let cell_end = chunk_start + offset;
+            if !SPACED || cell_start < cell_end {
+                cells.push(place(cell_start..cell_end));
             }
-            start = base + offset + 1;
+            cell_start = cell_end + 1;
+
             if chunk[offset] == b'\n' {
-                while !SPACED
-                    && cells.len() > first
-                    && cells.pop_if(|[from, to]| from == to).is_some()
-                {}
-                if cells.len() > first {
-                    rows.entries.push(Entry {
-                        end: cells.len() as u32,
-                        kind: Kind::Data,
-                        line: number,
-                    });
+                if !SPACED {
+                    drop_empty_last_cells(&mut cells, first_of_row);
                 }
-                (first, next_line, number) = (cells.len(), start, number + 1);
+                if cells.len() > first_of_row {
+                    let end = cells.len() as u32;
+                    rows.entries.push(Entry { end, kind: Kind::Data, line: cursor.line });
+                }
+                first_of_row = cells.len();
+                cursor = Cursor { at: cell_start, line: cursor.line + 1 };
             }
         }
     }
-    cells.truncate(first);
-    (rows.cells, *at, *line) = (cells, next_line, number);
+    // The line in which we stopped is split again from its start.
+    cells.truncate(first_of_row);
+    rows.cells = cells;
+    cursor
 }
 
-/// A bit for each separator and line feed, unless there is a byte that may be a quote, a comment,
-/// padding or part of a date with its clock. The compiler takes many bytes at a time.
+/// Drops the empty cells at the end of the last row, whose first cell has the index `first_of_row`.
 #[inline(always)]
-fn stops<const SPACED: bool>(chunk: &[u8; 64], separator: u8) -> Option<u64> {
-    let (mut marks, mut is_plain) = ([0; 64], true);
+pub fn drop_empty_last_cells(cells: &mut Vec<Place>, first_of_row: usize) {
+    while cells.len() > first_of_row && cells.last().is_some_and(|[start, end]| start == end) {
+        cells.pop();
+    }
+}
+
+/// Gives a bit for each separator and line feed, or `None` if there is a byte that may be a quote,
+/// a comment, padding, or part of a date with its clock.
+///
+/// The loop uses `|` and `&`, which do not branch, so that the compiler can vectorize it.
+#[inline(always)]
+fn stops<const SPACED: bool>(chunk: &[u8; CHUNK], separator: u8) -> Option<u64> {
+    let mut marks = [0; CHUNK];
+    let mut is_plain = true;
     for (mark, &byte) in marks.iter_mut().zip(chunk) {
         let is_stop = (byte == separator) | (byte == b'\n') | (SPACED & (byte == b'\t'));
-        let is_odd = (byte == b';') | (byte == b'`') | (SPACED & ((byte == b':') | (byte == b'/')));
-        is_plain &= is_stop | (matches!(byte, b'-'..=b'z') & !is_odd);
+        let is_special =
+            (byte == b';') | (byte == b'`') | (SPACED & ((byte == b':') | (byte == b'/')));
+        is_plain &= is_stop | (matches!(byte, b'-'..=b'z') & !is_special);
         *mark = u8::from(is_stop);
     }
-    // The product gathers the low bits of eight bytes in its top byte.
-    let gather =
-        |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    is_plain.then(|| {
-        marks.as_chunks().0.iter().rev().fold(0, |stops, eight| stops << 8 | gather(eight))
-    })
+    if !is_plain {
+        return None;
+    }
+    let mut stops = 0;
+    let (groups, _) = marks.as_chunks::<8>();
+    for group in groups.iter().rev() {
+        // The product gathers the low bits of the eight bytes in its top byte.
+        let bits = u64::from_le_bytes(*group).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        stops = (stops << 8) | bits;
+    }
+    Some(stops)
 }

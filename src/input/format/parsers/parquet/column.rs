@@ -14,6 +14,7 @@ use crate::input::value::COMPOUND;
 pub struct Column {
     reader: ColumnReader,
     meaning: Meaning,
+    /// A list is not read, and each of its cells is [`COMPOUND`].
     pub is_list: bool,
     cells: Cells,
 }
@@ -24,19 +25,22 @@ struct Cells {
     /// The level of definition at which a row has a value.
     present: i16,
     text: Vec<u8>,
+    /// Where each cell starts in the text, and where the last one ends.
     bounds: Vec<usize>,
 }
 
+/// What the stored integers or bytes of a column stand for.
 #[derive(Clone, Copy, PartialEq)]
 enum Meaning {
     Plain,
     Text,
     Unsigned,
     Uuid,
-    /// With so many places.
+    /// A decimal with this many places.
     Decimal(u32),
-    /// Counted from 1970, or from midnight, in units of so many nanoseconds.
+    /// A count since 1970, in units of this many nanoseconds.
     Instant(i128),
+    /// A count since midnight, in units of this many nanoseconds.
     Clock(i128),
 }
 
@@ -68,39 +72,51 @@ impl Column {
         if self.is_list { COMPOUND } else { &text[bounds[row]..bounds[row + 1]] }
     }
 
-    /// Goes on to the next so many `rows`.
+    /// Decodes the next `rows` rows, in place of the present ones.
     pub fn advance(&mut self, rows: usize) -> Result<()> {
         use ColumnReader::*;
-        let (cells, meaning) = (&mut self.cells, self.meaning);
+        if self.is_list {
+            return Ok(());
+        }
+        let cells = &mut self.cells;
+        let meaning = self.meaning;
         let is_unsigned = meaning == Meaning::Unsigned;
         match &mut self.reader {
-            _ if self.is_list => Ok(()),
-            BoolColumnReader(it) => cells.read(it, rows, |text, v| _ = write!(text, "{v}")),
-            FloatColumnReader(it) => {
-                cells.read(it, rows, |text, v| _ = v.is_nan() || write!(text, "{v}").is_ok())
-            }
-            DoubleColumnReader(it) => {
-                cells.read(it, rows, |text, v| _ = v.is_nan() || write!(text, "{v}").is_ok())
-            }
-            Int32ColumnReader(it) => cells.read(it, rows, |text, &v| {
-                meaning
-                    .integer(text, if is_unsigned { v.cast_unsigned().into() } else { v.into() });
+            BoolColumnReader(reader) => cells.read(reader, rows, |text, value| {
+                _ = write!(text, "{value}");
             }),
-            Int64ColumnReader(it) => cells.read(it, rows, |text, &v| {
-                meaning
-                    .integer(text, if is_unsigned { v.cast_unsigned().into() } else { v.into() });
+            // A float that is not a number leaves its cell empty.
+            FloatColumnReader(reader) => cells.read(reader, rows, |text, value| {
+                if !value.is_nan() {
+                    _ = write!(text, "{value}");
+                }
             }),
-            Int96ColumnReader(it) => cells.read(it, rows, |text, v| {
+            DoubleColumnReader(reader) => cells.read(reader, rows, |text, value| {
+                if !value.is_nan() {
+                    _ = write!(text, "{value}");
+                }
+            }),
+            Int32ColumnReader(reader) => cells.read(reader, rows, |text, &value| {
+                let value = if is_unsigned { value.cast_unsigned().into() } else { value.into() };
+                meaning.spell_integer(text, value);
+            }),
+            Int64ColumnReader(reader) => cells.read(reader, rows, |text, &value| {
+                let value = if is_unsigned { value.cast_unsigned().into() } else { value.into() };
+                meaning.spell_integer(text, value);
+            }),
+            // This is the old timestamp of Spark: the nanoseconds of a day, and a Julian day.
+            Int96ColumnReader(reader) => cells.read(reader, rows, |text, value| {
                 const JULIAN_DAY_OF_1970: i128 = 2_440_588;
-                let [low, high, day] = [0, 1, 2].map(|index| i128::from(v.data()[index]));
-                Meaning::Instant(1)
-                    .integer(text, (day - JULIAN_DAY_OF_1970) * DAY + (high << 32 | low));
+                let word = |index: usize| i128::from(value.data()[index]);
+                let nanoseconds = (word(1) << 32) | word(0);
+                let days = word(2) - JULIAN_DAY_OF_1970;
+                Value::Instant(days * DAY + nanoseconds).spell(text);
             }),
-            ByteArrayColumnReader(it) => {
-                cells.read(it, rows, |text, v| meaning.bytes(text, v.data()))
+            ByteArrayColumnReader(reader) => {
+                cells.read(reader, rows, |text, value| meaning.spell_bytes(text, value.data()))
             }
-            FixedLenByteArrayColumnReader(it) => {
-                cells.read(it, rows, |text, v| meaning.bytes(text, v.data()))
+            FixedLenByteArrayColumnReader(reader) => {
+                cells.read(reader, rows, |text, value| meaning.spell_bytes(text, value.data()))
             }
         }
     }
@@ -113,13 +129,19 @@ impl Cells {
         rows: usize,
         spell: impl Fn(&mut Vec<u8>, &T::T),
     ) -> Result<()> {
-        let (mut levels, mut values) = (Vec::new(), Vec::new());
-        if reader.read_records(rows, Some(&mut levels), None, &mut values)?.0 < rows {
+        // There is a level for each row, and a value only for each row that is not null.
+        let mut levels = Vec::new();
+        let mut values = Vec::new();
+        let (rows_read, ..) = reader.read_records(rows, Some(&mut levels), None, &mut values)?;
+        if rows_read < rows {
             return Err(ParquetError::EOF("a column has too few rows".into()));
         }
+        // A column that cannot be null stores no levels.
         levels.resize(rows, self.present);
+
         self.text.clear();
-        self.bounds.splice(.., [0]);
+        self.bounds.clear();
+        self.bounds.push(0);
         let mut values = values.iter();
         for level in levels {
             if level == self.present
@@ -134,7 +156,7 @@ impl Cells {
 }
 
 impl Meaning {
-    fn integer(self, text: &mut Vec<u8>, value: i128) {
+    fn spell_integer(self, text: &mut Vec<u8>, value: i128) {
         let value = match self {
             Self::Instant(unit) => Value::Instant(value * unit),
             Self::Clock(unit) => Value::Clock(value * unit),
@@ -144,20 +166,28 @@ impl Meaning {
         value.spell(text);
     }
 
-    /// Bytes that are no text are spelled in hexadecimal.
-    fn bytes(self, text: &mut Vec<u8>, bytes: &[u8]) {
+    /// Spells a decimal as its number, text as it is, and any other bytes in hexadecimal.
+    fn spell_bytes(self, text: &mut Vec<u8>, bytes: &[u8]) {
         let is_text = || str::from_utf8(bytes).is_ok_and(|it| !it.contains(char::is_control));
         match (self, bytes) {
-            (Self::Decimal(_), [first, rest @ ..]) if rest.len() < 16 => {
-                let push = |value: i128, &byte: &u8| value << 8 | i128::from(byte);
-                self.integer(text, rest.iter().fold(first.cast_signed().into(), push));
+            // A decimal is big-endian, with its sign in the first byte.
+            (Self::Decimal(_), [first, rest @ ..]) if bytes.len() <= size_of::<i128>() => {
+                let mut value = i128::from(first.cast_signed());
+                for &byte in rest {
+                    value = (value << 8) | i128::from(byte);
+                }
+                self.spell_integer(text, value);
             }
-            _ if self == Self::Text || (self == Self::Plain && is_text()) => text.extend(bytes),
-            _ => bytes.iter().enumerate().for_each(|(index, byte)| {
-                let dash =
-                    if self == Self::Uuid && [4, 6, 8, 10].contains(&index) { "-" } else { "" };
-                _ = write!(text, "{dash}{byte:02x}");
-            }),
+            (Self::Text, _) => text.extend(bytes),
+            (Self::Plain, _) if is_text() => text.extend(bytes),
+            _ => {
+                for (index, byte) in bytes.iter().enumerate() {
+                    if self == Self::Uuid && [4, 6, 8, 10].contains(&index) {
+                        text.push(b'-');
+                    }
+                    _ = write!(text, "{byte:02x}");
+                }
+            }
         }
     }
 }

@@ -6,13 +6,15 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Input, Output};
-use crate::input::error::{Cause, Fault, limit, relayed};
+use crate::input::error::{Cause, Fault, library_message, limit};
+use crate::input::format::{Input, Output};
 use crate::input::value::{self, COMPOUND, UNDECODABLE};
 
 /// Objects inside an object are opened only while the file has fewer keys than this, as their
 /// keys may be data.
 const FEW_KEYS: usize = 1000;
+/// Nor is an object opened under a longer key than this, which each inner key would repeat.
+const LONGEST_OUTER_KEY: usize = 100;
 
 /// The entries of an object, in order. The values stay as written, so no number loses a digit.
 pub struct Object<'a>(Vec<(Text<'a>, &'a RawValue)>);
@@ -27,23 +29,26 @@ pub fn each(
     out: &mut Output,
     mut read: impl FnMut(&str, u64, &mut Output) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let mut is_legacy = false;
+    let mut has_windows_1252 = false;
     input.each_row(out, |line, number, out| {
         let text = value::decode(line);
-        is_legacy |= matches!(text, Cow::Owned(_));
-        match line.contains(&UNDECODABLE) {
-            true => read(&text.replace(char::from(UNDECODABLE), "\\u0000"), number, out),
-            false => read(&text, number, out),
+        has_windows_1252 |= matches!(text, Cow::Owned(_));
+        if line.contains(&UNDECODABLE) {
+            // JSON allows no raw NUL. Escaped, the mark reaches the cell, and matters only in a
+            // name.
+            read(&text.replace(char::from(UNDECODABLE), "\\u0000"), number, out)
+        } else {
+            read(&text, number, out)
         }
     })?;
-    if is_legacy {
-        out.notice("bytes that are not UTF-8 are read as Windows-1252".to_owned())
-    } else {
-        Ok(())
+    if has_windows_1252 {
+        out.notice("bytes that are not UTF-8 are read as Windows-1252".to_owned())?;
     }
+    Ok(())
 }
 
 impl<'a> Object<'a> {
+    /// Parses one object. A comma may follow it, as in lines that were cut out of an array.
     pub fn parse(text: &'a str) -> Result<Self, Cause> {
         serde_json::from_str(text.strip_suffix(',').unwrap_or(text)).map_err(syntax)
     }
@@ -53,25 +58,30 @@ impl<'a> Object<'a> {
         self.0.iter().find(|(other, _)| other.0 == key).map(|(_, value)| value.get())
     }
 
+    /// The value under `key`, if it is an object.
     pub fn object(&self, key: &str) -> Result<Option<Self>, Cause> {
         self.get(key).filter(|json| json.starts_with('{')).map(Self::parse).transpose()
     }
 
-    /// Adds the values to the row that is being made. Those of an object within go by `outer.inner`.
+    /// Adds the values to the row that is being made. Those of an object within go by
+    /// `outer.inner`.
     pub fn cells(&self, out: &mut Output) -> Result<(), Cause> {
         for (Text(key), json) in &self.0 {
-            if !json.get().starts_with('{') || key.len() > 100 || out.keys() >= FEW_KEYS {
+            let is_object = json.get().starts_with('{');
+            if is_object && key.len() <= LONGEST_OUTER_KEY && out.keys() < FEW_KEYS {
+                let Object(entries) = Self::parse(json.get())?;
+                for (Text(inner_key), json) in entries.iter().take(FEW_KEYS) {
+                    out.attribute(&format!("{key}.{inner_key}"), &cell(json))?;
+                }
+            } else {
                 out.keyed(key, &cell(json))?;
-                continue;
-            }
-            for (Text(inner), json) in Self::parse(json.get())?.0.iter().take(FEW_KEYS) {
-                out.attribute(&format!("{key}.{inner}"), &cell(json))?;
             }
         }
         Ok(())
     }
 }
 
+/// Spells a value as a cell of CSV would have it.
 fn cell(json: &RawValue) -> Cow<'_, [u8]> {
     match json.get().as_bytes() {
         b"null" => b"".into(),
@@ -85,9 +95,9 @@ fn cell(json: &RawValue) -> Cow<'_, [u8]> {
     }
 }
 
-/// The parser saw one line, so the line that it names is always the first.
+/// Converts an error of the JSON parser. That saw a single line, so its own `line 1` is left out.
 fn syntax(error: serde_json::Error) -> Cause {
-    Cause::Json(relayed(error).replace(" line 1 ", " "))
+    Cause::Json(library_message(error).replace(" line 1 ", " "))
 }
 
 impl<'de> Deserialize<'de> for Object<'de> {
@@ -107,10 +117,7 @@ impl<'de> Visitor<'de> for Object<'de> {
         while let Some(entry) = map.next_entry()? {
             self.0.push(entry);
             if self.0.len() > limit::COLUMNS {
-                return Err(serde::de::Error::custom(Cause::Limit(
-                    limit::COLUMNS as u64,
-                    "columns",
-                )));
+                return Err(serde::de::Error::custom(Cause::too_many_columns()));
             }
         }
         Ok(self)

@@ -3,13 +3,13 @@
 //! Only XML's own five entities and numbered characters are written out. An entity that a document
 //! declares is never expanded or fetched.
 
-use std::io::{Read, Take};
+use std::io::Read;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Error, XmlVersion, escape};
 
-use super::Head;
-use crate::input::error::{Cause, Fault, limit, relayed};
+use crate::input::error::{Cause, Fault, library_message, limit};
+use crate::input::format::Head;
 use crate::input::text::Text;
 use crate::input::value::UNDECODABLE;
 
@@ -22,17 +22,18 @@ pub enum Tag<'a> {
 pub struct Element<'a>(BytesStart<'a>);
 
 impl Element<'_> {
+    /// The name of the element, without the prefix of its namespace.
     pub fn name(&self) -> &str {
         self.0.local_name().into_inner()
     }
 
+    /// The value of an attribute, if the element has it.
     pub fn get(&self, name: &str) -> Result<Option<String>, Cause> {
         for attribute in self.0.attributes().with_checks(false) {
             let attribute = attribute.map_err(syntax)?;
             if attribute.key.0 == name {
-                return Ok(Some(
-                    attribute.normalized_value(XmlVersion::Implicit1_0).map_err(syntax)?.into(),
-                ));
+                let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(syntax)?;
+                return Ok(Some(value.into()));
             }
         }
         Ok(None)
@@ -46,10 +47,12 @@ impl Element<'_> {
 
 /// Whether the first element of the head is called `root`.
 pub fn has_root(head: &Head, root: &str) -> bool {
-    let Some(line) = head.rows().next().filter(|_| head.first().starts_with(b"<")) else {
+    let Some(first) = head.rows().next() else { return false };
+    if !head.first().starts_with(b"<") {
         return false;
-    };
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(head.from(line)), Vec::new());
+    }
+    let mut reader = quick_xml::Reader::from_reader(head.starting_at(first));
+    let mut buffer = Vec::new();
     loop {
         match reader.read_event_into(&mut buffer) {
             Ok(Event::Start(tag) | Event::Empty(tag)) => {
@@ -68,14 +71,19 @@ pub fn read(
 ) -> Result<(), Fault> {
     let mut reader = quick_xml::Reader::from_reader(text.take(0));
     reader.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut content, mut depth, mut has_root) = (Vec::new(), String::new(), 0, false);
+    let mut buffer = Vec::new();
+    // The text since the last tag, which comes in several events if it has entities.
+    let mut content = String::new();
+    let mut depth = 0;
+    let mut has_root = false;
     loop {
-        buffer.clear();
-        reader.get_mut().set_limit((limit::LINE as u64).saturating_sub(content.len() as u64));
+        // The crate would buffer a tag or a text of any length, so each event gets an allowance.
+        let allowance = limit::LINE.saturating_sub(content.len());
+        reader.get_mut().set_limit(allowance as u64);
         let line = reader.get_ref().get_ref().line();
+        buffer.clear();
         let event = reader.read_event_into(&mut buffer);
-        let source: &Take<_> = reader.get_ref();
-        if source.limit() == 0 {
+        if reader.get_ref().limit() == 0 {
             return Err(Cause::Limit(limit::LINE as u64 >> 20, "MiB in one tag or text").at(line));
         }
         let located = |fault: Fault| Fault { line: fault.line.or(Some(line)), ..fault };
@@ -84,7 +92,8 @@ pub fn read(
                 return Err(Cause::Limit(limit::DEPTH as u64, "levels of nesting").at(line));
             }
             Event::Start(tag) => {
-                (depth, has_root) = (depth + 1, true);
+                depth += 1;
+                has_root = true;
                 visit(Tag::Start(Element(tag)), line).map_err(located)?;
                 content.clear();
             }
@@ -109,11 +118,12 @@ pub fn read(
     }
 }
 
+/// Converts an error of the XML parser, which may wrap a fault of an earlier stage.
 fn explain(error: Error) -> Fault {
     match error {
         Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref::<Fault>()) {
             Some(fault) => fault.clone(),
-            None => Cause::Io(relayed(error)).into(),
+            None => Cause::Io(library_message(error)).into(),
         },
         Error::Encoding(_) => Cause::Undecodable.into(),
         error => syntax(error).into(),
@@ -121,5 +131,5 @@ fn explain(error: Error) -> Fault {
 }
 
 fn syntax(error: impl std::fmt::Display) -> Cause {
-    Cause::Syntax("XML", relayed(error))
+    Cause::Syntax("XML", library_message(error))
 }

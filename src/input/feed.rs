@@ -45,7 +45,8 @@ impl Options {
     /// Runs `read` with the options of the stage that makes rows.
     fn with_format(&self, file: &str, read: impl FnOnce(&format::Options)) {
         let roles::Options { live, weighted, directed, .. } = self.roles;
-        let heads = &|rows: &[format::Row], separator| self.roles.heads(rows, separator);
+        let heads =
+            &|rows: &[format::Row], separator| roles::header_line(rows, separator, &self.roles);
         read(&format::Options {
             file,
             format: self.format,

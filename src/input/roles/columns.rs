@@ -20,20 +20,24 @@ use crate::input::format::{Positions, Role};
 pub struct Columns {
     places: Vec<(Role, Place)>,
     /// The roles that are not listed have no column, whatever the header says.
-    complete: bool,
+    is_complete: bool,
     /// The time was given as `start`, so there may be an end to find.
     has_start: bool,
 }
 
+/// How the user pointed at a column.
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Place {
+    /// By `none`, which says that the role has no column.
     Nowhere,
-    /// A position in a list of roles, and how the role was spelled there.
+    /// By a position in a list of roles, from 0, and the role as it was spelled there.
     Listed(usize, String),
+    /// By a number, here counted from 0.
     Position(usize),
     Name(String),
 }
 
+/// The role that `text` spells: by its own name, by a letter, or as a header would, such as `src`.
 fn role(text: &str) -> Option<Role> {
     let name = Name::new(text);
     match &*name.key {
@@ -66,46 +70,52 @@ impl Columns {
     /// Whether nothing is left to guess about `role`.
     pub(super) fn settles(&self, role: Role) -> bool {
         let has = |role| self.places.iter().any(|(other, _)| *other == role);
-        self.complete
-            || has(role)
-            || match role {
-                Role::Clock => has(Role::Time),
-                Role::End => has(Role::Time) && !self.has_start,
-                Role::Diff | Role::Operation => has(Role::Diff) || has(Role::Operation),
-                _ => false,
-            }
+        let is_implied = match role {
+            // A user who names the time means all of it, unless it is named as a start.
+            Role::Clock => has(Role::Time),
+            Role::End => has(Role::Time) && !self.has_start,
+            // These are two ways to say the same thing.
+            Role::Diff | Role::Operation => has(Role::Diff) || has(Role::Operation),
+            _ => false,
+        };
+        self.is_complete || has(role) || is_implied
     }
 
-    /// The columns that are meant, of which the first `unnamed` are not counted.
+    /// Finds the columns that the user means, for the roles that are wanted.
+    ///
+    /// The user counts columns as the header has them, and so without the `unnamed` ones before it.
     pub(super) fn positions(
         &self,
         names: &[Name],
         unnamed: usize,
         is_wanted: impl Fn(Role) -> bool,
     ) -> Result<Positions, Cause> {
-        let places = || self.places.iter().filter(|(role, _)| is_wanted(*role));
-        // A list of roles is taken by name if the header has all those names.
-        let named = |(role, place): &(Role, Place)| match place {
+        let places: Vec<_> = self.places.iter().filter(|(role, _)| is_wanted(*role)).collect();
+        // A list such as `source,target` is taken by name if the header has all those names.
+        let by_name = |role: Role, place: &Place| match place {
             Place::Listed(_, spelled) => find(names, spelled).or_else(|| find(names, role.name())),
             _ => None,
         };
-        let all_named = places().all(|place| named(place).is_some());
-        let mut chosen = Positions::default();
-        for place in places() {
-            let column = match &place.1 {
+        let header_has_all = places.iter().all(|(role, place)| by_name(*role, place).is_some());
+
+        let mut positions = Positions::default();
+        for (role, place) in places {
+            let column = match place {
                 Place::Nowhere => continue,
-                Place::Listed(..) if all_named => named(place),
+                Place::Listed(..) if header_has_all => by_name(*role, place),
                 Place::Listed(column, _) | Place::Position(column) => Some(column + unnamed),
                 Place::Name(name) => {
                     Some(find(names, name).ok_or_else(|| Cause::NoSuchColumn(Excerpt::of(name)))?)
                 }
             };
-            if let Some(column) = column.filter(|&column| chosen.uses(column)) {
+            if let Some(column) = column
+                && positions.uses(column)
+            {
                 return Err(Cause::SharedColumn(column + 1));
             }
-            chosen.set(place.0, column);
+            positions.set(*role, column);
         }
-        Ok(chosen)
+        Ok(positions)
     }
 }
 
@@ -117,39 +127,76 @@ impl FromStr for Columns {
             "each role at most once, as in source,target,_,time or source=1,target=NAME,time=none",
         );
         let items: Vec<_> = text.split(',').map(str::trim).collect();
-        let listed = |wanted| items.iter().any(|item| role(item) == Some(wanted));
-        let skips = |item: &str| ["", "_", "-", "skip", "ignore"].contains(&item);
-        let are_roles = items.iter().all(|item| skips(item) || role(item).is_some());
-        let complete = are_roles && listed(Role::Source) && listed(Role::Target);
-
-        let places: Vec<_> = if text.contains('=') {
-            let assignment = |item: &&str| {
-                let (name, place) = item.split_once('=')?;
-                Some((role(name)?, Place::parse(place.trim())?))
-            };
-            items.iter().map(assignment).collect::<Option<_>>().ok_or(FORMS)?
-        } else if complete {
-            let listed = |(i, item): (usize, &&str)| {
-                Some((role(item)?, Place::Listed(i, (*item).to_owned())))
-            };
-            items.iter().enumerate().filter_map(listed).collect()
-        } else if (2..=4).contains(&items.len()) {
-            let places = items.iter().map(|item| Place::parse(item)).collect::<Option<Vec<_>>>();
-            [Role::Source, Role::Target, Role::Time, Role::Diff]
-                .into_iter()
-                .zip(places.ok_or(FORMS)?)
-                .collect()
+        let is_complete = is_list_of_roles(&items);
+        let places = if text.contains('=') {
+            parse_assignments(&items).ok_or(FORMS)?
+        } else if is_complete {
+            parse_roles(&items)
         } else {
-            return Err(FORMS);
+            parse_names(&items).ok_or(FORMS)?
         };
+
+        for role in Role::ALL {
+            // A list may call several columns weights, to skip them.
+            let may_repeat = is_complete && role == Role::Weight;
+            if !may_repeat && places.iter().filter(|(other, _)| *other == role).count() > 1 {
+                return Err(FORMS);
+            }
+        }
         let has_start = items.iter().any(|item| item.starts_with("start="));
-        // A list may call several columns weights, to skip them.
-        let once = |role| {
-            (complete && role == Role::Weight)
-                || places.iter().filter(|(other, _)| *other == role).count() <= 1
-        };
-        Role::ALL.into_iter().all(once).then_some(Self { places, complete, has_start }).ok_or(FORMS)
+        Ok(Self { places, is_complete, has_start })
     }
+}
+
+/// Whether each item is a role or skips a column, and the source and the target are among them.
+fn is_list_of_roles(items: &[&str]) -> bool {
+    let skips = |item: &str| ["", "_", "-", "skip", "ignore"].contains(&item);
+    let has = |wanted| items.iter().any(|item| role(item) == Some(wanted));
+    items.iter().all(|item| skips(item) || role(item).is_some())
+        && has(Role::Source)
+        && has(Role::Target)
+}
+
+/// Parses the form `time,source,target,_`.
+fn parse_roles(items: &[&str]) -> Vec<(Role, Place)> {
+    let mut places = Vec::new();
+    for (position, &item) in items.iter().enumerate() {
+        if let Some(role) = role(item) {
+            places.push((role, Place::Listed(position, item.to_owned())));
+        }
+    }
+    places
+}
+
+/// Parses the form `source=2,time=sent`.
+fn parse_assignments(items: &[&str]) -> Option<Vec<(Role, Place)>> {
+    let mut places = Vec::new();
+    for item in items {
+        let (name, place) = item.split_once('=')?;
+        places.push((role(name)?, Place::parse(place.trim())?));
+    }
+    Some(places)
+}
+
+/// Parses the form `caller,callee,sent`.
+fn parse_names(items: &[&str]) -> Option<Vec<(Role, Place)>> {
+    const ROLES: [Role; 4] = [Role::Source, Role::Target, Role::Time, Role::Diff];
+    if !(2..=ROLES.len()).contains(&items.len()) {
+        return None;
+    }
+    let mut places = Vec::new();
+    for (role, item) in ROLES.into_iter().zip(items) {
+        places.push((role, Place::parse(item)?));
+    }
+    Some(places)
+}
+
+/// Spells `positions` as a list for `--columns`, such as `source,target,_,time`.
+pub fn spell(positions: Positions) -> String {
+    const MOST_COLUMNS: usize = 100;
+    let columns = 0..positions.width().min(MOST_COLUMNS);
+    let roles = columns.map(|column| positions.role(column).map_or("_", Role::name));
+    roles.collect::<Vec<_>>().join(",")
 }
 
 impl Place {

@@ -1,154 +1,210 @@
 //! Which line of a table names its columns, if any does.
 
+use super::columns;
 use super::names::Name;
 use super::names::pairs::{self, Rest, Strength};
-use super::names::vocabulary::Sense;
-use super::{Options, columns};
+use super::names::vocabulary::{Sense, lists};
+use super::options::Options;
 use crate::input::format::{Head, Row, Separator, Splitter};
 use crate::input::value::{self, is_date, is_number};
 
+/// The cells of `row`, taken as the names of columns.
 pub fn names(row: Row) -> Vec<Name> {
     row.iter().map(Name::new).collect()
 }
 
-/// Which of the first `rows` is the header. Those above it are a title.
+/// Finds which of the first `rows` is the header. Those above it are a title.
 pub fn find(rows: &[Row], separator: Separator, options: &Options) -> Option<usize> {
     let rows = &rows[..rows.len().min(Head::ROWS)];
+    if rows.is_empty() {
+        return None;
+    }
+    if let Some(header) = by_names(rows, separator, options) {
+        return Some(header);
+    }
+    if let Some(has_header) = options.header {
+        return has_header.then_some(0);
+    }
     // A title is narrower or wider than the table under it.
-    let usual = rows.iter().position(|row| Some(row.len()) == Row::usual_width(rows));
-    by_names(rows, separator, options).or_else(|| match options.header {
-        _ if rows.is_empty() => None,
-        Some(header) => header.then_some(0),
-        None => {
-            [0, usual.unwrap_or(0)].into_iter().find(|&at| is_unlike(rows[at], &rows[at + 1..]))
-        }
-    })
+    let width = Row::usual_width(rows);
+    let below_title = rows.iter().position(|row| Some(row.len()) == width).unwrap_or(0);
+    [0, below_title].into_iter().find(|&at| looks_like_header(rows[at], &rows[at + 1..]))
 }
 
-/// Looks for a row that names both ends of an edge, or the columns that the user named.
-pub fn by_names(rows: &[Row], separator: Separator, options: &Options) -> Option<usize> {
+/// The line of the row that is surely a header, if one is.
+pub fn header_line(rows: &[Row], separator: Separator, options: &Options) -> Option<u64> {
+    by_names(rows, separator, options).map(|at| rows[at].line)
+}
+
+/// Looks for a row that surely names both endpoints, as `from,to` does, or that has all the names
+/// which the user gave to `--columns`.
+fn by_names(rows: &[Row], separator: Separator, options: &Options) -> Option<usize> {
+    if options.header == Some(false) {
+        return None;
+    }
     let wanted: Vec<_> = options.columns.iter().flat_map(|columns| columns.names()).collect();
-    let has_names = |row: Row| match wanted[..] {
-        // `From,2024-01-01,To,2024-01-31` describes an export, and heads nothing.
-        [] => pairs::are_sure(&names(row)) && !row.iter().any(is_date),
-        _ => row.len() >= 2 && wanted.iter().all(|name| columns::find(&names(row), name).is_some()),
+    let has_names = |row: Row| {
+        let names = names(row);
+        if wanted.is_empty() {
+            // `From,2024-01-01,To,2024-01-31` describes an export, and heads nothing.
+            pairs::are_sure(&names) && !row.iter().any(is_date)
+        } else {
+            names.len() >= 2 && wanted.iter().all(|name| columns::find(&names, name).is_some())
+        }
     };
+    // No header comes after the first edge between numbers.
     let end = rows.iter().position(Row::starts_with_numbers).map_or(rows.len(), |first| first + 1);
     (0..end.min(Head::ROWS))
-        .filter(|_| options.header != Some(false))
         .find(|&at| has_names(rows[at]) && (separator != Separator::Space || stands_out(rows, at)))
 }
 
-/// Between spaces, the names may be those of an edge in a graph of words, or part of a title such
-/// as "Calls from Oslo to Rome".
+/// Whether the row `at` can be told from those around it, where spaces part the cells.
+///
+/// There, `from to` may be an edge in a graph of words, and "Calls from Oslo to Rome" a title.
 fn stands_out(rows: &[Row], at: usize) -> bool {
-    let (above, width, below) = (&rows[..at], rows[at].len(), &rows[at + 1..]);
-    let among_words = !above.is_empty()
+    let above = &rows[..at];
+    let below = &rows[at + 1..];
+    let width = rows[at].len();
+    let is_among_words = !above.is_empty()
         && above.iter().all(|row| row.len() == width)
         && !below.iter().any(Row::starts_with_numbers);
-    !among_words && below.first().is_none_or(|row| row.len() == width || row.len() == width + 1)
+    // R writes one name fewer than it has columns.
+    let fits_next = below.first().is_none_or(|row| row.len() == width || row.len() == width + 1);
+    !is_among_words && fits_next
 }
 
-/// Whether `first` names the columns of `rows`, though not by the surest names.
-fn is_unlike(first: Row, rows: &[Row]) -> bool {
+/// Whether `first` names the columns of the rows `below`, though not by the surest names.
+///
+/// For example, `alpha,beta` is a header above rows of numbers, and an edge above `beta,gamma`.
+fn looks_like_header(first: Row, below: &[Row]) -> bool {
     // pandas and R leave their column of row numbers unnamed.
     if first.len() >= 3 && first.get(0).is_empty() {
         return true;
     }
-    let is_value = |cell: &[u8]| is_number(cell) || is_date(cell) || value::lists_periods(cell);
-    // pandas numbers columns that have no names.
-    if first.len() >= 2
-        && (0..).zip(first.iter()).all(|(index, cell)| value::count(cell) == Some(index))
-    {
-        let is_far = |cell: &[u8]| {
-            cell.contains(&b'.')
-                || (!cell.is_empty()
-                    && value::number(cell).is_none_or(|it| it > 100_000_000.into()))
-        };
-        return !rows.is_empty()
-            && (0..first.len()).any(|column| rows.iter().all(|row| is_far(row.get(column))))
-            && !recurs(first, rows) | (first.len() > 2);
+    if first.len() < 2 {
+        return false;
     }
-    if first.len() < 2 || first.iter().any(is_value) || recurs(first, rows) {
+    let counts_up = (0..).zip(first.iter()).all(|(index, cell)| value::count(cell) == Some(index));
+    if counts_up {
+        return numbers_the_columns(first, below);
+    }
+    if first.iter().any(is_value) || recurs(first, below) {
         return false;
     }
     let names = names(first);
-    let of_values = |column| rows.iter().all(|row| is_value(row.get(column)));
-    let above_values = match rows.len() {
-        0 => false,
-        // In so few rows, one column of numbers may be chance.
-        1 | 2 => (0..first.len()).filter(|&column| of_values(column)).count() >= 2 || of_values(2),
-        _ => (0..first.len()).any(of_values),
+    let is_noun_with_id = |name: &Name| {
+        name.has(&[Sense::Id])
+            && name.has(&[Sense::Person, Sense::Thing])
+            && !name.key.contains(char::is_numeric)
     };
-    // `v1 v2` is an edge if `v3` follows, and so is `u v` if `w` does.
-    let is_apart = |column: usize| {
-        let model = family(&names[column]);
-        !rows.is_empty()
-            && rows
-                .iter()
-                .flat_map(|row| row.iter().take(8))
-                .all(|cell| family(&Name::new(cell)) != model)
-    };
-    let is_noun = |name: &Name| name.has(&[Sense::Id]) && name.has(&[Sense::Person, Sense::Thing]);
-    above_values
+    is_above_values(first, below)
         || (names.len() > 2 && names.iter().any(Name::is_known))
-        || named_ends(&names).is_some_and(|(source, _)| is_apart(source))
-        || (names.iter().take(2).all(|name| is_noun(name) && !name.key.contains(char::is_numeric)))
+        || named_endpoints(&names).is_some_and(|(source, _)| is_unlike_rows(&names[source], below))
+        || names.iter().take(2).all(is_noun_with_id)
 }
 
-/// The ends that `names` have by a pair of known words, or by being two known kinds of thing.
-fn named_ends(names: &[Name]) -> Option<(usize, usize)> {
-    let pairs = pairs::find(names.iter().enumerate());
-    let pair = pairs.iter().find(|pair| pair.strength == Strength::Sure || pair.rest <= Rest::Ids);
-    let has = |column: usize, sense| {
-        names
-            .get(column)
-            .is_some_and(|it| it.has(&[sense]) && it.has_only(&[sense, Sense::Id, Sense::Label]))
+/// Whether a cell is something that no column would be called: a number, a date or a period.
+fn is_value(cell: &[u8]) -> bool {
+    is_number(cell) || is_date(cell) || value::lists_periods(cell)
+}
+
+/// Whether a `first` row such as `0,1` is the header that pandas gives to columns without names.
+///
+/// It is if some column below it never holds a small whole number, as with `ann,bob`.
+fn numbers_the_columns(first: Row, below: &[Row]) -> bool {
+    let is_unlike_index = |cell: &[u8]| {
+        let is_word_or_large = value::number(cell).is_none_or(|it| it > 100_000_000.into());
+        cell.contains(&b'.') || (!cell.is_empty() && is_word_or_large)
     };
-    let labelled =
-        pairs.iter().find(|pair| pair.rest == Rest::Labels && names[pair.source].words.len() == 2);
-    pair.or(labelled)
-        .map(|pair| (pair.source, pair.target))
-        .or((has(0, Sense::Person) && has(1, Sense::Thing)).then_some((0, 1)))
+    let differs = |column| below.iter().all(|row| is_unlike_index(row.get(column)));
+    !below.is_empty() && (0..first.len()).any(differs) && (first.len() > 2 || !recurs(first, below))
 }
 
-/// A name without the number at its end. All single letters are of one family, which is `None`.
-fn family(name: &Name) -> Option<String> {
+/// Whether some column has only numbers or dates below the words of `first`.
+fn is_above_values(first: Row, below: &[Row]) -> bool {
+    let has_values = |column| below.iter().all(|row| is_value(row.get(column)));
+    let columns_of_values = (0..first.len()).filter(|&column| has_values(column)).count();
+    match below.len() {
+        0 => false,
+        // In so few rows, one column of vertices may be numbers by chance.
+        1 | 2 => columns_of_values >= 2 || has_values(2),
+        _ => columns_of_values >= 1,
+    }
+}
+
+/// Whether no cell `below` is spelled like `name`. The row `v1 v2` is an edge if `v3` follows, and
+/// so is `u v` if `w` does.
+fn is_unlike_rows(name: &Name, below: &[Row]) -> bool {
+    let stem_of_name = stem(name);
+    let mut cells = below.iter().flat_map(|row| row.iter().take(8));
+    !below.is_empty() && cells.all(|cell| stem(&Name::new(cell)) != stem_of_name)
+}
+
+/// A name without the number at its end. All single letters have the same stem, which is `None`.
+fn stem(name: &Name) -> Option<String> {
     let is_letter = matches!(name.key.as_bytes(), [b'a'..=b'z']);
     (!is_letter).then(|| name.key.trim_end_matches(char::is_numeric).to_owned())
 }
 
-/// Whether one of the two vertices of `first` is in a later row too.
-pub fn recurs(first: Row, rows: &[Row]) -> bool {
-    let mut later = rows.iter().flat_map(|row| row.iter().take(2));
+/// The endpoints that `names` have by a pair of known words, such as `u` and `v`, or by starting
+/// with a person and a thing, such as `user` and `item`.
+fn named_endpoints(names: &[Name]) -> Option<(usize, usize)> {
+    let pairs = pairs::find(names.iter().enumerate());
+    let firm = pairs.iter().find(|pair| pair.strength == Strength::Sure || pair.rest <= Rest::Ids);
+    let labelled =
+        pairs.iter().find(|pair| pair.rest == Rest::Labels && names[pair.source].words.len() == 2);
+    if let Some(pair) = firm.or(labelled) {
+        return Some((pair.source, pair.target));
+    }
+    let is =
+        |name: &Name, sense| name.has(&[sense]) && name.has_only(&[sense, Sense::Id, Sense::Label]);
+    match names {
+        [first, second, ..] if is(first, Sense::Person) && is(second, Sense::Thing) => Some((0, 1)),
+        _ => None,
+    }
+}
+
+/// Whether one of the two vertices of `first` is in a row `below` too.
+pub fn recurs(first: Row, below: &[Row]) -> bool {
+    let mut later = below.iter().flat_map(|row| row.iter().take(2));
     later.any(|name| name == first.get(0) || name == first.get(1))
 }
 
 /// The names in a comment such as `# src dst weight`, if it has one for each of `width` columns.
 pub fn in_comment(comment: Row, separator: Separator, width: usize) -> Option<Vec<Name>> {
-    let text = comment.joined(separator);
-    let text = value::trim(&text).get(1..).filter(|text| text.len() < 1 << 16)?;
-    [separator, Separator::COMMA, Separator::Space].into_iter().find_map(|separator| {
-        // A word may introduce the names, as in `# Columns: u v`.
-        let lead =
-            value::words(text).next().filter(|word| word.ends_with(b":") || *word == b"fields");
-        let rows = Splitter::whole(
-            separator,
-            text.trim_ascii_start()[lead.map_or(0, <[u8]>::len)..].trim_ascii_start(),
-        );
-        let names = names(
-            rows.iter().next().filter(|row| row.len() == width && !row.iter().any(is_number))?,
-        );
-        let sure = pairs::mismatched(names.iter().enumerate()).filter(|it| it.2 == Rest::Bare);
-        let (source, target) = named_ends(&names).or(sure.map(|it| (it.0, it.1)))?;
-        // In prose such as "from Ann to Bob", the two words do not stand side by side.
-        let is_known =
-            |column: usize| column == source || column == target || names[column].is_known();
-        let is_prose =
-            |name: &Name| ["and", "of", "the", "edges", "to", "from"].contains(&&*name.key);
-        let others = || (0..width).filter(|&column| column != source && column != target);
-        let is_header = (source.abs_diff(target) == 1 || (0..width).all(is_known))
-            && !others().any(|column| is_prose(&names[column]));
-        is_header.then_some(names)
-    })
+    const LONGEST_COMMENT: usize = 1 << 16;
+    let line = comment.joined(separator);
+    let after_mark = value::trim(&line).get(1..)?;
+    if after_mark.len() >= LONGEST_COMMENT {
+        return None;
+    }
+    let mut text = after_mark.trim_ascii_start();
+    // A word may introduce the names, as in `# Columns: u v`.
+    if let Some(word) = value::words(text).next()
+        && (word.ends_with(b":") || word == b"fields")
+    {
+        text = text[word.len()..].trim_ascii_start();
+    }
+    // A comment need not keep to the separator of the rows.
+    let separators = [separator, Separator::COMMA, Separator::Space];
+    separators.into_iter().find_map(|separator| split_as_header(text, separator, width))
+}
+
+/// Splits the text of a comment, and gives its names if they are a header and not prose.
+fn split_as_header(text: &[u8], separator: Separator, width: usize) -> Option<Vec<Name>> {
+    let rows = Splitter::whole(separator, text);
+    let row = rows.iter().next()?;
+    if row.len() != width || row.iter().any(is_number) {
+        return None;
+    }
+    let names = names(row);
+    let (source, target) =
+        named_endpoints(&names).or_else(|| pairs::bare_mismatched(names.iter().enumerate()))?;
+
+    let columns = (0..width).filter(|&column| column != source && column != target);
+    let mut others = columns.map(|column| &names[column]);
+    // In prose such as "from Ann to Bob", the two words do not stand side by side.
+    let has_shape = source.abs_diff(target) == 1 || others.clone().all(Name::is_known);
+    let is_prose = others.any(|name| lists("and of the edges to from", &name.key));
+    (has_shape && !is_prose).then_some(names)
 }

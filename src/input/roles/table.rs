@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use foldhash::HashSet;
 
 use super::names::Name;
-use crate::input::format::Row;
+use crate::input::format::{Positions, Role, Row};
 use crate::input::value::{self, Time, date};
 
 pub struct Table<'a> {
@@ -20,6 +20,7 @@ pub struct Column<'a> {
     pub name: Name,
     /// The cells that are not empty.
     pub cells: Vec<&'a [u8]>,
+    /// What the cells hold. It is found only on demand, as parsing dates is slow.
     values: OnceCell<Values>,
 }
 
@@ -34,67 +35,91 @@ pub enum Values {
     Words,
 }
 
+/// How many different values are in both of two columns.
+pub struct Overlap {
+    /// As a share of those in either column, which is the Jaccard index.
+    pub of_union: f64,
+    /// As a share of those in the column that has fewer.
+    pub of_smaller: f64,
+}
+
 impl<'a> Table<'a> {
     pub fn new(names: Vec<Name>, rows: Vec<Row<'a>>, is_whole: bool) -> Self {
         let mut columns: Vec<_> =
             names.into_iter().map(|name| Column { name, ..Column::default() }).collect();
         for (index, cell) in rows.iter().flat_map(|row| row.columns()) {
-            if let Some(column) = columns.get_mut(index).filter(|_| !cell.is_empty()) {
+            if let Some(column) = columns.get_mut(index)
+                && !cell.is_empty()
+            {
                 column.cells.push(cell);
             }
         }
         Self { rows, columns, is_whole }
     }
 
-    /// How many names are in both of two columns, as a share of those in either, and of those in
-    /// the one that has fewer.
-    pub fn overlap(&self, one: usize, other: usize) -> (f64, f64) {
-        let [one, other] = [one, other].map(|column| self.columns[column].distinct());
-        let both = one.intersection(&other).count();
-        let share = |all: usize| both as f64 / all.max(1) as f64;
-        (share(one.len() + other.len() - both), share(one.len().min(other.len())))
+    /// The column that has `role` in `positions`, if the table is that wide.
+    pub fn column_of(&self, role: Role, positions: &Positions) -> Option<&Column<'a>> {
+        self.columns.get(positions.get(role)?)
     }
 
-    /// Whether two columns draw on one set of names, as the ends of edges do.
+    /// Compares the different values in two columns.
+    pub fn overlap(&self, one: usize, other: usize) -> Overlap {
+        let one = self.columns[one].distinct();
+        let other = self.columns[other].distinct();
+        let in_both = one.intersection(&other).count();
+        let in_either = one.len() + other.len() - in_both;
+        let share_of = |all: usize| in_both as f64 / all.max(1) as f64;
+        Overlap { of_union: share_of(in_either), of_smaller: share_of(one.len().min(other.len())) }
+    }
+
+    /// Whether two columns draw on one set of names, as the endpoints of edges do.
     pub fn share_names(&self, one: usize, other: usize) -> bool {
-        self.overlap(one, other).0 >= 0.2
+        self.overlap(one, other).of_union >= 0.2
     }
 
-    /// Whether no row has a later time in `start` than in `end`.
+    /// Whether nearly no row has a later time in column `start` than in column `end`.
     pub fn is_ordered(&self, start: usize, end: usize) -> bool {
-        let times = self
+        let periods: Vec<_> = self
             .rows
             .iter()
             .filter(|row| !value::never_ends(row.get(start), row.get(end)))
-            .filter_map(|row| value::instant(row.get(start)).zip(value::instant(row.get(end))));
-        nearly_all(times.map(|(start, end)| start <= end).collect::<Vec<_>>().into_iter())
+            .filter_map(|row| value::instant(row.get(start)).zip(value::instant(row.get(end))))
+            .collect();
+        nearly_all(&periods, |(start, end)| start <= end)
     }
 }
 
 impl<'a> Column<'a> {
     pub fn values(&self) -> Values {
-        *self.values.get_or_init(|| {
-            let cells: Vec<_> = self.bounded().collect();
-            let all =
-                |test: &dyn Fn(&[u8]) -> bool| nearly_all(cells.iter().map(|cell| test(cell)));
-            let is_whole = |cell: &[u8]| {
-                value::number(cell).map_or(value::is_number(cell), |it| it.to_integer().is_some())
-            };
-            let is_decimal = |cell: &[u8]| {
-                value::is_number(value::decode(cell).replacen(',', ".", 1).as_bytes())
-            };
-            match () {
-                () if cells.is_empty() => Values::Nothing,
-                () if all(&is_whole) => Values::Integers,
-                () if all(&is_decimal) => Values::Fractions,
-                () if all(&value::is_date) => Values::Dates,
-                () if all(&|cell| date::is_clock(&value::decode(cell))) => Values::Clocks,
-                () => Values::Words,
-            }
-        })
+        *self.values.get_or_init(|| self.classify())
     }
 
-    fn bounded(&self) -> impl Iterator<Item = &'a [u8]> {
+    fn classify(&self) -> Values {
+        let cells: Vec<_> = self.known_cells().collect();
+        let is_integer = |cell: &[u8]| match value::number(cell) {
+            Some(number) => number.to_integer().is_some(),
+            // An id may have more digits than a number can.
+            None => value::is_number(cell),
+        };
+        let is_decimal =
+            |cell: &[u8]| value::is_number(value::decode(cell).replacen(',', ".", 1).as_bytes());
+        if cells.is_empty() {
+            Values::Nothing
+        } else if nearly_all(&cells, is_integer) {
+            Values::Integers
+        } else if nearly_all(&cells, is_decimal) {
+            Values::Fractions
+        } else if nearly_all(&cells, value::is_date) {
+            Values::Dates
+        } else if nearly_all(&cells, |cell| date::is_clock(&value::decode(cell))) {
+            Values::Clocks
+        } else {
+            Values::Words
+        }
+    }
+
+    /// The cells without those that stand for no value, such as `NULL` or `9999-12-31`.
+    fn known_cells(&self) -> impl Iterator<Item = &'a [u8]> {
         self.cells.iter().copied().filter(|cell| !value::is_unbounded(cell))
     }
 
@@ -108,31 +133,37 @@ impl<'a> Column<'a> {
 
     /// Whether it holds times, or does but for cells that would be bad rows.
     pub fn has_times(&self) -> bool {
-        let numbers = || self.bounded().filter(|cell| value::is_number(cell)).count();
-        self.bounded().any(value::is_date) || 2 * numbers() >= self.bounded().count()
+        let numbers = self.known_cells().filter(|cell| value::is_number(cell)).count();
+        2 * numbers >= self.known_cells().count() || self.known_cells().any(value::is_date)
     }
 
-    /// Whether the values are times on their face: dates, or numbers that count from 1970 to the
-    /// years from 1980 to 2100, or days as eight digits.
+    /// Whether the values are times on their face: dates, Unix times from 1980 to 2100 in seconds
+    /// or a smaller unit, or days such as `20240131`.
     pub fn is_calendar(&self) -> bool {
-        let counts = |unit: i64| self.lies_within(315_000_000 * unit, 4_100_000_000 * unit);
+        const SECONDS_TO_1980: i64 = 315_000_000;
+        const SECONDS_TO_2100: i64 = 4_100_000_000;
+        let is_unix_time = |per_second| {
+            self.lies_within(SECONDS_TO_1980 * per_second, SECONDS_TO_2100 * per_second)
+        };
         let is_day = |cell: &[u8]| date::read(&value::decode(cell)).is_some();
         self.values() == Values::Dates
-            || [1, 1_000, 1_000_000, 1_000_000_000].into_iter().any(counts)
-            || (self.lies_within(1900_0101, 2100_0101) && self.bounded().all(is_day))
+            || [1, 1_000, 1_000_000, 1_000_000_000].into_iter().any(is_unix_time)
+            || (self.lies_within(1900_0101, 2100_0101) && self.known_cells().all(is_day))
     }
 
     pub fn is_years(&self) -> bool {
         self.lies_within(1500, 2100)
     }
 
+    /// Whether the column holds numbers, and all lie from `least` to `most`.
     pub fn lies_within(&self, least: i64, most: i64) -> bool {
         let range = Time::from(least)..=most.into();
         self.is_numeric()
-            && self.bounded().filter_map(value::number).all(|it| range.contains(&it))
-            && self.bounded().any(|cell| value::number(cell).is_some())
+            && self.known_cells().filter_map(value::number).all(|it| range.contains(&it))
+            && self.known_cells().any(|cell| value::number(cell).is_some())
     }
 
+    /// Whether the column holds numbers or dates that never fall.
     pub fn is_sorted(&self) -> bool {
         self.could_be_time()
             && self.cells.iter().filter_map(|cell| value::instant(cell)).is_sorted()
@@ -143,8 +174,9 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Whether at most a tenth are false, as a few rows may be bad.
-fn nearly_all(tests: impl ExactSizeIterator<Item = bool>) -> bool {
-    let allowed = tests.len() / 10;
-    tests.filter(|&passed| !passed).nth(allowed).is_none()
+/// Whether at least nine in ten of `items` pass `test`. The others may be bad rows.
+fn nearly_all<T: Copy>(items: &[T], test: impl Fn(T) -> bool) -> bool {
+    let allowed = items.len() / 10;
+    let failures = items.iter().filter(|&&item| !test(item));
+    failures.take(allowed + 1).count() <= allowed
 }

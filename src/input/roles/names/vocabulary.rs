@@ -4,69 +4,90 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-/// The two ends of an edge, by words that name their role even alone. An earlier pair wins.
+/// The source and the target, by words that name their role even alone. An earlier pair wins.
 pub const PLAIN_PAIRS: &str = "source/target from/to src/dst source/destination src/dest src/tgt \
     src/trg origin/destination sender/receiver sender/recipient follower/followee ego/alter";
 /// Further pairs that no two vertices would be called.
 pub const SURE_PAIRS: &str = "origin/dest orig/dest orig/resp caller/callee payer/payee citing/cited \
     follower/followed follower/following source/sink quelle/ziel von/nach origen/destino";
-/// Ends whose words could as well be the names of vertices, or mean something else.
+/// Pairs whose words could as well be the names of vertices, or mean something else.
 pub const VAGUE_PAIRS: &str = "u/v i/j head/tail start/end lender/borrower buyer/seller \
     parent/child subject/object left/right exporter/importer reporter/partner home/away \
     winner/loser mentor/mentee trustor/trustee rater/ratee inviter/invitee bait/prey \
     regulator/target tf/target pickup/dropoff pu/do departure/arrival predator/prey pre/post \
     actor/target actor/recipient initiator/recipient debtor/creditor supplier/customer";
-/// What tells twins apart, as in `node_1` and `node_2`.
-pub const TWINS: &str = "0/1 1/2 a/b one/two first/second x/y";
+/// Pairs that only tell two like names apart, as in `node_1` and `node_2`.
+pub const ORDINAL_PAIRS: &str = "0/1 1/2 a/b one/two first/second x/y";
 
-/// Whole names that are the time, and those that are only if no column has one of the former.
+/// Whole names that are the time.
 pub const TIMES: &str = "time timestamp date datetime ts unixts unixtime createdat";
+/// Whole names that are the time only if no column has one of [`TIMES`].
 pub const VAGUE_TIMES: &str = "t year epoch";
-/// Whole names of columns that are known to be no end.
+/// Whole names of columns that are known to be no endpoint. The list starts with the empty name.
 pub const OTHERS: &str =
     " unnamed0 index indexlevel0 id key label type w weight value count rating sign";
 
+/// What a word may mean. One word may have several senses.
 #[derive(Clone, Copy)]
 pub enum Sense {
-    /// Says that a column identifies something, and not what.
+    /// The column identifies something, and the word does not say what: `id`, `node`.
     Id,
-    /// Says the same of a machine or an account.
+    /// The column identifies a machine or an account: `ip`, `email`.
     Address,
+    /// The column has names that are meant for people: `name`, `title`.
     Label,
-    /// What programs call a column that has no name.
+    /// Programs use the word for a column that has no name: `col`, `V`.
     Placeholder,
+    /// The word is a kind of person: `user`, `author`.
     Person,
+    /// The word is a kind of thing: `item`, `paper`.
     Thing,
-    /// Another of the same kind.
+    /// The word is another of the same kind: `friend`, `parent`.
     Relation,
-    /// A property of an edge or of a vertex.
+    /// The word is a property of an edge or of a vertex: `port`, `price`.
     Measure,
-    /// A measure in which -1 is just a value.
+    /// The word is a measure in which -1 is just a value: `weight`, `vote`.
     Weight,
+    /// The word belongs to a time: `date`, `at`, `ms`.
     Time,
-    /// May stand beside a word for a start or an end.
+    /// The word may stand beside one for a start or an end, as in `valid_from`.
     Validity,
+    /// The word is the start of a period: `since`, `created`.
     Start,
+    /// The word is the end of a period if a start stands beside it: `to`, `stop`.
     End,
-    /// An end that needs no start beside it.
+    /// The word is an end that needs no start beside it: `expires`, `deleted`.
     Expiry,
+    /// The word names a change of multiplicity: `diff`, `delta`.
     Diff,
-    /// Names a column of operations, and may name one.
+    /// The word names a column of operations: `op`, `action`.
     Operation,
+    /// The word may name such a column: `status`, `type`.
     State,
-    /// Adds nothing to `diff` or `deleted`.
+    /// The word adds nothing to `diff` or `deleted`, as in `mz_diff` and `is_deleted`.
     Filler,
-    /// Values, and names of flags, that insert and remove.
+    /// The word inserts, as a value or as the name of a flag: `add`.
     Insert,
+    /// The word removes, as a value or as the name of a flag: `deleted`.
     Remove,
-    /// Values that do so in a log of a social network or of connections.
+    /// The value inserts in a log of a social network or of connections: `follow`.
     Link,
+    /// The value removes in such a log: `unfollow`.
     Unlink,
-    /// Values that may do so, or may be anything else.
+    /// The value may insert, or may be anything else: `+`, `up`.
     MayInsert,
+    /// The value may remove, or may be anything else: `-`, `down`.
     MayRemove,
+    /// The value is a flag that is set.
     Yes,
+    /// The value is a flag that is not set.
     No,
+}
+
+impl Sense {
+    fn bit(self) -> u32 {
+        1 << self as u32
+    }
 }
 
 const WORDS: &[(Sense, &str)] = &[
@@ -154,11 +175,16 @@ const WORDS: &[(Sense, &str)] = &[
     (Sense::No, "false f no n"),
 ];
 
+/// For each known word, a bit for each of its senses. The words of sure pairs need not have any.
 static SENSES: LazyLock<HashMap<&str, u32>> = LazyLock::new(|| {
-    let mut senses: HashMap<_, _> =
-        pairs(PLAIN_PAIRS).chain(pairs(SURE_PAIRS)).flatten().map(|word| (word, 0)).collect();
+    let mut senses = HashMap::default();
+    for word in pairs(PLAIN_PAIRS).chain(pairs(SURE_PAIRS)).flatten() {
+        senses.insert(word, 0);
+    }
     for &(sense, words) in WORDS {
-        words.split(' ').for_each(|word| *senses.entry(word).or_default() |= 1 << sense as u32);
+        for word in words.split(' ') {
+            *senses.entry(word).or_default() |= sense.bit();
+        }
     }
     senses
 });
@@ -169,13 +195,15 @@ pub fn is_known(word: &str) -> bool {
 
 /// Whether `word` has any of `senses`.
 pub fn means(word: &str, senses: &[Sense]) -> bool {
-    SENSES.get(word).is_some_and(|bits| senses.iter().any(|&sense| bits >> sense as u32 & 1 == 1))
+    SENSES.get(word).is_some_and(|bits| senses.iter().any(|&sense| bits & sense.bit() != 0))
 }
 
+/// The pairs in a list such as [`PLAIN_PAIRS`].
 pub fn pairs(list: &'static str) -> impl Iterator<Item = [&'static str; 2]> {
     list.split(' ').filter_map(|pair| pair.split_once('/')).map(Into::into)
 }
 
+/// Whether `name` is in a `list` of words with spaces between.
 pub fn lists(list: &str, name: &str) -> bool {
     list.split(' ').any(|other| other == name)
 }

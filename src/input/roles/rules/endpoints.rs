@@ -2,163 +2,175 @@
 
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::Role;
-use crate::input::roles::Plan;
 use crate::input::roles::names::pairs::{self, Pair, Rest, Strength};
 use crate::input::roles::names::vocabulary::Sense;
-use crate::input::roles::table::{Table, Values};
+use crate::input::roles::plan::Plan;
+use crate::input::roles::table::{Column, Table, Values};
 use crate::input::value::COMPOUND;
 
-fn lacks_ends(plan: &Plan) -> bool {
+fn lacks_endpoints(plan: &Plan) -> bool {
     plan.has_header && (plan.lacks(Role::Source) || plan.lacks(Role::Target))
 }
 
-fn claim(plan: &mut Plan, (source, target): (usize, usize)) {
-    plan.claim(Role::Source, source);
-    plan.claim(Role::Target, target);
-}
-
-/// The columns that are free or are ends already.
+/// The columns that are free, or that the user has made an endpoint.
 fn candidates(plan: &Plan) -> Vec<usize> {
-    let is_free = |&column: &usize| {
+    let is_candidate = |&column: &usize| {
         matches!(plan.positions.role(column), None | Some(Role::Source | Role::Target))
     };
-    (0..plan.names.len()).filter(is_free).collect()
+    (0..plan.names.len()).filter(is_candidate).collect()
 }
 
-/// The pairs of names among `columns` whose values could be vertices, the best first.
-pub fn paired(table: &Table, columns: &[usize]) -> Vec<Pair> {
-    let mut pairs =
-        pairs::find(columns.iter().map(|&column| (column, &table.columns[column].name)));
-    pairs.retain(|pair| {
-        let values = [pair.source, pair.target].map(|column| table.columns[column].values());
-        let are_measures = values
-            .iter()
-            .any(|it| matches!(it, Values::Dates | Values::Clocks | Values::Fractions));
-        !are_measures
-            || (pair.rest == Rest::Bare
-                && (pair.strength != Strength::Vague || values[0] == Values::Fractions))
-    });
-    pairs
-}
-
-/// Two names that differ in one word, such as `from` and `to`, or 1 and 2.
+/// Two names that differ in one word, such as `from` and `to` or `1` and `2`, are the endpoints.
+///
+/// Of `src_port,src_ip,dst_port,dst_ip`, those are `src_ip` and `dst_ip`. Two pairs that are
+/// equally good, as in `from_user,to_user,source_app,target_app`, are refused.
 pub fn by_paired_names(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    if !lacks_ends(plan) {
+    if !lacks_endpoints(plan) {
         return Ok(());
     }
     let columns = candidates(plan);
     let pairs = paired(table, &columns);
-    let best = pairs.first().map(|pair| (pair.rest, pair.strength));
-    let mismatched = pairs::mismatched(columns.iter().map(|&column| (column, &plan.names[column])));
-    let is_kind = |column: usize| plan.names[column].has(&[Sense::Person, Sense::Thing]);
-    let ends = match (mismatched, &pairs[..]) {
-        (Some((source, target, rest)), _)
-            if best.is_none_or(|best| best > (rest, Strength::Sure))
-                && (rest <= Rest::Ids
-                    || table.share_names(source, target)
-                    || (is_kind(source) && is_kind(target))) =>
-        {
-            (source, target)
-        }
-        (_, [one, others @ ..]) => {
-            let is_rival = |other: &&Pair| {
-                other.rest == one.rest && other.source != one.source && other.source != one.target
-            };
-            if let Some(other) = others.iter().find(is_rival).filter(|_| one.rest != Rest::Bare) {
-                return Err(rivals(
-                    plan,
-                    Role::Source,
-                    one.source,
-                    other.source,
-                    "source=NAME,target=NAME",
-                ));
-            }
-            // An arc runs from its tail to its head, and a fact from its head to its tail.
-            match plan.names[one.source].words.iter().any(|word| word == "head") {
-                true => (one.source.min(one.target), one.source.max(one.target)),
-                false => (one.source, one.target),
-            }
-        }
-        _ => return Ok(()),
+    let (source, target) = match better_mismatched(table, &columns, pairs.first()) {
+        Some(pair) => (pair.source, pair.target),
+        None if pairs.is_empty() => return Ok(()),
+        None => best_pair(plan, &pairs)?,
     };
-    for (role, end) in [(Role::Source, ends.0), (Role::Target, ends.1)] {
-        let is_twin =
-            |&&column: &&usize| column != end && plan.names[column].key == plan.names[end].key;
-        if let Some(&twin) = columns.iter().find(is_twin).filter(|_| plan.lacks(role)) {
-            return Err(rivals(plan, role, end, twin, &format!("{}=NUMBER", role.name())));
+
+    // Two columns with one name can be told apart only by their numbers.
+    for (role, chosen) in [(Role::Source, source), (Role::Target, target)] {
+        let is_namesake =
+            |&&other: &&usize| other != chosen && plan.names[other].key == plan.names[chosen].key;
+        if plan.lacks(role)
+            && let Some(&namesake) = columns.iter().find(is_namesake)
+        {
+            return Err(plan.rivals(role, chosen, namesake, &format!("{}=NUMBER", role.name())));
         }
     }
-    claim(plan, ends);
+    plan.assign(Role::Source, source);
+    plan.assign(Role::Target, target);
     Ok(())
 }
 
-pub fn rivals(plan: &Plan, role: Role, one: usize, other: usize, flag: &str) -> Cause {
-    Cause::Rivals(
-        role.name(),
-        plan.names[one].excerpt(),
-        plan.names[other].excerpt(),
-        flag.to_owned(),
-    )
+/// The pairs of names among `columns` whose values could be vertices. The best comes first.
+pub fn paired(table: &Table, columns: &[usize]) -> Vec<Pair> {
+    let mut pairs =
+        pairs::find(columns.iter().map(|&column| (column, &table.columns[column].name)));
+    pairs.retain(|pair| {
+        let source = table.columns[pair.source].values();
+        let target = table.columns[pair.target].values();
+        let is_measure = |it| matches!(it, Values::Dates | Values::Clocks | Values::Fractions);
+        // A `source` is a vertex whatever it holds, but a `start` that holds dates is not.
+        let names_prevail = pair.rest == Rest::Bare
+            && (pair.strength != Strength::Vague || source == Values::Fractions);
+        names_prevail || !(is_measure(source) || is_measure(target))
+    });
+    pairs
 }
 
+/// A source and a target whose names make no pair, such as `sender` and `to`, if they are surer
+/// than the `best` pair.
+fn better_mismatched(table: &Table, columns: &[usize], best: Option<&Pair>) -> Option<Pair> {
+    let name = |column: usize| &table.columns[column].name;
+    let found = pairs::mismatched(columns.iter().map(|&column| (column, name(column))))?;
+    let is_surer =
+        best.is_none_or(|best| (found.rest, found.strength) < (best.rest, best.strength));
+    let is_noun = |column| name(column).has(&[Sense::Person, Sense::Thing]);
+    let holds_vertices = found.rest <= Rest::Ids
+        || table.share_names(found.source, found.target)
+        || (is_noun(found.source) && is_noun(found.target));
+    (is_surer && holds_vertices).then_some(found)
+}
+
+/// The source and the target of the first of `pairs`, unless another pair is as good.
+fn best_pair(plan: &Plan, pairs: &[Pair]) -> Result<(usize, usize), Cause> {
+    let Pair { source, target, rest, .. } = pairs[0];
+    // Among bare names, the order of the vocabulary decides.
+    let is_rival = |it: &&Pair| it.rest == rest && it.source != source && it.source != target;
+    if rest != Rest::Bare
+        && let Some(rival) = pairs.iter().find(is_rival)
+    {
+        return Err(plan.rivals(Role::Source, source, rival.source, "source=NAME,target=NAME"));
+    }
+    // An arc runs from its tail to its head, and a fact from its head to its tail. So of these two,
+    // the source is whichever comes first.
+    if plan.names[source].has_word("head") {
+        return Ok((source.min(target), source.max(target)));
+    }
+    Ok((source, target))
+}
+
+/// If only two columns are not known as something else, they are the endpoints.
+///
+/// Of `id,ship,harbor,date`, those are `ship` and `harbor`.
 pub fn by_elimination(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    if let Some(ends) = lacks_ends(plan).then(|| remaining(table, &candidates(plan))).flatten() {
-        claim(plan, ends);
+    if lacks_endpoints(plan)
+        && let Some((source, target)) = remaining(table, &candidates(plan))
+    {
+        plan.assign(Role::Source, source);
+        plan.assign(Role::Target, target);
     }
     Ok(())
 }
 
 /// The only two of `columns` that are not known as something else: by their whole names, or else by
-/// their words and values. Failing those, the only person and the only thing.
+/// their words and values. If more are left, it gives the only person and the only thing.
 pub fn remaining(table: &Table, columns: &[usize]) -> Option<(usize, usize)> {
-    use Sense::*;
-    let is_end = |column: usize| {
-        matches!(table.columns[column].name.role(), Some(Role::Source | Role::Target))
-    };
-    let is_property = |column: usize| {
-        table.columns[column].name.has(&[Measure, Weight, Time, Operation, State])
-            && !table.columns[column].name.has(&[Id])
-    };
-    let mut open = columns.to_vec();
-    open.retain(|&index| {
+    let mut left = columns.to_vec();
+    left.retain(|&index| {
         let column = &table.columns[index];
-        is_end(index)
-            || !(column.name.is_known()
-                || column.cells.first() == Some(&COMPOUND)
-                || (is_property(index) && column.values() != Values::Words))
+        let is_something_else = column.name.is_known()
+            || column.cells.first() == Some(&COMPOUND)
+            || (names_property(column) && column.values() != Values::Words);
+        column.name.is_endpoint() || !is_something_else
     });
-    if open.len() > 2 {
-        open.retain(|&column| {
-            !is_property(column)
-                && matches!(table.columns[column].values(), Values::Integers | Values::Words)
+    if left.len() > 2 {
+        left.retain(|&index| {
+            let column = &table.columns[index];
+            !names_property(column) && matches!(column.values(), Values::Integers | Values::Words)
         });
     }
-    let only = |sense| {
-        let mut found = open.clone();
-        found.retain(|&column| table.columns[column].name.has(&[sense]));
-        if found.len() > 1 {
-            found.retain(|&column| table.columns[column].name.has(&[Id]));
-        }
-        found.first().copied().filter(|_| found.len() == 1)
-    };
-    let (source, target) = match open[..] {
+    let (source, target) = match left[..] {
         [source, target] => (source, target),
-        _ => only(Person).zip(only(Thing)).filter(|&(person, thing)| {
-            // In `stock_code,customer_id,country` the thing that is known is not the one that is meant.
-            let is_id = |column: usize| table.columns[column].name.has(&[Id]);
-            person != thing && (is_id(thing) || !open.iter().any(|&it| it != person && is_id(it)))
-        })?,
+        _ => person_and_thing(table, &left)?,
     };
-    // One end that is named as such needs the other to be, or to hold the same names.
-    (!open.iter().any(|&column| is_end(column)) || table.share_names(source, target))
-        .then_some((source, target))
+    // A `source` that found no `target` may be where the data came from. Then the two columns must
+    // prove themselves by holding the same names.
+    let has_lone_endpoint = left.iter().any(|&column| table.columns[column].name.is_endpoint());
+    (!has_lone_endpoint || table.share_names(source, target)).then_some((source, target))
 }
 
+/// Whether a column is named for a property, as `price` is and `price_id` is not.
+fn names_property(column: &Column) -> bool {
+    use Sense::*;
+    column.name.has(&[Measure, Weight, Time, Operation, State]) && !column.name.has(&[Id])
+}
+
+/// The only person and the only thing among `columns`, as `user_id` and `movie_id` are in
+/// `review_id,user_id,movie_id,tag`.
+fn person_and_thing(table: &Table, columns: &[usize]) -> Option<(usize, usize)> {
+    let has = |column: usize, sense| table.columns[column].name.has(&[sense]);
+    let only = |sense| {
+        let mut found = columns.to_vec();
+        found.retain(|&column| has(column, sense));
+        if found.len() > 1 {
+            found.retain(|&column| has(column, Sense::Id));
+        }
+        if let [column] = found[..] { Some(column) } else { None }
+    };
+    let person = only(Sense::Person)?;
+    let thing = only(Sense::Thing)?;
+    // In `stock_code,customer_id,country` the thing that is known is not the one that is meant.
+    let has_other_id = columns.iter().any(|&column| column != person && has(column, Sense::Id));
+    (person != thing && (has(thing, Sense::Id) || !has_other_id)).then_some((person, thing))
+}
+
+/// A file whose source and target no rule has found is refused.
 pub fn are_found(plan: &mut Plan, _: &Table) -> Result<(), Cause> {
-    let names = || plan.names.iter().map(|name| &name.text);
-    match plan.positions.endpoints() {
-        Some(_) => Ok(()),
-        None if plan.has_header => Err(Cause::NoEndpoints(Excerpt::list(names()))),
-        None => Err(Cause::Unlabeled(plan.names.len(), "source,target,_,time".into())),
+    if plan.positions.endpoints().is_some() {
+        Ok(())
+    } else if plan.has_header {
+        Err(Cause::NoEndpoints(Excerpt::list(plan.names.iter().map(|name| &name.text))))
+    } else {
+        Err(Cause::Unlabeled(plan.names.len(), "source,target,_,time".into()))
     }
 }

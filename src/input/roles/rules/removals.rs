@@ -1,172 +1,201 @@
 //! The column that says whether a row inserts or removes.
 
-use super::unnamed;
 use crate::input::error::{Cause, Excerpt};
 use crate::input::format::{Heading, Positions, Role};
-use crate::input::roles::Plan;
 use crate::input::roles::checks::Check;
+use crate::input::roles::columns;
 use crate::input::roles::detector::RemovalDetector;
 use crate::input::roles::names::Name;
-use crate::input::roles::names::vocabulary::{Sense, means};
-use crate::input::roles::operation::{Diffs, Spelling, meaning};
+use crate::input::roles::names::vocabulary::Sense;
+use crate::input::roles::operation::{self, Diffs, Operation, Spelling};
+use crate::input::roles::plan::Plan;
 use crate::input::roles::table::{Column, Table};
 
-/// The most columns that are watched.
-pub const WATCHED: usize = 256;
+/// The most columns in which removals are looked for.
+pub const MOST_DETECTORS: usize = 256;
 
-fn is_open(plan: &Plan) -> bool {
+/// Whether a column of diffs or of operations is still to be looked for.
+fn lacks_removals(plan: &Plan) -> bool {
     plan.layout.heading != Heading::Fixed && plan.lacks(Role::Diff) && plan.lacks(Role::Operation)
 }
 
-/// `diff` and `mz_diff`, but not `time_diff`.
+/// Whether a name is that of the diff. `diff` and `mz_diff` are, but `time_diff` is not.
 pub fn is_diff(name: &Name) -> bool {
-    name.words.iter().any(|word| word == "diff") && name.has_only(&[Sense::Diff, Sense::Filler])
+    name.has_word("diff") && name.has_only(&[Sense::Diff, Sense::Filler])
 }
 
-/// The diff of a row that has a flag such as `is_deleted` or `added` set.
-pub fn is_flag(name: &Name) -> Option<isize> {
-    let is = |sense| {
-        name.has(&[sense])
-            && (name.text.starts_with('_') || name.has_only(&[sense, Sense::Filler]))
-            && !name.has(&[Sense::Time])
-    };
-    if is(Sense::Remove) { Some(-1) } else { is(Sense::Insert).then_some(1) }
+/// Whether a name is that of a flag which is set where an edge is removed, such as `is_deleted`.
+pub fn is_removed_flag(name: &Name) -> bool {
+    is_flag(name, Sense::Remove)
 }
 
-/// Reads `column` as operations from now on.
-pub fn adopt(plan: &mut Plan, table: &Table, column: usize) {
-    plan.positions.set(Role::Operation, column);
-    plan.diffs = match table.columns.get(column) {
-        Some(column) if is_flag(&column.name) == Some(-1) => Diffs::Removed,
-        Some(column) if are_codes(column) => {
-            plan.notices.push(format!(
-                "{} is taken to insert, and one other value to remove",
-                Excerpt::of(column.cells[0])
-            ));
-            Diffs::Codes([column.cells[0].to_vec(), Vec::new()])
+/// Whether a name is that of a flag for this `sense`, as `added` is and `added_at` is not.
+///
+/// Tools that copy databases put their own name in front, as in `_fivetran_deleted`.
+fn is_flag(name: &Name, sense: Sense) -> bool {
+    name.has(&[sense])
+        && (name.text.starts_with('_') || name.has_only(&[sense, Sense::Filler]))
+        && !name.has(&[Sense::Time])
+}
+
+/// Whether a cell is Debezium's letter for a read or an update, which says nothing by itself.
+fn is_read_or_update(cell: &[u8]) -> bool {
+    matches!(cell, b"r" | b"R" | b"u" | b"U")
+}
+
+/// Whether the column has cells, and each is an operation that passes `test`.
+fn all_operations(column: &Column, test: impl Fn(&[u8], Operation) -> bool) -> bool {
+    let passes = |cell: &&[u8]| operation::parse(cell).is_some_and(|it| test(cell, it));
+    !column.cells.is_empty() && column.cells.iter().all(passes)
+}
+
+/// Gives the role of operations to the column at `index`, and chooses how its cells are read.
+pub fn read_as_operations(plan: &mut Plan, table: &Table, index: usize) {
+    plan.positions.set(Role::Operation, index);
+    plan.diffs = match table.columns.get(index) {
+        Some(column) if is_removed_flag(&column.name) => Diffs::RemovedFlag,
+        Some(column) if has_unknown_codes(column) => {
+            let first = column.cells[0];
+            let shown = Excerpt::of(first);
+            plan.notices.push(format!("{shown} is taken to insert, and one other value to remove"));
+            Diffs::Codes { inserts: first.to_vec(), removes: Vec::new() }
         }
-        column => Diffs::operations(column.map_or(&[], |column| &column.cells)),
+        Some(column) => Diffs::operations(&column.cells),
+        None => Diffs::operations(&[]),
     };
 }
 
-/// Whether a column of operations starts with a word of its own, and has at most one other.
-fn are_codes(column: &Column) -> bool {
-    let is_unknown =
-        |cell: &&[u8]| meaning(cell).is_none() && !matches!(*cell, b"r" | b"R" | b"u" | b"U");
+/// Whether a column of operations starts with a word of its own, such as `einfügen`, and has at
+/// most one other value, which is no verb that inserts.
+fn has_unknown_codes(column: &Column) -> bool {
+    let is_unknown = |cell: &&[u8]| operation::parse(cell).is_none() && !is_read_or_update(cell);
+    let inserting_verb = Operation { diff: 1, spelling: Spelling::Verb };
     column.cells.first().is_some_and(is_unknown)
         && column.distinct().len() <= 2
-        && !column.cells.iter().any(|cell| meaning(cell) == Some((1, Spelling::Verb)))
+        && !column.cells.iter().any(|cell| operation::parse(cell) == Some(inserting_verb))
 }
 
-/// Whether the column has cells, and `test` holds for the meaning of each.
-fn all(column: &Column, test: impl Fn(&[u8], isize, Spelling) -> bool) -> bool {
-    let passes =
-        |cell: &[u8]| meaning(cell).is_some_and(|(diff, spelling)| test(cell, diff, spelling));
-    !column.cells.is_empty() && column.cells.iter().all(|cell| passes(cell))
-}
-
-/// A name such as `diff`, `op` or `is_deleted`, over values that fit it.
+/// A column named `diff` is the diff. Failing that, a column holds the operations if both its name
+/// and its values say so: `I` and `D` under `op`, or `true` and `false` under `is_deleted`.
 pub fn by_name(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    let free = if is_open(plan) { plan.free() } else { Vec::new() };
-    match free.iter().filter(|&&column| is_diff(&plan.names[column])).collect::<Vec<_>>()[..] {
-        [&one, &other, ..] => {
-            return Err(super::endpoints::rivals(plan, Role::Diff, one, other, "diff=NAME"));
+    if !lacks_removals(plan) {
+        return Ok(());
+    }
+    let free = plan.free_columns();
+    let diffs: Vec<_> = free.iter().copied().filter(|&it| is_diff(&plan.names[it])).collect();
+    match diffs[..] {
+        [one, other, ..] => return Err(plan.rivals(Role::Diff, one, other, "diff=NAME")),
+        [diff] => {
+            plan.assign(Role::Diff, diff);
+            return Ok(());
         }
-        [&diff] => plan.claim(Role::Diff, diff),
         [] => {}
     }
-    let fits = |&index: &usize| {
-        let column @ Column { name, cells, .. } = &table.columns[index];
-        let is_one = |cell: &[u8]| cell == b"1";
-        let is_letter = |cell: &[u8]| matches!(cell, b"r" | b"R" | b"u" | b"U");
-        if is_flag(name).is_some() {
-            return cells.is_empty()
-                || all(column, |cell, _, spelling| spelling == Spelling::Flag || is_one(cell));
-        } else if name.has(&[Sense::Diff])
-            && name.has_only(&[Sense::Diff, Sense::Filler])
-            && column.is_numeric()
-        {
-            return all(column, |_, _, spelling| spelling == Spelling::Sign)
-                && cells.iter().any(|cell| cell[0] == b'-');
-        }
-        // Numbers under `action` may be the codes of anything, and `action` may go on to other verbs.
-        let is_plain = name.words.iter().any(|word| word == "op" || word == "operation");
-        let meanings: Option<Vec<_>> =
-            cells.iter().filter(|cell| !is_letter(cell)).map(|cell| meaning(cell)).collect();
-        let tells = |meanings: Vec<(isize, Spelling)>| {
-            is_plain
-                || (!column.is_numeric()
-                    && meanings.iter().any(|&(diff, it)| diff < 0 && it != Spelling::Flag))
-        };
-        name.has(&[Sense::Operation]) && !cells.is_empty() && meanings.is_some_and(tells)
-    };
-    if let Some(column) = free.into_iter().find(fits).filter(|_| is_open(plan)) {
-        adopt(plan, table, column);
-        if plan.diffs == Diffs::Removed {
-            plan.checks.push(Check::Flagged(plan.flag(column)));
+    if let Some(column) = free.into_iter().find(|&it| is_named_for_operations(&table.columns[it])) {
+        read_as_operations(plan, table, column);
+        if plan.diffs == Diffs::RemovedFlag {
+            plan.checks.push(Check::DeletedFlag(plan.as_argument(column)));
         }
     }
     Ok(())
 }
 
-/// Verbs for both inserting and removing, under any name. Without a header, also signs or letters
-/// before the vertices.
+/// Whether the name of a column suggests operations, and its values fit that.
+fn is_named_for_operations(column: &Column) -> bool {
+    let Column { name, cells, .. } = column;
+    if is_flag(name, Sense::Remove) || is_flag(name, Sense::Insert) {
+        let is_set_or_not =
+            |cell: &[u8], it: Operation| it.spelling == Spelling::Flag || cell == b"1";
+        return cells.is_empty() || all_operations(column, is_set_or_not);
+    }
+    // A `delta` or a `change` may be any amount, so it must be 1 and -1, and show the latter.
+    let names_change = name.has(&[Sense::Diff]) && name.has_only(&[Sense::Diff, Sense::Filler]);
+    if names_change && column.is_numeric() {
+        return all_operations(column, |_, it| it.spelling == Spelling::Sign)
+            && cells.iter().any(|cell| cell.starts_with(b"-"));
+    }
+    if !name.has(&[Sense::Operation]) || cells.is_empty() {
+        return false;
+    }
+
+    let telling = cells.iter().filter(|cell| !is_read_or_update(cell));
+    let operations: Option<Vec<_>> = telling.map(|cell| operation::parse(cell)).collect();
+    let Some(operations) = operations else { return false };
+    // Numbers under `action` may be the codes of anything, and its verbs may go on to `like` and
+    // `share`. So any name but `op` needs a word that removes.
+    let has_removal = operations.iter().any(|it| it.removes() && it.spelling != Spelling::Flag);
+    name.has_word("op operation") || (has_removal && !column.is_numeric())
+}
+
+/// A column of verbs such as `add` and `remove` holds the operations, whatever it is called.
+///
+/// Without a header, so do signs or letters before the vertices, as in `+ a b` and `d 1 2`.
 pub fn by_values(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    let fits = |&index: &usize| {
-        let column = &table.columns[index];
-        let removes =
-            column.cells.iter().any(|cell| meaning(cell).is_some_and(|(diff, _)| diff < 0));
-        let are_verbs = all(column, |_, _, spelling| spelling == Spelling::Verb);
-        if plan.has_header {
-            return are_verbs && removes;
-        }
-        let is_letter = |cell: &&[u8]| matches!(cell, [b'a'..=b'z' | b'A'..=b'Z']);
-        let are_signs =
-            column.cells.iter().all(|cell| matches!(*cell, b"+" | b"-" | b"+1" | b"-1"))
-                && column.cells[0][0] == b'+';
-        let are_letters = || {
-            let is_operation = |cell: &&[u8]| {
-                is_letter(cell)
-                    && (meaning(cell).is_some_and(|it| it.1 == Spelling::Sign)
-                        || cell.eq_ignore_ascii_case(b"r"))
-            };
-            column.cells.iter().all(is_operation)
-                && !table.columns[1].cells.iter().any(is_letter)
-                && table.share_names(1, 2)
-        };
-        let is_after_time = index == 1 && plan.names.len() > 3 && column.cells[0] == b"+";
-        (are_verbs && (removes || index == 0))
-            || (are_signs && is_after_time)
-            || (index == 0 && (are_signs || are_letters()))
-    };
-    if is_open(plan)
-        && plan.names.len() > 2
-        && let Some(column) =
-            plan.free().into_iter().filter(|&it| !table.columns[it].cells.is_empty()).find(fits)
-    {
-        adopt(plan, table, column);
+    if !lacks_removals(plan) || plan.names.len() <= 2 {
+        return Ok(());
+    }
+    let free = plan.free_columns();
+    if let Some(column) = free.into_iter().find(|&it| holds_operations(plan, table, it)) {
+        read_as_operations(plan, table, column);
     }
     Ok(())
 }
 
-/// `+a b` and `-a b`, as `diff` prints them. A telephone number has its `+` at both ends.
-pub fn before_the_source(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    let ends = plan
-        .positions
-        .endpoints()
-        .and_then(|(source, target)| table.columns.get(source).zip(table.columns.get(target)));
-    let Some((source, target)) =
-        ends.filter(|_| is_open(plan) && plan.layout.heading == Heading::InRows)
-    else {
-        return Ok(());
+fn holds_operations(plan: &Plan, table: &Table, index: usize) -> bool {
+    let column = &table.columns[index];
+    let Some(&first) = column.cells.first() else { return false };
+    let are_verbs = all_operations(column, |_, it| it.spelling == Spelling::Verb);
+    let removes = |cell: &&[u8]| operation::parse(cell).is_some_and(Operation::removes);
+    if are_verbs && column.cells.iter().any(removes) {
+        return true;
+    }
+    if plan.has_header {
+        return false;
+    }
+    let is_sign = |cell: &&[u8]| matches!(*cell, b"+" | b"-" | b"+1" | b"-1");
+    let are_signs = first.starts_with(b"+") && column.cells.iter().all(is_sign);
+    match index {
+        0 => are_verbs || are_signs || starts_with_letters(table),
+        // A time may come first, as in `7 + a b`.
+        1 => are_signs && first == b"+" && plan.names.len() > 3,
+        _ => false,
+    }
+}
+
+/// Whether the first column holds letters such as `a` and `d`, and the next two hold the vertices.
+fn starts_with_letters(table: &Table) -> bool {
+    let is_letter = |cell: &&[u8]| matches!(cell, [b'a'..=b'z' | b'A'..=b'Z']);
+    let is_operation = |cell: &&[u8]| {
+        let is_sign = operation::parse(cell).is_some_and(|it| it.spelling == Spelling::Sign);
+        is_letter(cell) && (is_sign || cell.eq_ignore_ascii_case(b"r"))
     };
+    // If the second column has letters too, they are all just vertices.
+    table.columns[0].cells.iter().all(is_operation)
+        && !table.columns[1].cells.iter().any(is_letter)
+        && table.share_names(1, 2)
+}
+
+/// A sign at the very start of each row is its operation, as in the `+a b` and `-a b` of `diff`.
+///
+/// A telephone number such as `+4412345678` is left alone, since the target has a `+` too.
+pub fn before_the_source(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    let starts_with_source =
+        plan.layout.heading == Heading::InRows && plan.positions.get(Role::Source) == Some(0);
+    if !lacks_removals(plan) || !starts_with_source {
+        return Ok(());
+    }
+    let Some(source) = table.column_of(Role::Source, &plan.positions) else { return Ok(()) };
+    let Some(target) = table.column_of(Role::Target, &plan.positions) else { return Ok(()) };
+
     let has = |column: &Column, sign: u8| column.cells.iter().any(|cell| cell[0] == sign);
-    let is_short = source.cells.iter().all(|cell| cell.len() < 8 || !cell[1].is_ascii_digit());
-    if source.cells.iter().all(|cell| cell.len() > 1 && b"+-".contains(&cell[0]))
+    let is_signed = |cell: &&[u8]| matches!(cell, [b'+' | b'-', _, ..]);
+    let is_like_phone = |cell: &&[u8]| cell.len() >= 8 && cell[1].is_ascii_digit();
+    // The first `-` may come after the sample, so a `+` alone will do where it can be nothing else.
+    let plus_suffices = !plan.has_header && !source.cells.iter().any(is_like_phone);
+    if source.cells.iter().all(is_signed)
         && has(source, b'+')
         && !has(target, b'+')
-        && (has(source, b'-') || (is_short && !plan.has_header))
-        && plan.positions.get(Role::Source) == Some(0)
+        && (has(source, b'-') || plus_suffices)
     {
         plan.positions.set(Role::Operation, 0);
         plan.diffs = Diffs::Prefix;
@@ -174,52 +203,58 @@ pub fn before_the_source(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
     Ok(())
 }
 
-/// Any column that is ignored may yet prove to hold removals, and without a header any at all.
-pub fn watch_the_rest(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
-    let Some(ends) = plan.positions.endpoints().filter(|_| is_open(plan)) else { return Ok(()) };
-    let mut watched: Vec<_> = plan.free().into_iter().map(|column| (column, ends)).collect();
-    if !plan.has_header && plan.names.len() > 2 && plan.options.leaves(Role::Source) {
-        watched.extend(
-            plan.positions
-                .get(Role::Time)
-                .filter(|_| plan.options.leaves(Role::Time))
-                .map(|time| (time, ends)),
-        );
-        watched.extend((ends == (0, 1) && table.columns[0].is_numeric()).then_some((0, (1, 2))));
+/// If no column holds removals so far, each that is ignored gets a detector for the later rows.
+///
+/// Without a header, so do the columns whose roles were only guessed by their places: the `1` in
+/// `a b 1` may be no time, and that in `1 5 6` no vertex.
+pub fn add_detectors(plan: &mut Plan, table: &Table) -> Result<(), Cause> {
+    let Some(endpoints) = plan.positions.endpoints() else { return Ok(()) };
+    if !lacks_removals(plan) {
+        return Ok(());
     }
-    let is_measured =
-        |name: &Name| name.words.iter().any(|word| means(word, &[Sense::Weight, Sense::Time]));
-    watched.sort_by_key(|&(column, _)| {
-        is_measured(&plan.names[column]) || table.columns[column].distinct().len() > 2
-    });
-    let watch = |(column, ends): (usize, _)| {
-        RemovalDetector::new(column, &plan.names[column], ends, plan.options.live)
+    // Each column comes with the endpoints that the rows would have if it held their operations.
+    let mut columns: Vec<_> = plan.free_columns().into_iter().map(|it| (it, endpoints)).collect();
+    if !plan.has_header && plan.names.len() > 2 && plan.options.may_guess(Role::Source) {
+        if let Some(time) = plan.positions.get(Role::Time)
+            && plan.options.may_guess(Role::Time)
+        {
+            columns.push((time, endpoints));
+        }
+        if endpoints == (0, 1) && table.columns[0].is_numeric() {
+            columns.push((0, (1, 2)));
+        }
+    }
+
+    // If there are too many columns, those that are unlikely to hold removals are left out.
+    let is_unlikely = |column: &Column| {
+        column.name.has(&[Sense::Weight, Sense::Time]) || column.distinct().len() > 2
     };
-    plan.detectors = watched.into_iter().take(WATCHED).map(watch).collect();
+    columns.sort_by_key(|&(column, _)| is_unlikely(&table.columns[column]));
+    columns.truncate(MOST_DETECTORS);
+    for (column, endpoints) in columns {
+        let name = &plan.names[column];
+        plan.detectors.push(RemovalDetector::new(column, name, endpoints, plan.options.live));
+    }
     Ok(())
 }
 
-/// The refusal of a file whose `column` has proved to look like removals of the edges at `ends`.
-pub fn suspect_removals(plan: &Plan, column: usize, ends: (usize, usize)) -> Cause {
-    let advice = match plan.has_header {
-        true => format!(
-            "pass --columns {}={} if it is, or --columns diff=none",
-            if plan.names[column].has(&[Sense::Diff]) { "diff" } else { "op" },
-            plan.flag(column)
-        ),
-        false => {
-            let last = plan.names.len() - 1;
-            let weight = plan.positions.get(Role::Weight).filter(|&it| it != column);
-            let time = (last > 2 && last != column && Some(last) != weight).then_some(last);
-            let reading = Positions::of_endpoints(ends.0, ends.1)
-                .with(Role::Operation, column)
-                .with(Role::Time, time)
-                .with(Role::Weight, weight);
-            format!("pass --columns {} if it is, or --columns diff=none", unnamed::list(reading))
-        }
+/// The refusal of a file whose `column` looks like removals of the edges at `endpoints`.
+pub fn suspect_removals(plan: &Plan, column: usize, (source, target): (usize, usize)) -> Cause {
+    let argument = if plan.has_header {
+        let role = if plan.names[column].has(&[Sense::Diff]) { "diff" } else { "op" };
+        format!("{role}={}", plan.as_argument(column))
+    } else {
+        let last = plan.names.len() - 1;
+        let weight = plan.positions.get(Role::Weight).filter(|&weight| weight != column);
+        let time = (last > 2 && last != column && Some(last) != weight).then_some(last);
+        let reading = Positions::of_endpoints(source, target)
+            .with(Role::Operation, column)
+            .with(Role::Time, time)
+            .with(Role::Weight, weight);
+        columns::spell(reading)
     };
     Cause::Ambiguous(
         format!("column {} looks like a log of insertions and removals", plan.show(column)),
-        advice,
+        format!("pass --columns {argument} if it is, or --columns diff=none"),
     )
 }

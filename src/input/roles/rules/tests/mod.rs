@@ -24,15 +24,17 @@ fn read(text: &str, flags: &str) -> Result<History, Error> {
 fn spell(history: &History) -> String {
     let rows = history.rows().map(|row| {
         let [u, v] = [row.edge.0, row.edge.1].map(|vertex| history.names().get(vertex));
-        let time = match history.last_time().and(row.time.to_date()) {
+        let time = match row.time.to_date() {
+            _ if history.last_time().is_none() => String::new(),
             Some(date) if history.has_dates() => format!("@{date}").replace("T00:00:00Z", ""),
-            _ => history.last_time().map_or(String::new(), |_| format!("@{}", row.time)),
+            _ => format!("@{}", row.time),
         };
         format!("{}{u}-{v}{time}", if row.diff < 0 { "!" } else { "" })
     });
     rows.collect::<Vec<_>>().join(" ")
 }
 
+/// Asserts that each text is read without flags, and gives these rows.
 #[track_caller]
 fn reads(cases: &[(&str, &str)]) {
     let wrong = |&(text, rows): &(&str, &str)| {
@@ -47,13 +49,9 @@ fn reads(cases: &[(&str, &str)]) {
 fn asks(text: &str, answers: &[(&str, &str)]) {
     let message = read(text, "").map(|it| spell(&it)).expect_err(text).to_string();
     for (flag, rows) in answers {
-        assert!(
-            format!("{message} ")
-                .replace(", ", " ")
-                .replace("; ", " ")
-                .contains(&format!("{flag} ")),
-            "{message}"
-        );
+        // The flag must be there whole, and not as the start of a longer one.
+        let unpunctuated = format!("{message} ").replace(", ", " ").replace("; ", " ");
+        assert!(unpunctuated.contains(&format!("{flag} ")), "{message}");
         assert_eq!(spell(&read(text, flag).unwrap()), *rows, "{text} with {flag}");
     }
 }

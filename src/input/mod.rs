@@ -25,13 +25,14 @@
 //   container  ->  text  ->  format  ->  roles  ->  time  ->  history
 //   bytes          lines     rows        updates    stamps    numbered and sorted
 //
-// `feed` runs the first three on a thread of their own, and the rest on the caller's. `value` and
-// `error` lie under all of them, and `schedule` cuts the finished history into epochs.
+// `pipeline` runs the first three on a thread of their own, and the rest on the caller's. `value`
+// and `error` lie under all of them, and `schedule` cuts the finished history into epochs.
 mod container;
 mod error;
-mod feed;
+mod follower;
 mod format;
 mod history;
+mod pipeline;
 mod reader;
 mod roles;
 mod schedule;
@@ -41,7 +42,9 @@ mod time;
 mod value;
 
 pub use error::{Error, ParseError};
-pub use feed::Feed;
+#[expect(deprecated)]
+pub use follower::Feed;
+pub use follower::Follower;
 pub use format::{Format, Value};
 pub use history::{History, Names, Report, Row};
 pub use reader::Reader;

@@ -1,6 +1,5 @@
 //! The options of reading, and the ways to begin.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::num::NonZeroU64;
 use std::path::Path;
@@ -8,9 +7,9 @@ use std::sync::Arc;
 
 use super::container::{Progress, Source};
 use super::error::{Cause, limit, printable};
-use super::feed::{self, Options};
+use super::pipeline::{self, Options, Pipeline};
 use super::{
-    Columns, Dates, Encoding, Error, Feed, Format, History, Schedule, ScheduleError, Span,
+    Columns, Dates, Encoding, Error, Follower, Format, History, Schedule, ScheduleError, Span,
     TimeUnit, Value,
 };
 use crate::Kind;
@@ -155,7 +154,7 @@ impl Reader {
     /// Reads the whole of a file. The path `-` is standard input.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<History, Error> {
         let (name, source) = open(path.as_ref())?;
-        Feed::new(name, source, self.options()).into_history()
+        Pipeline::start(name, source, self.options()).into_history()
     }
 
     /// Reads the whole of `bytes`, as if they were a file called `name`.
@@ -164,15 +163,18 @@ impl Reader {
         name: &str,
         bytes: impl Read + Send + 'static,
     ) -> Result<History, Error> {
-        Feed::new(name.to_owned(), Source::Stream(Box::new(bytes)), self.options()).into_history()
+        let source = Source::Stream(Box::new(bytes));
+        Pipeline::start(name.to_owned(), source, self.options()).into_history()
     }
 
     /// Reads rows as they arrive: from a pipe until it closes, or from a file as it grows.
     /// The path `-` is standard input.
-    pub fn follow(&self, path: impl AsRef<Path>) -> Result<Feed, Error> {
-        let ((name, source), mut options) = (open(path.as_ref())?, self.options());
-        (options.roles.live, options.history.live) = (true, true);
-        Ok(Feed::new(name, source.growing(), options))
+    pub fn follow(&self, path: impl AsRef<Path>) -> Result<Follower, Error> {
+        let (name, source) = open(path.as_ref())?;
+        let mut options = self.options();
+        options.roles.live = true;
+        options.history.live = true;
+        Ok(Follower::new(Pipeline::start(name, source.growing(), options)))
     }
 
     /// Reads a table that is in memory, by the rules of a file whose header names these `columns`.
@@ -194,18 +196,19 @@ impl Reader {
         cells: impl IntoIterator<Item = Value<'a>, IntoIter: Send>,
     ) -> Result<History, Error> {
         let columns = columns.into_iter().map(Into::into).collect();
-        feed::read_table(name, columns, cells.into_iter(), self.options())
+        pipeline::read_table(name, columns, cells.into_iter(), self.options())
     }
 
-    /// Cuts into epochs a whole `history` that this reader gave, or the rows of a [`Feed`] from its
-    /// first ones on.
+    /// Cuts into epochs a whole `history` that this reader gave, or the rows of a [`Follower`] from
+    /// its first ones on.
     pub fn schedule(&self, history: &History) -> Result<Schedule, ScheduleError> {
         Schedule::new(history, self.0.schedule)
     }
 
     /// The options, with what the schedule means for the stages before it.
     fn options(&self) -> Options {
-        let (mut options, schedule) = (self.0.clone(), self.0.schedule);
+        let mut options = self.0.clone();
+        let schedule = self.0.schedule;
         options.time.measure_by(schedule.epoch);
         options.time.measure_by(schedule.window);
         options.roles.ignore_times |= !schedule.needs_times();
@@ -214,16 +217,13 @@ impl Reader {
     }
 }
 
+/// Gives the name of the file as messages show it, and its bytes.
 fn open(path: &Path) -> Result<(String, Source), Error> {
     if path == Path::new("-") {
         return Ok(("standard input".to_owned(), Source::Stream(Box::new(io::stdin()))));
     }
     let name = printable(&path.to_string_lossy());
-    let classify = |file: File| match file.metadata()?.is_file() {
-        true => Ok(Source::File(file)),
-        false => Ok(Source::Stream(Box::new(file))),
-    };
-    match File::open(path).and_then(classify) {
+    match Source::open(path) {
         Ok(source) => Ok((name, source)),
         Err(error) => Err(Error::new(&name, Cause::Io(error.to_string()))),
     }

@@ -164,7 +164,7 @@ impl Schedule {
         schedule.check(history).map(|()| schedule)
     }
 
-    /// Checks that the latest rows of a [`Feed`](super::Feed) still fit.
+    /// Checks that the latest rows of a [`Follower`](super::Follower) still fit.
     pub fn check(&self, history: &History) -> Result<(), ScheduleError> {
         match history.has_ends() && self.window.is_some() {
             true => Err(ScheduleError::Unfit(

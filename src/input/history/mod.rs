@@ -72,7 +72,7 @@ impl History {
         }
     }
 
-    /// The rows, in time order with ties in file order. Those of a [`Feed`](super::Feed) are in
+    /// The rows, in time order with ties in file order. Those of a [`Follower`](super::Follower) are in
     /// file order.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         self.runs.iter().flat_map(move |run| {
@@ -120,7 +120,7 @@ impl History {
     }
 
     /// The decimal places of the weights: a row's `diff` counts units of the last. Those of a
-    /// [`Feed`](super::Feed) do not change after its first rows.
+    /// [`Follower`](super::Follower) do not change after its first rows.
     pub fn decimals(&self) -> u32 {
         self.decimals
     }

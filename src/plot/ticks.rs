@@ -10,8 +10,11 @@ use crate::input::{Span, Time};
 #[derive(Clone)]
 pub(super) struct Ticks {
     length: f64,
-    labels: Vec<(f64, String)>,
+    labels: Labels,
 }
+
+/// The place of each tick on its axis, and its text.
+type Labels = Vec<(f64, String)>;
 
 /// The steps of a calendar, and the part of `1998-01-01T00:00:00Z` that labels their ticks.
 const CALENDAR: [(&[&str], Range<usize>); 5] = [
@@ -26,58 +29,42 @@ impl Ticks {
     /// How many characters fit along the time axis.
     const CHARACTERS: usize = 84;
 
-    /// An axis that reaches a little above `most`, with ticks no closer than `unit`.
+    /// An axis that reaches a little above `most`, with about so many `ticks`, and those no closer
+    /// than `unit`.
     pub fn amounts(most: f64, unit: f64, ticks: usize) -> Self {
-        let (step, length) = (round_step(most / ticks as f64).max(unit), 1.08 * most.max(unit));
+        const HEADROOM: f64 = 1.08;
+        let length = HEADROOM * most.max(unit);
+        let step = round_step(most / ticks as f64).max(unit);
         let amounts = (0..=(length / step) as usize).map(|index| index as f64 * step);
         Self { length, labels: amounts.map(|amount| (amount, brief(amount))).collect() }
     }
 
     /// An axis of numbers from `start`, with ticks no closer than `least_step`.
     pub fn numbers(start: Time, length: f64, least_step: f64) -> Self {
-        let ticks = (Self::CHARACTERS / (start.to_string().len() + 4) - 1).clamp(1, 8);
-        let step = round_step(length / ticks as f64).max(least_step);
+        // A label may have a few more digits than the start, and needs a gap after it.
+        let label_width = start.to_string().len() + 4;
+        let intervals = (Self::CHARACTERS / label_width - 1).clamp(1, 8);
+        let step = round_step(length / intervals as f64).max(least_step);
+        // A round step has one digit, and as text it becomes an exact span.
         let labels =
-            Self::every(&format!("{step:.0e}"), start, length, |time| Some(time.to_string()));
+            multiples(&format!("{step:.0e}"), start, length, |time| Some(time.to_string()));
         Self { length, labels: labels.unwrap_or_default() }
     }
 
     /// An axis of dates from `start`, with the finest step that is not crowded.
     pub fn dates(start: Time, length: f64) -> Self {
-        let steps =
-            CALENDAR.iter().flat_map(|(steps, part)| steps.iter().map(move |step| (step, part)));
-        let fits = |labels: &Vec<(f64, String)>| {
-            labels.iter().map(|(_, label)| label.len() + 2).sum::<usize>() <= Self::CHARACTERS
-        };
-        let mut axes = steps.filter_map(|(step, part)| {
-            let label = |time: Time| {
-                let date = time.to_date()?.to_string();
-                // A year before 0 has a sign and six digits.
-                let end = part.end + if date.starts_with('-') { 3 } else { 0 };
-                Some(date.get(part.start..end)?.replace('T', " "))
-            };
-            Self::every(step, start, length, label)
-        });
-        match axes.find(fits) {
-            Some(labels) => Self { length, labels },
-            None => Self::numbers(start, length, 1.0),
+        let width =
+            |labels: &Labels| labels.iter().map(|(_, label)| label.len() + 2).sum::<usize>();
+        for (steps, part) in &CALENDAR {
+            for step in *steps {
+                if let Some(labels) = multiples(step, start, length, |time| date_part(time, part))
+                    && width(&labels) <= Self::CHARACTERS
+                {
+                    return Self { length, labels };
+                }
+            }
         }
-    }
-
-    /// The multiples of `step` on the axis, unless they are too many.
-    fn every(
-        step: &str,
-        start: Time,
-        length: f64,
-        label: impl Fn(Time) -> Option<String>,
-    ) -> Option<Vec<(f64, String)>> {
-        const MOST: usize = 9;
-        let step: Span = step.parse().ok()?;
-        let times = std::iter::successors(step.floor(start), |&time| step.after(time));
-        let times =
-            times.skip_while(|&time| time < start).take_while(|time| time.since(start) <= length);
-        let labels = times.take(MOST + 1).map(|time| Some((time.since(start), label(time)?)));
-        labels.collect::<Option<Vec<_>>>().filter(|labels| labels.len() <= MOST)
+        Self::numbers(start, length, 1.0)
     }
 
     /// The same ticks without their labels.
@@ -87,7 +74,37 @@ impl Ticks {
     }
 }
 
-/// A round number in few characters.
+/// The multiples of `step` on an axis, unless they are too many or one has no label.
+fn multiples(
+    step: &str,
+    start: Time,
+    length: f64,
+    label: impl Fn(Time) -> Option<String>,
+) -> Option<Labels> {
+    const MOST_TICKS: usize = 9;
+    let step: Span = step.parse().ok()?;
+    let times = std::iter::successors(step.floor(start), |&time| step.after(time))
+        .skip_while(|&time| time < start)
+        .take_while(|time| time.since(start) <= length);
+    let mut labels = Vec::new();
+    for time in times {
+        if labels.len() == MOST_TICKS {
+            return None;
+        }
+        labels.push((time.since(start), label(time)?));
+    }
+    Some(labels)
+}
+
+/// A `part` of the date of `time`, as [`CALENDAR`] gives it.
+fn date_part(time: Time, part: &Range<usize>) -> Option<String> {
+    let date = time.to_date()?.to_string();
+    // A year before 0 has a sign and six digits.
+    let end = if date.starts_with('-') { part.end + 3 } else { part.end };
+    Some(date.get(part.start..end)?.replace('T', " "))
+}
+
+/// Spells a round number in few characters, such as `2.5k`.
 pub fn brief(amount: f64) -> String {
     // A round number has few digits, and any further ones are the errors of floats.
     let short = |amount: f64| amount as f32;
@@ -106,7 +123,7 @@ fn round_step(least: f64) -> f64 {
     let power = 10_f64.powf(least.log10().floor());
     [1.0, 2.0, 5.0]
         .into_iter()
-        .map(|m| m * power)
+        .map(|digit| digit * power)
         .find(|&step| step >= least)
         .unwrap_or(10.0 * power)
 }

@@ -50,8 +50,11 @@ pub const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd\x04\x58\x41\0\0\x31\x20\x32\x0a\x32\x
 fn deflate64(text: &[u8]) -> Vec<u8> {
     let mut bytes = zip(&[("g.txt", text)]);
     let directory = bytes.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
-    assert_eq!((bytes[8], bytes[directory + 10]), (8, 8));
-    (bytes[8], bytes[directory + 10]) = (9, 9);
+    // The number of the method stands in the member's header, and again in the directory.
+    for method in [8, directory + 10] {
+        assert_eq!(bytes[method], 8);
+        bytes[method] = 9;
+    }
     bytes
 }
 

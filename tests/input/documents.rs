@@ -43,7 +43,8 @@ fn graphml_has_nested_graphs_and_defaults() {
 fn graphml_of_igraph_goes_by_names() {
     let node = |id, name| format!(r#"<node id="{id}"><data key="v_name">{name}</data></node>"#);
     let graph = |nodes: [String; 2]| {
-        let (nodes, edge) = (nodes.concat(), r#"<edge source="n0" target="n1"/>"#);
+        let nodes = nodes.concat();
+        let edge = r#"<edge source="n0" target="n1"/>"#;
         format!(r#"<graphml><key id="v_name" for="node"/><graph>{nodes}{edge}</graph></graphml>"#)
     };
     assert_eq!(rows(graph([node("n0", "A &lt; B"), node("n1", "C")])), "A < B-C");

@@ -100,7 +100,8 @@ pub fn check(outcome: Result<History, Error>) -> Option<String> {
 
 #[test]
 fn mutated_files_are_read_or_refused_however_they_arrive() {
-    let (mut read_cases, mut cases) = (0, 0);
+    let mut cases = 0;
+    let mut read_cases = 0;
     for seed in seeds() {
         let mut rng = Rng::with_seed(seed);
         let (name, text) = rng.choice(TEXTS).unwrap();
@@ -132,11 +133,12 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             "weight=3",
             "source,target,weight,direction",
         ]);
+        let kinds = [Kind::Weighted, Kind::In, Kind::Plain, Kind::Plain, Kind::Plain, Kind::Plain];
         let reader = Reader::new()
             .columns(columns.filter(|_| rng.u8(..8) == 0).map(|it| it.parse::<Columns>().unwrap()))
             .header((rng.u8(..8) == 0).then(|| rng.bool()))
             .bipartite(rng.u8(..8) == 0)
-            .kind(*[Kind::Weighted, Kind::In].get(rng.usize(..6)).unwrap_or(&Kind::Plain))
+            .kind(kinds[rng.usize(..kinds.len())])
             .skip_bad_rows(rng.u8(..4) == 0)
             .ignore_times(rng.u8(..4) == 0)
             .epoch(rng.bool().then(|| "1y".parse::<Span>().unwrap()))
@@ -148,7 +150,9 @@ fn mutated_files_are_read_or_refused_however_they_arrive() {
             assert_eq!(whole, check(reader.read_from(name, Trickle(Cursor::new(bytes), rng))));
             whole
         }));
-        read_cases += u64::from(outcome.expect(&case).is_some());
+        if outcome.expect(&case).is_some() {
+            read_cases += 1;
+        }
         cases += 1;
     }
     assert!((cases / 5..cases * 4 / 5).contains(&read_cases), "{read_cases} of {cases} were read");

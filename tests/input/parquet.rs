@@ -21,8 +21,8 @@ fn file(compression: Compression) -> Vec<u8> {
     let schema = Arc::new(parse_message_type(schema).unwrap());
     let mut writer = SerializedFileWriter::new(Vec::new(), schema, properties).unwrap();
     for names in [["a", "b"], ["c", "é"]] {
-        let (mut group, mut numbers) =
-            (writer.next_row_group().unwrap(), [[7, -1], [5, 0]].into_iter());
+        let mut group = writer.next_row_group().unwrap();
+        let mut numbers = [[7, -1], [5, 0]].into_iter();
         while let Some(mut column) = group.next_column().unwrap() {
             match column.untyped() {
                 ColumnWriter::ByteArrayColumnWriter(it) => {
@@ -66,7 +66,8 @@ fn typed_columns_are_read_from_a_file_a_pipe_or_an_archive() {
 fn fuzzed_files_are_read_or_refused() {
     let whole = file(Compression::UNCOMPRESSED);
     let outcomes = fuzz::seeds().step_by(3).map(|seed| {
-        let (mut bytes, mut rng) = (whole.clone(), Rng::with_seed(seed));
+        let mut bytes = whole.clone();
+        let mut rng = Rng::with_seed(seed);
         match rng.u8(..4) {
             0 => fuzz::mutate(&mut bytes, &mut rng),
             _ => bytes[rng.usize(..whole.len())] = rng.u8(..),

@@ -134,7 +134,8 @@ fn a_doubtful_or_broken_table_names_the_line_and_the_cause() {
 #[test]
 fn columns_override_the_guess() {
     let with = |columns: &str| Reader::new().columns(columns.parse::<Columns>().unwrap());
-    let (bare, named) = ("5 1 2\n", "sent,Caller,callee,diff\n5,a,b,-1\n");
+    let bare = "5 1 2\n";
+    let named = "sent,Caller,callee,diff\n5,a,b,-1\n";
     for (columns, text, expected) in [
         ("time,source,target", bare, "1-2@5"),
         ("t,u,v", bare, "1-2@5"),

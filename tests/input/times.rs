@@ -126,7 +126,8 @@ fn spans_round_down_and_add() {
             (Some(time(floor)), Some(time(after)))
         );
     }
-    let (ten, year): (Span, Span) = ("10".parse().unwrap(), "1y".parse().unwrap());
+    let ten: Span = "10".parse().unwrap();
+    let year: Span = "1y".parse().unwrap();
     assert_eq!((ten.after(i64::MAX.into()), ten.floor(i64::MIN.into())), (None, None));
     assert_eq!(year.floor(1_700_000_000_000.into()), None);
     for wrong in ["", "0", "-1", "d", "1.5mo", "1 fortnight", "1e30"] {

@@ -54,8 +54,8 @@ pub mod prelude;
 pub mod serve;
 
 pub use dataflow::{
-    CoreNumbers, Diff, IntoCollection, KeyedCoreNumbers, KindNumbers, OrderedCollection, Vertex,
-    distributed, subscribe, views,
+    CoreNumbers, Diff, IntoCollection, KeyedCoreNumbers, KindNumbers, Vertex, distributed,
+    subscribe, views,
 };
 pub use engine::{
     Change, Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochPath, EpochStats,

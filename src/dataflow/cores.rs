@@ -4,8 +4,9 @@ use differential_dataflow::VecCollection;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
+use super::diff::PairOfOneVertexType;
 use super::operator::{Single, as_updates, maintain, maintain_with_stats};
-use super::{Diff, OrderedCollection, Vertex};
+use super::{Diff, IntoCollection, Vertex};
 use crate::engine::{Id, State};
 use crate::named::Names;
 use crate::{Config, Core, CoreChange, EpochStats};
@@ -92,7 +93,9 @@ pub trait CoreNumbers<'scope, T: Timestamp, V, R = isize>: Sized {
 
 impl<'scope, C, T, V, R> CoreNumbers<'scope, T, V, R> for C
 where
-    C: OrderedCollection<'scope, T, (V, V), R>,
+    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
+    C::Time: TotalOrder,
+    C::Data: PairOfOneVertexType,
     T: Timestamp + TotalOrder,
     V: Vertex,
     R: Diff,

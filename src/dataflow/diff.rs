@@ -1,8 +1,7 @@
-//! The collections that the operators take, and the types in which those may count their records.
+//! The types in which a collection may count its records.
 
 use differential_dataflow::difference::{Abelian, Multiply};
 use differential_dataflow::{ExchangeData, VecCollection};
-use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 /// A diff that the operators and views take: `isize`, `i64` or `i32`. They give the same type.
@@ -86,26 +85,17 @@ where
     }
 }
 
-/// A collection of `D` whose time is totally ordered, which is what every operator needs.
+/// An edge, under a name that tells in a compiler's error what is wrong with a record.
 ///
-/// It is implemented for all such collections. It exists so that the compiler can say what is wrong
-/// with any other.
+/// The compiler shows the message below for a call by path, as in `CoreNumbers::core_numbers(edges)`.
+/// For a method of a type with a lifetime, it shows only the names in the bounds that fail. And it
+/// lists only those that fail by themselves, so the operators also state theirs on `C::Time` and
+/// `C::Data`, beside `T` and `V`.
 #[diagnostic::on_unimplemented(
-    message = "core numbers need a collection of edges whose time is `TotalOrder`",
-    label = "either the time or the records of this collection do not fit",
-    note = "inside `iterate`, the time is `TotalOrder` only if the outer time is `()`: \
-            keep the operator beside the loop",
-    note = "an edge is a pair `(V, V)`, or `(key, (V, V))` in the keyed form: \
-            `map` a triple to a pair, and `explode` a weight into the diff",
-    note = "both ends of an edge have one type: `map` two types into one enum"
+    message = "an edge must be a pair of one vertex type, `(V, V)`, and `{Self}` is not",
+    note = "`map` a triple to a pair, or `explode` its weight into the diff",
+    note = "for two types of vertex, `map` both into one enum"
 )]
-pub trait OrderedCollection<'scope, T, D, R>:
-    IntoCollection<'scope, Time = T, Data = D, Diff = R>
-{
-}
+pub trait PairOfOneVertexType {}
 
-#[diagnostic::do_not_recommend]
-impl<'scope, C, T: TotalOrder, D, R> OrderedCollection<'scope, T, D, R> for C where
-    C: IntoCollection<'scope, Time = T, Data = D, Diff = R>
-{
-}
+impl<V> PairOfOneVertexType for (V, V) {}

@@ -5,7 +5,7 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::operator::{Keyed, as_updates, maintain};
-use super::{Diff, OrderedCollection, Vertex};
+use super::{Diff, IntoCollection, Vertex};
 use crate::engine::State;
 use crate::named::Names;
 use crate::{Config, Core, CoreChange};
@@ -51,7 +51,8 @@ pub trait KeyedCoreNumbers<'scope, T: Timestamp, K, V, R = isize>: Sized {
 
 impl<'scope, C, T, K, V, R> KeyedCoreNumbers<'scope, T, K, V, R> for C
 where
-    C: OrderedCollection<'scope, T, (K, (V, V)), R>,
+    C: IntoCollection<'scope, Time = T, Data = (K, (V, V)), Diff = R>,
+    C::Time: TotalOrder,
     T: Timestamp + TotalOrder,
     K: Vertex,
     V: Vertex,

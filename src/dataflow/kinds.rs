@@ -4,8 +4,9 @@ use differential_dataflow::VecCollection;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
+use super::diff::PairOfOneVertexType;
 use super::operator::{Single, as_updates, maintain, maintain_with_stats};
-use super::{Diff, OrderedCollection, Vertex};
+use super::{Diff, IntoCollection, Vertex};
 use crate::engine::Id;
 use crate::kinds::tree::{self, Tree};
 use crate::kinds::{AnyKind, NumberChange};
@@ -102,7 +103,9 @@ const RIGHT: u64 = 2;
 
 impl<'scope, C, T, V, R> KindNumbers<'scope, T, V, R> for C
 where
-    C: OrderedCollection<'scope, T, (V, V), R>,
+    C: IntoCollection<'scope, Time = T, Data = (V, V), Diff = R>,
+    C::Time: TotalOrder,
+    C::Data: PairOfOneVertexType,
     T: Timestamp + TotalOrder,
     V: Vertex,
     R: Diff,

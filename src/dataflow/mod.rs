@@ -18,7 +18,7 @@ pub mod subscribe;
 pub mod views;
 
 pub use cores::CoreNumbers;
-pub use diff::{Diff, IntoCollection, OrderedCollection};
+pub use diff::{Diff, IntoCollection};
 pub use keyed::KeyedCoreNumbers;
 pub use kinds::KindNumbers;
 

@@ -54,14 +54,18 @@ fn measure<V: Vertex + Sync>(
             let (input, edges) = scope.new_collection();
             (input, edges.core_changes().publish(&publisher))
         });
-        let (mut rng, mut edges) = (fastrand::Rng::with_seed(1), VecDeque::new());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut edges = VecDeque::new();
         let mut epoch = |inserted: usize, removed: usize| {
             for _ in 0..inserted {
-                let (u, v) = (rng.u32(..vertices), rng.u32(..vertices));
+                let u = rng.u32(..vertices);
+                let v = rng.u32(..vertices);
                 edges.push_back((u, v));
                 input.insert((name(u), name(v)));
             }
-            edges.drain(..removed).for_each(|(u, v)| input.remove((name(u), name(v))));
+            for (u, v) in edges.drain(..removed) {
+                input.remove((name(u), name(v)));
+            }
             input.advance_to(input.time() + 1);
             input.flush();
             worker.step_or_park_while(None, || probe.less_than(input.time()));
@@ -70,7 +74,8 @@ fn measure<V: Vertex + Sync>(
 
         for size in [1, vertices as usize / 10] {
             let mut run = || {
-                let (start, mut epochs) = (Instant::now(), 0);
+                let start = Instant::now();
+                let mut epochs = 0;
                 while start.elapsed() < period {
                     epoch(size, size);
                     epochs += 1;
@@ -80,7 +85,8 @@ fn measure<V: Vertex + Sync>(
             let alone = run();
             let (asked, times) = thread::scope(|scope| {
                 let asker = scope.spawn(|| ask(&feed, vertices, period, name));
-                (run(), asker.join().unwrap())
+                let asked = run();
+                (asked, asker.join().unwrap())
             });
             let [median, rare, slowest] =
                 [500, 999, 1000].map(|share| micros(times[(times.len() - 1) * share / 1000]));
@@ -91,7 +97,8 @@ fn measure<V: Vertex + Sync>(
 
         let time = |query: &dyn Fn() -> usize| {
             let start = Instant::now();
-            (black_box(query()), micros(start.elapsed()))
+            let count = black_box(query());
+            (count, micros(start.elapsed()))
         };
         let cores = feed.cores();
         let (_, highest) = time(&|| cores.highest(100).count());
@@ -140,9 +147,11 @@ fn ask<V: Vertex + Sync>(
     period: Duration,
     name: fn(u32) -> V,
 ) -> Vec<Duration> {
-    let (start, mut times) = (Instant::now(), Vec::new());
+    let start = Instant::now();
+    let mut times = Vec::new();
     while start.elapsed() < period {
-        let (vertex, asked) = (name(fastrand::u32(..vertices)), Instant::now());
+        let vertex = name(fastrand::u32(..vertices));
+        let asked = Instant::now();
         black_box(feed.cores().core(&vertex));
         times.push(asked.elapsed());
     }

@@ -50,7 +50,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (publisher, feed) = subscribe::feed::<u64, u32>();
     let service = Service::new(&feed, Settings::new());
     let listener = Listener::bind("127.0.0.1:0".parse()?, Access::new())?;
-    let (address, server) = (listener.local_addr(), runtime());
+    let address = listener.local_addr();
+    let server = runtime();
     server.spawn(listener.serve(service.router(), std::future::pending()));
     let cores = thread::available_parallelism()?;
     println!("{vertices} vertices; epochs of {size} edges in and {size} out; {cores} cores\n");
@@ -67,14 +68,17 @@ fn main() -> Result<(), Box<dyn Error>> {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut edge = || (rng.u32(..vertices), rng.u32(..vertices));
         let mut edges = std::collections::VecDeque::from_iter((0..5 * vertices).map(|_| edge()));
-        edges.iter().for_each(|&edge| input.insert(edge));
+        for &edge in &edges {
+            input.insert(edge);
+        }
         let mut epoch = || {
             for _ in 0..size {
                 edges.push_back(edge());
                 input.insert(edges[edges.len() - 1]);
                 input.remove(edges.pop_front().unwrap());
             }
-            let (closed, frontier) = (Instant::now(), input.time() + 1);
+            let closed = Instant::now();
+            let frontier = input.time() + 1;
             input.advance_to(frontier);
             input.flush();
             worker.step_or_park_while(None, || probe.less_than(&frontier));
@@ -83,9 +87,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         let mut frontier = epoch().0;
 
         for round @ [reading, stalled, asking] in [ROUNDS, ROUNDS].concat() {
-            let (clients, seen) = (runtime(), Arc::new(Seen::default()));
+            let clients = runtime();
+            let seen = Arc::new(Seen::default());
             let _stalled = join(&clients, address, round, vertices, frontier, &seen);
-            let (start, mut epochs, mut heap) = (Instant::now(), Vec::new(), Vec::new());
+            let start = Instant::now();
+            let mut epochs = Vec::new();
+            let mut heap = Vec::new();
             for _ in 0..2 {
                 for _ in 0..50 * seconds {
                     let due = start + PERIOD * epochs.len() as u32;
@@ -145,7 +152,8 @@ fn join(
     };
     let stalled = (0..stalled).map(subscribe).collect();
     for mut socket in (0..reading).map(subscribe) {
-        let (mut buffer, mut tail) = (vec![0; 1 << 13], Vec::new());
+        let mut buffer = vec![0; 1 << 13];
+        let mut tail = Vec::new();
         while last_frontier(&mut tail, &[]) != Some(frontier) {
             let length = socket.read(&mut buffer).unwrap();
             last_frontier(&mut tail, &buffer[..length]);
@@ -156,13 +164,16 @@ fn join(
             let mut socket = TcpStream::from_std(socket).unwrap();
             while let Ok(length @ 1..) = socket.read(&mut buffer).await {
                 let frontier = last_frontier(&mut tail, &buffer[..length]);
-                seen.arrivals.lock().unwrap().extend(frontier.map(|it| (it, Instant::now())));
+                if let Some(frontier) = frontier {
+                    seen.arrivals.lock().unwrap().insert(frontier, Instant::now());
+                }
             }
         });
     }
     for seen in std::iter::repeat_n(Arc::clone(seen), asking) {
         clients.spawn(async move {
-            let (mut socket, mut answer) = (TcpStream::connect(address).await.unwrap(), Vec::new());
+            let mut socket = TcpStream::connect(address).await.unwrap();
+            let mut answer = Vec::new();
             loop {
                 let vertex = fastrand::u32(..vertices);
                 let request = format!("GET /v1/cores/{vertex} HTTP/1.1\r\nHost: localhost\r\n\r\n");
@@ -184,5 +195,8 @@ fn last_frontier(tail: &mut Vec<u8>, read: &[u8]) -> Option<u64> {
     const LENGTH: usize = 48;
     tail.extend(&read[read.len().saturating_sub(LENGTH)..]);
     tail.drain(..tail.len().saturating_sub(LENGTH));
-    str::from_utf8(tail).ok()?.strip_suffix("}\n\n\r\n")?.rsplit_once("frontier\":")?.1.parse().ok()
+    // The event ends with an empty line, and its chunk of the body with a line end.
+    let event = str::from_utf8(tail).ok()?.strip_suffix("}\n\n\r\n")?;
+    let (_, frontier) = event.rsplit_once("frontier\":")?;
+    frontier.parse().ok()
 }

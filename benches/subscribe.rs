@@ -43,7 +43,8 @@ fn measure(epochs: u64, subscribers: usize, remote: bool) -> std::io::Result<Vec
     });
     let subscriptions = subscriptions.collect::<std::io::Result<Vec<_>>>()?;
 
-    let (received, (arrive, arrivals)) = (&AtomicUsize::new(0), mpsc::channel());
+    let received = &AtomicUsize::new(0);
+    let (arrive, arrivals) = mpsc::channel();
     Ok(thread::scope(|scope| {
         for subscription in subscriptions {
             let arrive = arrive.clone();
@@ -52,7 +53,8 @@ fn measure(epochs: u64, subscribers: usize, remote: bool) -> std::io::Result<Vec
                 for (epoch, notice) in (0..).zip(notices.filter(|notice| notice.time().is_some())) {
                     assert_eq!((notice.time(), notice.changes().len()), (Some(&epoch), 2));
                     // The count only picks the last subscriber, and guards no other memory.
-                    if (received.fetch_add(1, Ordering::Relaxed) + 1) % subscribers == 0 {
+                    let count = received.fetch_add(1, Ordering::Relaxed) + 1;
+                    if count % subscribers == 0 {
                         arrive.send(Instant::now()).unwrap();
                     }
                 }

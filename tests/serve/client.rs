@@ -67,7 +67,8 @@ impl Response {
 
     /// Reads a chunk, and gives whether there was one. It panics if the body is cut short.
     fn chunk(&mut self) -> bool {
-        let (mut line, start) = (String::new(), self.unread.len());
+        let mut line = String::new();
+        let start = self.unread.len();
         self.socket.read_line(&mut line).unwrap();
         let length = usize::from_str_radix(line.trim(), 16).expect("the body is cut short");
         self.unread.resize(start + length + 2, 0);

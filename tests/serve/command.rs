@@ -28,7 +28,8 @@ impl Server {
     }
 
     fn spawn(command: &mut Command) -> Self {
-        let (mut child, mut line) = (command.spawn().unwrap(), String::new());
+        let mut child = command.spawn().unwrap();
+        let mut line = String::new();
         let mut stderr = BufReader::new(child.stderr.take().unwrap());
         stderr.read_line(&mut line).unwrap();
         let address = line.trim().strip_prefix("listening on http://").expect(&line);
@@ -86,7 +87,8 @@ fn the_events_are_the_changes_and_the_summary_is_the_last_row() {
         let mut response = server.http.get("/v1/changes");
         server.write(&rows);
         server.child.stdin = None;
-        let (events, mut changes) = (Vec::from_iter(response.events()), Vec::new());
+        let events = Vec::from_iter(response.events());
+        let mut changes = Vec::new();
         for (_, data) in &events {
             for mut change in data["changes"].as_array().into_iter().flatten().cloned() {
                 change["time"] = data["time"].clone();

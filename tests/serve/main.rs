@@ -40,7 +40,8 @@ impl Rig {
         let (publisher, feed) = subscribe::feed();
         let service = Service::new(&feed, settings);
         let listener = Listener::bind(SocketAddr::from(([127, 0, 0, 1], 0)), access).unwrap();
-        let (http, runtime) = (Http(listener.local_addr()), Runtime::new().unwrap());
+        let http = Http(listener.local_addr());
+        let runtime = Runtime::new().unwrap();
         runtime.spawn(listener.serve(mount(service.router()), std::future::pending()));
         Self { http, service, publisher: Some(publisher), states: Vec::new(), _runtime: runtime }
     }

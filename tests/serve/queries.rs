@@ -28,7 +28,8 @@ fn the_ranking_is_that_of_a_plain_sort_at_any_length() {
 
 #[test]
 fn cores_that_nearly_all_differ_are_ranked_exactly_and_sampled_coarsely() {
-    let (mut rig, mut rng) = (Rig::new(), fastrand::Rng::with_seed(0));
+    let mut rig = Rig::new();
+    let mut rng = fastrand::Rng::with_seed(0);
     let mut cores = |most| Vec::from_iter((0..9000).map(|v| (v.to_string(), rng.u32(..most))));
     rig.epochs([cores(1 << 30), cores(3000)]);
     let mut ranked = Vec::from_iter(&rig.states[1]);
@@ -99,7 +100,9 @@ fn the_summary_and_the_metrics_take_in_what_is_recorded_only_with_its_epoch() {
 
 #[test]
 fn a_long_history_is_thinned_keeps_its_peak_and_comes_in_parts() {
-    let (mut rig, mut samples, mut cursor) = (Rig::new(), Vec::new(), String::new());
+    let mut rig = Rig::new();
+    let mut samples = Vec::new();
+    let mut cursor = String::new();
     for lot in 0..10 {
         let core = |time: u32| if time == 1001 { 99 } else { 1 + time % 7 };
         rig.epochs((500 * lot..500 * (lot + 1)).map(|time| vec![("a".to_owned(), core(time))]));
@@ -158,7 +161,8 @@ fn resolve<'a>(file: &'a Value, value: &'a Value) -> &'a Value {
 
 #[test]
 fn the_server_does_what_its_openapi_file_says() {
-    let (mut rig, empty) = (Rig::new(), Rig::new());
+    let mut rig = Rig::new();
+    let empty = Rig::new();
     rig.epoch(&[("1", 3), ("2", 2), ("3", 1)]);
     rig.epoch(&[("1", 1)]);
     rig.end();
@@ -166,7 +170,8 @@ fn the_server_does_what_its_openapi_file_says() {
     let file = &rig.http.json("/openapi.json");
     let refusal = &file["components"]["responses"]["Refusal"]["content"]["application/json"];
     for (template, route) in file["paths"].as_object().unwrap() {
-        let (route, path) = (&route["get"], template.replace("{vertex}", "1"));
+        let route = &route["get"];
+        let path = template.replace("{vertex}", "1");
         let parameters = route["parameters"].as_array().into_iter().flatten();
         let parameters = parameters.map(|it| resolve(file, it)).filter(|it| it["in"] == "query");
         let mut queries = vec![String::new()];

@@ -87,7 +87,8 @@ fn verify(
     wanted: impl Fn(u32) -> bool,
     side: impl Fn(u32) -> u32,
 ) {
-    let (states, nothing) = (history::states(history), BTreeMap::new());
+    let states = history::states(history);
+    let nothing = BTreeMap::new();
     let before = |time: u64| states.range(..time).next_back().map_or(&nothing, |(_, cores)| cores);
     let between = |from: u64, to: u64| {
         let changes = common::changes(before(from), before(to)).into_iter();

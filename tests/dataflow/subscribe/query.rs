@@ -32,13 +32,15 @@ fn every_answer_is_that_of_the_epoch_it_names_however_long_it_is_kept() {
     for seed in 0..4 {
         let history = history::random(seed, 100, 60);
         let (publisher, feed) = subscribe::feed();
-        let (subscription, mut kept) = (feed.subscribe(), vec![feed.cores()]);
+        let subscription = feed.subscribe();
+        let mut kept = vec![feed.cores()];
         let _workers = spawn(publisher, 1 + seed as usize % 2, history.clone());
         for notice in subscription.map(Result::unwrap) {
             kept.push(feed.cores());
             assert!(notice.time().is_none_or(|time| feed.cores().is_complete(time)));
         }
-        let (states, nothing) = (history::states(&history), BTreeMap::new());
+        let states = history::states(&history);
+        let nothing = BTreeMap::new();
         for cores in &kept {
             assert_answers(cores, cores.time().map_or(&nothing, |time| &states[time]));
             let last = states.iter().rfind(|(time, _)| cores.is_complete(time));
@@ -98,7 +100,8 @@ fn a_query_does_not_wait_for_an_epoch_that_is_half_published() {
     let writer = thread::spawn(move || publisher.send([(1, arrivals([12, 13]).into())], Some(2)));
 
     GATE.wait();
-    let (asker, (answer, answers)) = (feed.clone(), mpsc::channel());
+    let asker = feed.clone();
+    let (answer, answers) = mpsc::channel();
     thread::spawn(move || answer.send(asker.cores()));
     let during = answers.recv_timeout(super::HUNG).unwrap();
     GATE.wait();

@@ -43,7 +43,8 @@ fn a_stream_misses_nothing_here_or_over_tcp() {
         let abandoned = Pin::new(&mut stream).poll_next(&mut Context::from_waker(Waker::noop()));
         assert!(abandoned.is_pending());
 
-        let (mut publisher, mut workers) = (Some(publisher), Vec::new());
+        let mut publisher = Some(publisher);
+        let mut workers = Vec::new();
         let mut start = || workers.extend(publisher.take().map(|p| spawn(p, 1, history.clone())));
         let notices = std::iter::from_fn(|| next(&mut stream, &mut start)).map(Result::unwrap);
         verify(&history, &Vec::from_iter(notices), |_| true, |core| core);
@@ -55,7 +56,8 @@ fn a_stream_misses_nothing_here_or_over_tcp() {
 fn a_waiting_stream_is_woken_by_a_failure_and_by_its_closer() {
     for failure in [Failure::Unpublished, Failure::Closed] {
         let (publisher, feed) = subscribe::feed::<u64, u32>();
-        let (mut publisher, mut stream) = (Some(publisher), feed.subscribe().into_stream());
+        let mut publisher = Some(publisher);
+        let mut stream = feed.subscribe().into_stream();
         let closer = stream.closer();
         let end = || if failure == Failure::Closed { closer.close() } else { publisher = None };
         assert_eq!(next(&mut stream, end), Some(Err(failure)));
@@ -69,7 +71,8 @@ fn a_blocked_recv_is_woken_here_or_over_tcp() {
     let server = feed.listen(0).unwrap();
     for mut subscription in [feed.subscribe(), Subscription::connect(server.local_addr()).unwrap()]
     {
-        let (closer, (result, results)) = (subscription.closer(), mpsc::channel());
+        let closer = subscription.closer();
+        let (result, results) = mpsc::channel();
         thread::spawn(move || result.send(subscription.recv()));
         assert!(results.recv_timeout(Duration::from_millis(50)).is_err());
         closer.close();

@@ -7,22 +7,21 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 use timely::progress::Timestamp;
 
-use super::Name;
 use super::events::CHUNK;
-use super::hub::{Hub, Ledger};
-use super::question::Filter;
+use super::filter::Filter;
+use super::hub::{GraphSize, Hub, State};
 use super::record::{Amount, Record, push_json};
+use super::{Name, Settings};
 use crate::subscribe::{Cores, Notice, Number};
 use crate::{Kind, Subject};
 
 /// So many commas in the name of an edge are tried as the one between its ends.
-const COMMAS: usize = 64;
+const MAX_COMMAS: usize = 64;
 
-/// The last complete epoch.
-pub struct Moment<T, V, N> {
+/// What is known of the last complete epoch, copied so that an answer needs no lock.
+pub struct Latest<T, V, N> {
     pub cores: Cores<T, V, N>,
-    /// The vertices and the edges, if they are recorded.
-    size: Option<(u64, u64)>,
+    recorded: Option<GraphSize<T>>,
     time: Option<T>,
     last_epoch: Option<Notice<T, V, N>>,
 }
@@ -39,78 +38,122 @@ pub struct Summary {
     k_core_size: Option<usize>,
 }
 
-impl<T: Timestamp, V: Name, N: Number> Moment<T, V, N> {
-    pub fn new(ledger: &Ledger<T, V, N>) -> Self {
-        let (cores, last_epoch) = (ledger.cores.clone(), ledger.last_epoch.clone());
-        let unknown = cores.time().is_none().then_some((0, 0));
-        let size = ledger.recorded.as_ref().map(|(_, size)| *size).or(unknown);
-        Self { cores, size, time: ledger.time(), last_epoch }
+impl<T: Timestamp, V: Name, N: Number> Latest<T, V, N> {
+    pub fn new(state: &State<T, V, N>) -> Self {
+        Self {
+            cores: state.cores.clone(),
+            recorded: state.recorded.clone(),
+            time: state.time(),
+            last_epoch: state.last_epoch.clone(),
+        }
     }
 
     /// The number of a vertex, or for trusses of the edge whose ends `name` has around a comma.
-    /// `None` if it has none.
-    pub fn core(&self, hub: &Hub<T, V, N>, name: &str) -> Option<Vec<u8>> {
-        let look_up = |it| (it, V::parse(it).map_or(N::ZERO, |it| self.cores.core(&it)));
-        let (subject, number) = match hub.settings.kind {
-            // The names may have commas of their own.
-            Kind::Truss => (name.rmatch_indices(',').take(COMMAS))
-                .map(|(at, _)| look_up(Subject::Edge(&name[..at], &name[at + 1..])))
-                .max_by_key(|&(_, number)| number)?,
-            _ => look_up(Subject::Vertex(name)),
+    ///
+    /// It is `None` if the name of an edge has no comma.
+    pub fn core(&self, settings: &Settings<T>, name: &str) -> Option<Vec<u8>> {
+        let look_up = |subject| {
+            let number = V::parse(subject).map_or(N::ZERO, |parsed| self.cores.core(&parsed));
+            (subject, number)
         };
-        let (time, number, mut out) =
-            (Some(self.time(hub)), hub.settings.amount(number), Vec::new());
-        push_json(&mut out, &Record { time, subject, old: None, number });
+        let (subject, number) = if settings.kind == Kind::Truss {
+            // The ends may have commas of their own, so each comma is tried for an edge that exists.
+            let commas = name.rmatch_indices(',').take(MAX_COMMAS);
+            let edges = commas.map(|(at, _)| Subject::Edge(&name[..at], &name[at + 1..]));
+            edges.map(look_up).max_by_key(|&(_, number)| number)?
+        } else {
+            look_up(Subject::Vertex(name))
+        };
+        let time = Some(self.time(settings));
+        let record = Record { time, subject, old: None, number: settings.amount(number) };
+        let mut out = Vec::new();
+        push_json(&mut out, &record);
         out.push(b'\n');
         Some(out)
     }
 
-    /// The `limit` highest vertices of the k-core, in chunks.
-    pub fn ranking(
-        self,
-        hub: Arc<Hub<T, V, N>>,
-        k: N,
-        limit: usize,
-    ) -> impl Iterator<Item = Bytes> + use<T, V, N> {
-        let mut out = format!("{{\"time\":{},\"cores\":[", self.time(&hub)).into_bytes();
-        let (mut left, mut last) = (Some(self.size(k).min(limit)), None);
-        std::iter::from_fn(move || {
-            let (count, mut newest) = (left?.min(CHUNK), None);
-            for (vertex, core) in self.cores.ranked_after(last.as_ref()).take(count) {
-                out.extend((newest.is_some() || last.is_some()).then_some(b','));
-                push_json(&mut out, &hub.settings.member(vertex, core));
-                newest = Some((vertex, core));
-            }
-            last = newest.map(|(vertex, core)| (vertex.clone(), core));
-            left = Some(left? - count).filter(|&left| left > 0);
-            out.extend(if left.is_none() { "]}\n" } else { "" }.bytes());
-            Some(std::mem::take(&mut out).into())
-        })
+    /// The `limit` highest vertices of the k-core.
+    pub fn ranking(self, hub: Arc<Hub<T, V, N>>, k: N, limit: usize) -> Ranking<T, V, N> {
+        let left = self.core_size(k).min(limit);
+        Ranking { hub, latest: self, left, last: None, has_ended: false }
     }
 
-    pub fn summary(&self, hub: &Hub<T, V, N>, filter: &Filter<V>) -> Summary {
+    pub fn summary(&self, settings: &Settings<T>, filter: &Filter<V>) -> Summary {
         let (max_core, max_core_size) = self.cores.sizes().top();
-        let epoch = self.last_epoch.as_ref().filter(|epoch| epoch.time() == self.time.as_ref());
-        let changes = epoch.map_or(&[][..], Notice::changes);
+        let (vertices, edges) = match &self.recorded {
+            Some(size) => (size.vertices, Some(size.edges)),
+            // Before the first epoch, the graph is known to be empty.
+            None if self.cores.time().is_none() => (0, Some(0)),
+            None => (self.core_size(N::ZERO) as u64, None),
+        };
+        // A recorded epoch may be later than the last one that changed a core.
+        let changes = match &self.last_epoch {
+            Some(epoch) if epoch.time() == self.time.as_ref() => epoch.changes(),
+            _ => &[],
+        };
+        let changed = match filter {
+            Filter { vertices: None, k: None } => changes.len(),
+            _ => filter.select(changes, settings).len(),
+        };
         Summary {
-            time: self.time(hub),
-            vertices: self.size.map_or_else(|| self.size(N::ZERO) as u64, |size| size.0),
-            edges: self.size.map(|size| size.1),
-            max_core: hub.settings.amount(max_core),
+            time: self.time(settings),
+            vertices,
+            edges,
+            max_core: settings.amount(max_core),
             max_core_size,
-            changed: match filter {
-                Filter { vertices: None, k: None } => changes.len(),
-                _ => filter.pick(changes, &hub.settings).len(),
-            },
-            k_core_size: filter.k.map(|k| self.size(hub.settings.units(Some(k)))),
+            changed,
+            k_core_size: filter.k.map(|k| self.core_size(settings.units(Some(k)))),
         }
     }
 
-    pub fn time(&self, hub: &Hub<T, V, N>) -> Box<RawValue> {
-        hub.settings.time(self.time.as_ref())
+    pub fn time(&self, settings: &Settings<T>) -> Box<RawValue> {
+        settings.time(self.time.as_ref())
     }
 
-    fn size(&self, k: N) -> usize {
+    fn core_size(&self, k: N) -> usize {
         self.cores.sizes().core_size(k.into())
+    }
+}
+
+/// The JSON of the highest vertices, in chunks, since it may list the whole graph.
+pub struct Ranking<T, V, N> {
+    hub: Arc<Hub<T, V, N>>,
+    latest: Latest<T, V, N>,
+    /// The number of vertices that are still to be listed.
+    left: usize,
+    /// The last vertex that has been listed, with its core.
+    last: Option<(V, N)>,
+    has_ended: bool,
+}
+
+impl<T: Timestamp, V: Name, N: Number> Iterator for Ranking<T, V, N> {
+    type Item = Bytes;
+
+    fn next(&mut self) -> Option<Bytes> {
+        if self.has_ended {
+            return None;
+        }
+        let settings = &self.hub.settings;
+        let is_first_chunk = self.last.is_none();
+        let mut out = Vec::new();
+        if is_first_chunk {
+            out = format!("{{\"time\":{},\"cores\":[", self.latest.time(settings)).into_bytes();
+        }
+        let count = self.left.min(CHUNK);
+        let mut last = None;
+        for (vertex, core) in self.latest.cores.ranked_after(self.last.as_ref()).take(count) {
+            if last.is_some() || !is_first_chunk {
+                out.push(b',');
+            }
+            push_json(&mut out, &settings.member(vertex, core));
+            last = Some((vertex, core));
+        }
+        self.last = last.map(|(vertex, core)| (vertex.clone(), core));
+        self.left -= count;
+        if self.left == 0 {
+            out.extend(b"]}\n");
+            self.has_ended = true;
+        }
+        Some(out.into())
     }
 }

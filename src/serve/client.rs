@@ -1,9 +1,10 @@
 //! One event stream.
 //!
-//! A client holds a version of the cores, and the text that it has yet to send to get there. Only
-//! then does it look at the log again. If the log has moved on too far, the difference between its
-//! version and the latest is its `merged` event. So one that stalls costs no work, and the memory
-//! that it pins is shared with the feed and with the other clients.
+//! A client holds a version of the cores, which knows its position in the feed's log, and the
+//! events that it has yet to send to get there. Only then does it look at the log again. If the log
+//! has moved on too far, the difference between its version and the latest is its `merged` event.
+//! So one that stalls costs no work, and the memory that it pins is shared with the feed and with
+//! the other clients.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -11,13 +12,13 @@ use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
 use timely::progress::Timestamp;
-use tokio::sync::watch;
 
 use super::Name;
-use super::events::{self, Batch, Leap, Position};
-use super::hub::{Hub, Relay};
-use super::question::Filter;
-use crate::subscribe::{Cores, Number};
+use super::events::{self, BatchEvents, Chunk, Difference};
+use super::filter::Filter;
+use super::hub::Hub;
+use super::wakeup::Waiter;
+use crate::subscribe::{Batch, Cores, Number};
 
 /// How long a stream may be quiet before it shows that it is alive.
 const HEARTBEAT: Duration = Duration::from_secs(4);
@@ -25,115 +26,132 @@ const HEARTBEAT: Duration = Duration::from_secs(4);
 pub struct Client<T, V, N> {
     hub: Arc<Hub<T, V, N>>,
     filter: Filter<V>,
-    /// The cores after `taken` batches, to which `leap` or `batches` lead.
+    /// The cores that the client will have once the unsent events are out.
     cores: Cores<T, V, N>,
-    taken: u64,
-    leap: Option<Leap<T, V, N>>,
+    /// The unsent events are this snapshot or merge, or else `batches`, and then `frontier`.
+    difference: Option<Difference<T, V, N>>,
     batches: VecDeque<Arc<Batch<T, V, N>>>,
-    position: Position,
-    news: watch::Receiver<()>,
-    _relay: Arc<Relay>,
+    /// The batch that is being sent, which came before `batches`.
+    current_batch: Option<BatchEvents<T, V, N>>,
+    frontier: Option<T>,
+    waiter: Waiter,
     last_sent: Instant,
-    ended: bool,
+    has_ended: bool,
 }
 
 impl<T: Timestamp + Sync, V: Name, N: Number> Client<T, V, N> {
-    /// `None` if there are too many.
+    /// Begins a stream with a snapshot, or gives `None` if there are too many streams.
     pub fn new(hub: Arc<Hub<T, V, N>>, filter: Filter<V>) -> Option<Self> {
-        let (relay, mut ledger) = (hub.relay(), hub.ledger());
-        if ledger.metrics.subscribers >= hub.settings.max_streams {
+        let waiter = hub.wakeup.waiter();
+        let mut state = hub.state();
+        if state.metrics.subscribers >= hub.settings.max_streams {
             return None;
         }
-        ledger.metrics.subscribers += 1;
-        let (cores, taken) = (ledger.cores.clone(), ledger.published);
-        drop(ledger);
+        state.metrics.subscribers += 1;
+        let cores = state.cores.clone();
+        drop(state);
         Some(Self {
             hub,
             filter,
-            cores,
-            taken,
-            leap: Some(Leap::new("snapshot", Some(Cores::empty()))),
+            difference: Some(Difference::snapshot()),
             batches: VecDeque::new(),
-            position: Position::default(),
-            news: relay.news.subscribe(),
-            _relay: relay,
+            current_batch: None,
+            frontier: cores.frontier().cloned(),
+            cores,
+            waiter,
             last_sent: Instant::now(),
-            ended: false,
+            has_ended: false,
         })
     }
 
     /// The next text to send, or `None` after the last event.
     pub async fn next(&mut self) -> Option<Bytes> {
-        while !self.ended {
-            let text = match self.owed() {
-                Some((text, true)) => text,
-                Some((text, false)) => {
-                    tokio::task::yield_now().await;
-                    text
-                }
-                None => self.refill().await,
+        while !self.has_ended {
+            let chunk = match self.next_unsent() {
+                Some(chunk) => chunk,
+                None => Chunk::last(self.refill().await),
             };
-            if !text.is_empty() {
+            if !chunk.is_last {
+                // A long event takes turns with the other work of the runtime.
+                tokio::task::yield_now().await;
+            }
+            if !chunk.text.is_empty() {
                 self.last_sent = Instant::now();
-                return Some(text);
+                return Some(chunk.text);
             }
         }
         None
     }
 
-    /// The next chunk of what leads to `cores`, and whether it ends its leap or batch.
-    fn owed(&mut self) -> Option<(Bytes, bool)> {
-        if let Some(leap) = &mut self.leap {
-            let (text, done) = leap.chunk(&self.cores, &self.filter, &self.hub.settings);
-            self.leap.take_if(|_| done);
-            return Some((text, done));
+    /// The next chunk of the events that lead to `cores`.
+    fn next_unsent(&mut self) -> Option<Chunk> {
+        let settings = &self.hub.settings;
+        if let Some(difference) = &mut self.difference {
+            let chunk = difference.next_chunk(&self.cores, &self.filter, settings);
+            if chunk.is_last {
+                self.difference = None;
+            }
+            return Some(chunk);
         }
-        let (text, next) =
-            self.batches.front()?.chunk(self.position, &self.filter, &self.hub.settings);
-        self.position = next.unwrap_or_default();
-        if next.is_none() {
-            self.batches.pop_front();
+        if self.current_batch.is_none() {
+            self.current_batch = self.batches.pop_front().map(BatchEvents::new);
         }
-        Some((text, next.is_none()))
+        if let Some(batch) = &mut self.current_batch {
+            let chunk = batch.next_chunk(&self.filter, &self.hub);
+            if chunk.is_last {
+                self.current_batch = None;
+            }
+            return Some(chunk);
+        }
+        let frontier = self.frontier.take()?;
+        Some(Chunk::last(events::progress(&frontier, settings)))
     }
 
     /// Takes what is new, or waits for it. Gives the last event or a heartbeat, if one is due.
     async fn refill(&mut self) -> Bytes {
-        self.news.mark_unchanged();
-        if let Some(text) = self.take() {
-            return text;
-        } else if self.last_sent.elapsed() >= HEARTBEAT {
+        self.waiter.reset();
+        // Both are read at once, so that the end never comes before the last epochs.
+        let (latest, end) = {
+            let state = self.hub.state();
+            (state.cores.clone(), state.end.clone())
+        };
+        if latest.position != self.cores.position || latest.frontier() != self.cores.frontier() {
+            self.advance_to(latest);
+            return Bytes::new();
+        }
+        drop(latest);
+        if let Some(end) = end {
+            self.has_ended = true;
+            return events::last(&end);
+        }
+        if self.last_sent.elapsed() >= HEARTBEAT {
             return Bytes::from_static(b": heartbeat\n\n");
         }
-        _ = self.news.changed().await;
+        self.waiter.wait().await;
         Bytes::new()
     }
 
-    /// `None` if nothing is new.
-    fn take(&mut self) -> Option<Bytes> {
-        let mut ledger = self.hub.ledger();
-        let behind = ledger.published - std::mem::replace(&mut self.taken, ledger.published);
-        if behind == 0 {
-            self.ended = ledger.end.is_some();
-            return ledger.end.as_ref().map(events::last);
+    /// Makes `latest` the client's version, and lines up the events that lead to it.
+    fn advance_to(&mut self, latest: Cores<T, V, N>) {
+        self.frontier = latest.frontier().cloned();
+        let before = std::mem::replace(&mut self.cores, latest);
+        let epochs = before.position..self.cores.position;
+        if epochs.is_empty() {
+            return;
         }
-        let before = std::mem::replace(&mut self.cores, ledger.cores.clone());
-        match (ledger.log.len() as u64).checked_sub(behind) {
-            Some(had) => self.batches.extend(ledger.log.range(had as usize..).cloned()),
-            None => {
-                let changed = before.time() != self.cores.time();
-                ledger.metrics.merges += u64::from(changed);
-                self.leap = Some(Leap::new("merged", changed.then(|| before.clone())));
-            }
+        let batches = self.hub.log.peek(epochs);
+        let is_all_kept = batches.first().is_some_and(|it| it.positions.start == before.position);
+        if is_all_kept {
+            self.batches = batches.into();
+        } else {
+            self.hub.state().metrics.merges += 1;
+            self.difference = Some(Difference::merged(before));
         }
-        // The old version may be the last of its kind, and slow to free.
-        drop(ledger);
-        Some(Bytes::new())
     }
 }
 
 impl<T, V, N> Drop for Client<T, V, N> {
     fn drop(&mut self) {
-        self.hub.ledger().metrics.subscribers -= 1;
+        self.hub.state().metrics.subscribers -= 1;
     }
 }

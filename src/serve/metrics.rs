@@ -16,34 +16,42 @@ pub struct Metrics {
     /// The epochs that took no longer than each bucket's end.
     timed: [u64; BUCKETS.len()],
     elapsed: Duration,
-    /// The epochs, and the work, that have yet to meet in the histogram.
-    untimed: (u64, Duration),
+    /// The epochs that have been counted and are not yet in the histogram.
+    untimed_epochs: u64,
+    /// The time of the work that has been counted and is not yet in the histogram.
+    unassigned_time: Duration,
     pub subscribers: usize,
     pub merges: u64,
 }
 
 impl Metrics {
-    pub fn epoch(&mut self, path: Option<EpochPath>) {
-        self.epochs[match path {
+    pub fn count_epoch(&mut self, path: Option<EpochPath>) {
+        let index_in_paths = match path {
             Some(EpochPath::Inline) => 0,
             Some(EpochPath::Parallel) => 1,
             Some(EpochPath::Rebuild) => 2,
             None => 3,
-        }] += 1;
-        self.untimed.0 += 1;
+        };
+        self.epochs[index_in_paths] += 1;
+        self.untimed_epochs += 1;
     }
 
-    /// Epochs that ran together count with their mean.
-    pub fn work(&mut self, updates: u64, elapsed: Duration) {
+    /// Counts the work of the epochs since the last call. Each enters the histogram with their mean.
+    pub fn count_work(&mut self, updates: u64, elapsed: Duration) {
         self.updates += updates;
-        self.untimed.1 += elapsed;
-        if self.untimed.0 > 0 {
-            let (epochs, elapsed) = std::mem::take(&mut self.untimed);
-            let mean = elapsed.as_secs_f64() / epochs as f64;
-            let buckets = self.timed.iter_mut().zip(BUCKETS);
-            buckets.filter(|(_, end)| mean <= *end).for_each(|(count, _)| *count += epochs);
-            self.elapsed += elapsed;
+        self.unassigned_time += elapsed;
+        if self.untimed_epochs == 0 {
+            return;
         }
+        let mean = self.unassigned_time.as_secs_f64() / self.untimed_epochs as f64;
+        for (count, end) in self.timed.iter_mut().zip(BUCKETS) {
+            if mean <= end {
+                *count += self.untimed_epochs;
+            }
+        }
+        self.elapsed += self.unassigned_time;
+        self.untimed_epochs = 0;
+        self.unassigned_time = Duration::ZERO;
     }
 
     pub fn text(&self, vertices: u64, edges: Option<u64>, max_core: impl Display) -> String {

@@ -3,8 +3,8 @@
 //! A [`Service`] follows a [`Feed`], and gives an axum [`Router`] to mount in a service of your own
 //! or to hand to a [`Listener`]. The [manual](crate::manual::serving) describes the routes.
 //!
-//! The thread that publishes an epoch adds it to a bounded log and rings one bell, however many
-//! clients there are. Each client reads the log at its own pace, on the runtime's threads.
+//! Clients read the feed's log, each at its own pace and on the runtime's threads. The thread that
+//! publishes an epoch wakes one task, however many clients there are.
 //!
 //! # Examples
 //!
@@ -31,16 +31,18 @@
 mod answers;
 mod client;
 mod events;
+mod filter;
 mod history;
 mod http;
 mod hub;
 mod metrics;
 mod name;
 mod overview;
-mod question;
+mod parameters;
 mod record;
 mod routes;
 mod settings;
+mod wakeup;
 
 use std::fmt;
 use std::sync::Arc;
@@ -50,7 +52,7 @@ use std::time::Duration;
 pub use axum;
 use axum::Router;
 pub use http::{Access, Listener};
-use hub::{End, Hub};
+use hub::{BACKLOG, End, GraphSize, Hub};
 pub use name::Name;
 pub use settings::Settings;
 use timely::progress::Timestamp;
@@ -64,7 +66,7 @@ pub struct Service<T, V, N = Core>(Arc<Hub<T, V, N>>);
 impl<T: Timestamp + Sync, V: Name, N: Number> Service<T, V, N> {
     /// Begins to follow `feed`. The history on the page starts here.
     pub fn new(feed: &Feed<T, V, N>, settings: Settings<T>) -> Self {
-        let hub = Arc::new(Hub::new(settings));
+        let hub = Arc::new(Hub::new(settings, feed.trailing_cursor(BACKLOG)));
         feed.observe(&hub);
         Self(hub)
     }
@@ -81,7 +83,8 @@ impl<T: Timestamp + Sync, V: Name, N: Number> Service<T, V, N> {
     ///
     /// Without it the summary has no `edges`, and the metrics count no epochs.
     pub fn record_epoch(&self, time: T, size: (u64, u64), path: Option<EpochPath>) {
-        self.0.ledger().record(time, size, path);
+        let (vertices, edges) = size;
+        self.0.state().record(GraphSize { time, vertices, edges }, path);
     }
 
     /// Says that the feed's numbers count units of the last of so many decimal places. Call it before
@@ -92,7 +95,7 @@ impl<T: Timestamp + Sync, V: Name, N: Number> Service<T, V, N> {
 
     /// Notes that the epochs recorded since the last call had so many updates, and took so long.
     pub fn record_work(&self, updates: u64, elapsed: Duration) {
-        self.0.ledger().metrics.work(updates, elapsed);
+        self.0.state().metrics.count_work(updates, elapsed);
     }
 
     /// Ends every stream with `end`, unless it has ended. Queries keep the last complete epoch.

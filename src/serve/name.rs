@@ -11,15 +11,15 @@ pub trait Name: Vertex + Sync + Spelled {}
 
 impl<V: Vertex + Sync + Spelled> Name for V {}
 
-/// Seals [`Name`].
+/// What the server needs of a [`Name`]. No other crate can name it, so it seals that trait.
 pub trait Spelled: Sized {
-    /// One vertex.
+    /// The type of one vertex.
     type End: Display + Ord;
 
-    /// It, or its two ends.
+    /// The vertex, or the two ends of the edge.
     fn subject(&self) -> Subject<&Self::End>;
 
-    /// What is spelled so, if anything can be. The ends of an edge may come either way round.
+    /// The name that has this text, if any can. The ends of an edge may come either way round.
     fn parse(text: Subject<&str>) -> Option<Self>;
 }
 
@@ -31,7 +31,10 @@ impl<V: Display + FromStr + Ord> Spelled for V {
     }
 
     fn parse(text: Subject<&str>) -> Option<V> {
-        if let Subject::Vertex(text) = text { text.parse().ok() } else { None }
+        match text {
+            Subject::Vertex(text) => text.parse().ok(),
+            Subject::Edge(..) => None,
+        }
     }
 }
 
@@ -43,10 +46,13 @@ impl<V: Display + FromStr + Ord> Spelled for Subject<V> {
     }
 
     fn parse(text: Subject<&str>) -> Option<Self> {
-        Some(match text.map(|end| end.parse::<V>().ok()) {
-            Subject::Vertex(v) => Self::Vertex(v?),
-            Subject::Edge(u, v) if v < u => Self::Edge(v?, u?),
-            Subject::Edge(u, v) => Self::Edge(u?, v?),
-        })
+        match text {
+            Subject::Vertex(vertex) => Some(Self::Vertex(vertex.parse().ok()?)),
+            Subject::Edge(u, v) => {
+                let u: V = u.parse().ok()?;
+                let v: V = v.parse().ok()?;
+                Some(if v < u { Self::Edge(v, u) } else { Self::Edge(u, v) })
+            }
+        }
     }
 }

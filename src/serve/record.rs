@@ -28,12 +28,11 @@ impl Display for Amount {
 
 impl Serialize for Amount {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.places {
-            0 => serializer.serialize_u64(self.units),
-            _ => RawValue::from_string(self.to_string())
-                .map_err(Error::custom)?
-                .serialize(serializer),
+        if self.places == 0 {
+            return serializer.serialize_u64(self.units);
         }
+        let digits = RawValue::from_string(self.to_string()).map_err(Error::custom)?;
+        digits.serialize(serializer)
     }
 }
 
@@ -48,18 +47,28 @@ pub struct Record<V> {
 impl<V: Display> Serialize for Record<V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        self.time.iter().try_for_each(|time| map.serialize_entry("time", time))?;
-        let key = match &self.subject {
-            Subject::Vertex(v) => {
-                map.serialize_entry("vertex", &format_args!("{v}")).map(|()| "core")
+        if let Some(time) = &self.time {
+            map.serialize_entry("time", time)?;
+        }
+        // A vertex is always a string, whatever its type.
+        let number_key = match &self.subject {
+            Subject::Vertex(vertex) => {
+                map.serialize_entry("vertex", &format_args!("{vertex}"))?;
+                "core"
             }
-            Subject::Edge(u, v) => {
-                map.serialize_entry("source", &format_args!("{u}"))?;
-                map.serialize_entry("target", &format_args!("{v}")).map(|()| "truss")
+            Subject::Edge(source, target) => {
+                map.serialize_entry("source", &format_args!("{source}"))?;
+                map.serialize_entry("target", &format_args!("{target}"))?;
+                "truss"
             }
-        }?;
-        self.old.iter().try_for_each(|old| map.serialize_entry("old", old))?;
-        map.serialize_entry(if self.old.is_some() { "new" } else { key }, &self.number)?;
+        };
+        match &self.old {
+            Some(old) => {
+                map.serialize_entry("old", old)?;
+                map.serialize_entry("new", &self.number)?;
+            }
+            None => map.serialize_entry(number_key, &self.number)?,
+        }
         map.end()
     }
 }

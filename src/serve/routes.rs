@@ -13,11 +13,12 @@ use axum::routing::get;
 use futures_util::stream::unfold;
 use timely::progress::Timestamp;
 
-use super::answers::Moment;
+use super::answers::Latest;
 use super::client::Client;
+use super::filter::Filter;
 use super::http::{JSON, Refusal, page, reply};
 use super::hub::Hub;
-use super::question::{Filter, Question};
+use super::parameters::Parameters;
 use super::record::push_json;
 use super::{Name, overview};
 use crate::subscribe::Number;
@@ -34,7 +35,7 @@ pub fn router<T: Timestamp + Sync, V: Name, N: Number>() -> Router<Arc<Hub<T, V,
         .route("/v1/overview", get(overview))
         .route("/metrics", get(metrics));
     page::add_to(routes).method_not_allowed_fallback(async || {
-        Refusal(StatusCode::METHOD_NOT_ALLOWED, "every route takes GET".to_owned())
+        Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "every route takes GET")
     })
 }
 
@@ -42,13 +43,17 @@ async fn changes<T: Timestamp + Sync, V: Name, N: Number>(
     State(hub): Shared<T, V, N>,
     uri: Uri,
 ) -> Answer {
-    let filter = Question::new(&uri, &["vertex", "k"])?.filter(&hub)?;
-    let most = hub.settings.max_streams;
-    let client = Client::new(hub, filter).ok_or_else(|| {
-        Refusal(StatusCode::SERVICE_UNAVAILABLE, format!("all {most} event streams are in use"))
-    })?;
+    let parameters = Parameters::parse(&uri, &["vertex", "k"])?;
+    let cores = hub.state().cores.clone();
+    let filter = parameters.filter(&hub.settings, &cores)?;
+    let max_streams = hub.settings.max_streams;
+    let Some(client) = Client::new(hub, filter) else {
+        let message = format!("all {max_streams} event streams are in use");
+        return Err(Refusal::new(StatusCode::SERVICE_UNAVAILABLE, message));
+    };
     let events = unfold(Box::new(client), |mut client| async {
-        Some((Ok::<_, Infallible>(client.next().await?), client))
+        let text = client.next().await?;
+        Some((Ok::<_, Infallible>(text), client))
     });
     let mut response = reply("text/event-stream", Body::from_stream(events));
     // This asks nginx to pass each event on at once.
@@ -60,34 +65,39 @@ async fn cores<T: Timestamp + Sync, V: Name, N: Number>(
     State(hub): Shared<T, V, N>,
     uri: Uri,
 ) -> Answer {
-    let question = Question::new(&uri, &["k", "limit"])?;
-    let (k, limit) = (hub.settings.units(question.k(&hub.settings)?), question.number("limit")?);
-    let moment = Moment::new(&hub.ledger());
-    let chunks = moment.ranking(hub, k, limit.unwrap_or(usize::MAX));
-    let chunks = unfold(chunks, |mut chunks| async {
-        let chunk: Bytes = chunks.next()?;
+    let parameters = Parameters::parse(&uri, &["k", "limit"])?;
+    let k = hub.settings.units(parameters.k(&hub.settings)?);
+    let limit = parameters.number("limit")?.unwrap_or(usize::MAX);
+    let latest = Latest::new(&hub.state());
+    let chunks = unfold(latest.ranking(hub, k, limit), |mut ranking| async {
+        let chunk: Bytes = ranking.next()?;
+        // A long answer takes turns with the other work of the runtime.
         tokio::task::yield_now().await;
-        Some((Ok::<_, Infallible>(chunk), chunks))
+        Some((Ok::<_, Infallible>(chunk), ranking))
     });
     Ok(reply(JSON, Body::from_stream(chunks)))
 }
 
 async fn core<T: Timestamp + Sync, V: Name, N: Number>(
     State(hub): Shared<T, V, N>,
-    name: Result<Path<Tail>, PathRejection>,
+    name: Result<Path<CorePath>, PathRejection>,
     uri: Uri,
 ) -> Answer {
-    Question::new(&uri, &[])?;
-    let Path(Tail { vertex }) = name.map_err(|why| Refusal(why.status(), why.body_text()))?;
-    let moment = Moment::new(&hub.ledger());
-    let edgeless = "a truss number is that of an edge, so ask for /v1/cores/SOURCE,TARGET";
-    let core = moment.core(&hub, &vertex);
-    Ok(reply(JSON, core.ok_or_else(|| Refusal(StatusCode::BAD_REQUEST, edgeless.to_owned()))?))
+    Parameters::parse(&uri, &[])?;
+    let Path(CorePath { vertex }) =
+        name.map_err(|rejection| Refusal::new(rejection.status(), rejection.body_text()))?;
+    let latest = Latest::new(&hub.state());
+    match latest.core(&hub.settings, &vertex) {
+        Some(json) => Ok(reply(JSON, json)),
+        None => Err(Refusal::bad_request(
+            "a truss number is that of an edge, so ask for /v1/cores/SOURCE,TARGET",
+        )),
+    }
 }
 
-/// By name, since a host may mount the routes under parameters of its own.
+/// The vertex is taken by name, since a host may mount the routes under parameters of its own.
 #[derive(serde::Deserialize)]
-struct Tail {
+struct CorePath {
     vertex: String,
 }
 
@@ -95,9 +105,11 @@ async fn summary<T: Timestamp + Sync, V: Name, N: Number>(
     State(hub): Shared<T, V, N>,
     uri: Uri,
 ) -> Answer {
-    let filter = Question::new(&uri, &["vertex", "k"])?.filter(&hub)?;
-    let (moment, mut out) = (Moment::new(&hub.ledger()), Vec::new());
-    push_json(&mut out, &moment.summary(&hub, &filter));
+    let parameters = Parameters::parse(&uri, &["vertex", "k"])?;
+    let latest = Latest::new(&hub.state());
+    let filter = parameters.filter(&hub.settings, &latest.cores)?;
+    let mut out = Vec::new();
+    push_json(&mut out, &latest.summary(&hub.settings, &filter));
     out.push(b'\n');
     Ok(reply(JSON, out))
 }
@@ -106,18 +118,18 @@ async fn overview<T: Timestamp + Sync, V: Name, N: Number>(
     State(hub): Shared<T, V, N>,
     uri: Uri,
 ) -> Answer {
-    let question = Question::new(&uri, &["k", "cursor"])?;
-    Ok(reply(
-        JSON,
-        overview::overview(&hub, question.k(&hub.settings)?, question.all("cursor").next()),
-    ))
+    let parameters = Parameters::parse(&uri, &["k", "cursor"])?;
+    let k = parameters.k(&hub.settings)?;
+    let cursor = parameters.values("cursor").next();
+    Ok(reply(JSON, overview::overview(&hub, k, cursor)))
 }
 
 async fn metrics<T: Timestamp + Sync, V: Name, N: Number>(State(hub): Shared<T, V, N>) -> Response {
-    let ledger = hub.ledger();
-    let (moment, metrics) = (Moment::new(&ledger), ledger.metrics.clone());
-    drop(ledger);
-    let summary = moment.summary(&hub, &Filter { vertices: None, k: None });
+    let state = hub.state();
+    let latest = Latest::new(&state);
+    let metrics = state.metrics.clone();
+    drop(state);
+    let summary = latest.summary(&hub.settings, &Filter { vertices: None, k: None });
     let text = metrics.text(summary.vertices, summary.edges, summary.max_core);
     reply("text/plain; version=0.0.4; charset=utf-8", text)
 }

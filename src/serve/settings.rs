@@ -18,19 +18,26 @@ pub struct Settings<T> {
     pub(super) vertices: Vec<String>,
     pub(super) k: Option<Decimal>,
     pub(super) kind: Kind,
-    /// It is set before the first epoch, and the lock that publishes that publishes this too.
+    /// This is set before the first epoch, so the lock on the cores orders it before any answer
+    /// that has a number, and relaxed loads suffice.
     pub(super) decimals: AtomicU32,
     pub(super) max_streams: usize,
-    spell: Option<Box<Spell<T>>>,
+    format_time: Option<Box<FormatTime<T>>>,
 }
 
-type Spell<T> = dyn Fn(&T) -> String + Send + Sync;
+type FormatTime<T> = dyn Fn(&T) -> String + Send + Sync;
 
 impl<T> Default for Settings<T> {
     fn default() -> Self {
-        let title = "a changing graph".to_owned();
-        let (vertices, k, kind, decimals) = Default::default();
-        Self { title, vertices, k, kind, decimals, max_streams: 2048, spell: None }
+        Self {
+            title: "a changing graph".to_owned(),
+            vertices: Vec::new(),
+            k: None,
+            kind: Kind::default(),
+            decimals: AtomicU32::new(0),
+            max_streams: 2048,
+            format_time: None,
+        }
     }
 }
 
@@ -63,12 +70,16 @@ impl<T: Serialize> Settings<T> {
     /// How to write a time, in place of its own JSON. What is not a number is sent as a string, and
     /// the page takes one such as `1998-01-01T00:00:00Z` for a date.
     pub fn times(self, spell: impl Fn(&T) -> String + Send + Sync + 'static) -> Self {
-        Self { spell: Some(Box::new(spell)), ..self }
+        Self { format_time: Some(Box::new(spell)), ..self }
     }
 
     /// The JSON of `time`, or `null`. It is raw, since no float holds every time.
     pub(super) fn time(&self, time: Option<&T>) -> Box<RawValue> {
-        let json = match self.spell.as_ref().zip(time).map(|(spell, time)| spell(time)) {
+        let formatted = match (&self.format_time, time) {
+            (Some(format_time), Some(time)) => Some(format_time(time)),
+            _ => None,
+        };
+        let json = match formatted {
             Some(text) if text.parse::<serde_json::Number>().is_ok() => RawValue::from_string(text),
             Some(text) => to_raw_value(&text),
             None => to_raw_value(&time),
@@ -78,19 +89,28 @@ impl<T: Serialize> Settings<T> {
 }
 
 impl<T> Settings<T> {
+    /// A number of the feed, with its decimal point.
     pub(super) fn amount(&self, number: impl Into<u64>) -> Amount {
         Amount { units: number.into(), places: self.decimals.load(Ordering::Relaxed) }
     }
 
     /// The least number of the feed that reaches `k`.
     pub(super) fn units<N: Number>(&self, k: Option<Decimal>) -> N {
-        k.map_or(N::ZERO, |k| N::saturating(k.to_units(self.decimals.load(Ordering::Relaxed))))
+        let Some(k) = k else { return N::ZERO };
+        let places = self.decimals.load(Ordering::Relaxed);
+        N::saturating(k.to_units(places))
     }
 
-    pub(super) fn member<'a, V: Name>(&self, of: &'a V, number: impl Number) -> Record<&'a V::End> {
-        Record { time: None, subject: of.subject(), old: None, number: self.amount(number) }
+    /// The record of a vertex or an edge with its number.
+    pub(super) fn member<'a, V: Name>(
+        &self,
+        name: &'a V,
+        number: impl Number,
+    ) -> Record<&'a V::End> {
+        Record { time: None, subject: name.subject(), old: None, number: self.amount(number) }
     }
 
+    /// The record of a change.
     pub(super) fn change<'a, V: Name>(
         &self,
         change: Change<&'a V, impl Number>,

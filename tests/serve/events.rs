@@ -2,11 +2,13 @@
 
 use std::thread;
 
-use differential_kcore::serve::{Access, Settings};
+use differential_kcore::serve::axum::Router;
+use differential_kcore::serve::{Access, Listener, Service, Settings};
+use differential_kcore::{CoreChange, subscribe};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::client::eventually;
+use crate::client::{Http, eventually};
 use crate::{Cores, Rig, common, random};
 
 /// A query string, and the vertices and the k that it stands for.
@@ -51,7 +53,8 @@ fn verify(states: &[Cores], (query, vertices, k): Filter, events: &[(String, Val
                 open = next - 1;
             }
             _ => {
-                assert_quiet(std::mem::replace(&mut open, frontier), frontier);
+                assert_quiet(open, frontier);
+                open = frontier;
                 continue;
             }
         }
@@ -63,7 +66,9 @@ fn verify(states: &[Cores], (query, vertices, k): Filter, events: &[(String, Val
 #[test]
 fn clients_of_every_filter_join_at_any_time_and_miss_nothing() {
     for (seed, vertices) in [(0, 30), (1, 30), (2, 3000)] {
-        let (mut rig, mut rng, mut clients) = (Rig::new(), Rng::with_seed(seed), Vec::new());
+        let mut rig = Rig::new();
+        let mut rng = Rng::with_seed(seed);
+        let mut clients = Vec::new();
         for turn in 0..12 {
             for filter in FILTERS.into_iter().filter(|_| turn % 5 == 0) {
                 let mut response = rig.http.get(&format!("/v1/changes{}", filter.0));
@@ -84,7 +89,8 @@ fn clients_of_every_filter_join_at_any_time_and_miss_nothing() {
 
 #[test]
 fn a_client_that_stalls_gets_a_merge_and_then_epochs_again() {
-    let (mut rig, mut rng) = (Rig::new(), Rng::with_seed(0));
+    let mut rig = Rig::new();
+    let mut rng = Rng::with_seed(0);
     let filters = [FILTERS[0], FILTERS[3]];
     let mut stalled = filters.map(|filter| rig.http.get(&format!("/v1/changes{}", filter.0)));
     // Far more than the sockets, the slice of the log that a client holds, and the log together.
@@ -128,6 +134,25 @@ fn the_last_event_tells_an_end_from_a_failure_also_to_those_who_come_later() {
             assert_eq!(changed["changes"][0]["vertex"], "a\n\nevent: end\r\"");
             assert_eq!(*last, (name.to_owned(), data.clone()));
         }
+    }
+}
+
+#[test]
+fn two_services_of_one_feed_each_write_an_epoch_in_their_own_way() {
+    let (mut publisher, feed) = subscribe::feed::<u64, u32>();
+    let plain = Service::new(&feed, Settings::new());
+    let dated = Service::new(&feed, Settings::new().times(|day| format!("day {day}")));
+    let router = Router::new().nest("/plain", plain.router()).nest("/dated", dated.router());
+    let listener = Listener::bind("127.0.0.1:0".parse().unwrap(), Access::new()).unwrap();
+    let http = Http(listener.local_addr());
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    runtime.spawn(listener.serve(router, std::future::pending()));
+
+    let responses = ["/plain/v1/changes", "/dated/v1/changes"].map(|path| http.get(path));
+    publisher.send([(3, vec![CoreChange { vertex: 1, old: 0, new: 1 }])], Some(4));
+    for (mut response, time) in responses.into_iter().zip([json!(3), json!("day 3")]) {
+        let (name, data) = response.events().nth(1).unwrap();
+        assert_eq!((name.as_str(), &data["time"]), ("epoch", &time));
     }
 }
 

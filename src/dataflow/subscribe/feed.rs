@@ -1,82 +1,61 @@
 //! Where a dataflow and its subscribers meet.
 //!
-//! One lock covers the current cores and the list of subscribers. Publishing an epoch and joining
-//! both hold it throughout, so an epoch is either in a subscriber's snapshot or in its mailbox.
-//! Queries take a second lock, which is only ever held to copy or replace a pointer.
+//! Publishing an epoch and subscribing both hold the lock on the feed's state throughout, so an
+//! epoch is either in a subscriber's snapshot or ahead of its cursor. Queries take a second lock,
+//! which is only ever held to copy or replace a pointer.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, Weak};
 
 use timely::progress::Timestamp;
 
-use super::mailbox::{self, Sender};
-use super::notice::Covered;
-use super::publisher::Attached;
-use super::{Cores, Ending, Failure, Notice, Number, Options, Publisher, Subscription, lock};
+use super::log::{Log, Overflow};
+use super::notice::{Covered, Ending};
+use super::{Cores, Failure, Notice, Number, Options, Subscription, lock};
 use crate::{Core, Vertex};
 
-/// Makes the two ends of a feed of core changes.
-///
-/// Move the publisher into the closure that the workers run. If it is then dropped unused, as when
-/// a worker panics before it has built its dataflow, the subscribers are told.
-pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
-    ends()
-}
-
-/// Makes the two ends of a [`feed()`] whose numbers have 64 bits, for any [`Kind`](crate::Kind).
-///
-/// ```
-/// use differential_kcore::prelude::*;
-/// use differential_kcore::{Config, Kind, Subject, subscribe, timely};
-///
-/// let (publisher, feed) = subscribe::wide_feed();
-/// timely::example(move |scope| {
-///     let edges = scope.new_collection_from_raw([((1, 2), 0, 1i64 << 40)]).1;
-///     edges.kind_changes(Kind::Weighted, Config::new()).0.publish(&publisher);
-/// });
-/// assert_eq!(feed.cores().core(&Subject::Vertex(2)), 1 << 40);
-/// ```
-pub fn wide_feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V, u64>, Feed<T, V, u64>) {
-    ends()
-}
-
-fn ends<T, V, N>() -> (Publisher<T, V, N>, Feed<T, V, N>) {
-    let state = Mutex::new(State {
-        attached: Attached::Nobody,
-        cores: Cores::empty(),
-        retired: None,
-        subscribers: Vec::new(),
-        observers: Vec::new(),
-    });
-    let feed = Feed(Arc::new(Shared { state, latest: Mutex::new(Cores::empty()) }));
-    (Publisher(feed.clone()), feed)
-}
-
-/// The readers' end of a [`feed()`]. Any thread can hold a clone, to ask for the
+/// The readers' end of a [`feed`](super::feed()). Any thread can hold a clone, to ask for the
 /// [cores](Self::cores) or to [subscribe](Self::subscribe) to their changes.
 pub struct Feed<T, V, N = Core>(Arc<Shared<T, V, N>>);
 
 struct Shared<T, V, N> {
-    /// A panic in joining changes nothing here, and one in publishing leaves a failure.
+    /// A panic in subscribing changes nothing here, and one in publishing leaves a failure.
     state: Mutex<State<T, V, N>>,
+    /// The cores after the last epoch that was published whole.
     latest: Mutex<Cores<T, V, N>>,
 }
 
 struct State<T, V, N> {
     attached: Attached,
+    /// The copy that epochs are applied to.
     cores: Cores<T, V, N>,
-    /// What `latest` was before. It stays a turn, so that no passing query is left to free it.
-    retired: Option<Cores<T, V, N>>,
-    subscribers: Vec<Sender<T, V, N>>,
+    /// What `latest` was before. It is kept for one more epoch, so that a query that was still
+    /// reading it is not left to free it.
+    previous: Option<Cores<T, V, N>>,
+    log: Arc<Log<T, V, N>>,
+    /// The log of each subscription that has filters.
+    filtered_logs: Vec<Arc<Log<T, V, N>>>,
     observers: Vec<Weak<dyn Observer<T, V, N>>>,
+}
+
+/// Who has been given a feed's publisher. A later variant overrides an earlier one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Attached {
+    Nobody,
+    /// Some workers, but not worker 0.
+    OtherWorkers,
+    /// No dataflow: its owner sends the epochs.
+    Owner,
+    WorkerZero,
 }
 
 /// Follows a feed on the publishing thread, and so must be quick.
 pub(crate) trait Observer<T, V, N = Core>: Send + Sync {
-    /// An epoch has made the cores what they are.
+    /// Called after each epoch, with the cores that it leaves.
     fn epoch(&self, cores: &Cores<T, V, N>);
-    /// Some notices have been published together, and have left the cores as they are.
-    fn published(&self, notices: &[Notice<T, V, N>], cores: &Cores<T, V, N>);
+    /// Called once the epochs that were published together are in the log. There may be none.
+    fn published(&self, epochs: &[Notice<T, V, N>], cores: &Cores<T, V, N>);
+    /// Called when there will be no more epochs.
     fn ended(&self, ending: &Ending);
 }
 
@@ -116,25 +95,23 @@ impl<T: Timestamp, V: Vertex + Sync, N: Number> Feed<T, V, N> {
 
     /// Subscribes with filters and limits.
     pub fn subscribe_with(&self, options: Options<V, N>) -> Subscription<T, V, N> {
-        let (sender, mailbox) = mailbox::new(options);
         let mut state = lock(&self.0.state);
         let cores = state.cores.clone();
-        match &cores.ending {
-            Some(ending) => sender.close(ending.clone()),
-            None => {
-                if let Some(frontier) = cores.frontier().cloned() {
-                    sender.send(&[Notice::Progress { frontier }]);
-                }
-                state.subscribers.retain(Sender::has_reader);
-                state.subscribers.push(sender);
-            }
-        }
+        let cursor = state.log_for(&options).cursor(options.backlog, Overflow::Merge);
         // Making a snapshot takes a while, and need not hold up the dataflow.
         drop(state);
-        if let Some(time) = cores.time().cloned().filter(|_| cores.failure().is_none()) {
-            mailbox.put(&[Notice::Snapshot { time, changes: mailbox.options.snapshot(&cores) }]);
+        if let Some(time) = cores.time()
+            && cores.failure().is_none()
+        {
+            cursor.set_snapshot(time.clone(), &options.snapshot(&cores));
         }
-        Subscription::new(mailbox, None)
+        Subscription::new(Arc::new(cursor), None)
+    }
+
+    /// Opens a cursor that stays about `backlog` changes behind the end of the log.
+    #[cfg(feature = "serve")]
+    pub(crate) fn trailing_cursor(&self, backlog: usize) -> super::Cursor<T, V, N> {
+        lock(&self.0.state).log.cursor(backlog, Overflow::Skip)
     }
 
     /// Tells `observer` of the present cores, and from then on of all that happens.
@@ -144,48 +121,104 @@ impl<T: Timestamp, V: Vertex + Sync, N: Number> Feed<T, V, N> {
         let cores = self.cores();
         observer.epoch(&cores);
         observer.published(&[], &cores);
-        cores.ending.iter().for_each(|ending| observer.ended(ending));
+        if let Some(ending) = &cores.ending {
+            observer.ended(ending);
+        }
         state.observers.retain(|observer| observer.strong_count() > 0);
         state.observers.push(Arc::downgrade(observer) as _);
     }
 
     /// Publishes complete epochs and the frontier that follows them, or else the end.
-    pub(super) fn send(&self, mut notices: Vec<Notice<T, V, N>>, frontier: Option<T>) {
-        let ends = frontier.is_none();
-        notices.extend(frontier.map(|frontier| Notice::Progress { frontier }));
-        let mut guard = lock(&self.0.state);
-        let State { cores, retired, subscribers, observers, .. } = &mut *guard;
-        if cores.ending.is_some() {
+    pub(super) fn send(&self, epochs: &[Notice<T, V, N>], frontier: Option<&T>) {
+        let mut state = lock(&self.0.state);
+        if state.cores.ending.is_some() {
             return;
         }
         // This stays if a vertex's own code panics below, so that nobody joins half an epoch.
-        cores.ending = Some(Err(Failure::Interrupted));
-        let observers = || observers.iter().filter_map(Weak::upgrade);
-        for notice in &notices {
-            cores.apply(notice);
-            observers().filter(|_| notice.time().is_some()).for_each(|it| it.epoch(cores));
+        state.cores.ending = Some(Err(Failure::Interrupted));
+        let observers: Vec<_> = state.observers.iter().filter_map(Weak::upgrade).collect();
+        for epoch in epochs {
+            state.cores.apply(epoch);
+            for observer in &observers {
+                observer.epoch(&state.cores);
+            }
         }
-        let mut latest = cores.clone();
+        if let Some(frontier) = frontier {
+            state.cores.covered = Covered::Before(frontier.clone());
+        }
+
+        // Queries get the new cores first, so that they are never older than a notice.
+        let mut latest = state.cores.clone();
         latest.ending = None;
-        let before = std::mem::replace(&mut *lock(&self.0.latest), latest.clone());
-        observers().for_each(|observer| observer.published(&notices, &latest));
-        subscribers.retain(Sender::has_reader);
-        subscribers.iter().for_each(|subscriber| subscriber.send(&notices));
-        (cores.ending, *retired) = (None, Some(before));
-        drop(guard);
-        if ends {
+        let previous = std::mem::replace(&mut *lock(&self.0.latest), latest.clone());
+        state.log.append(epochs, frontier);
+        for observer in &observers {
+            observer.published(epochs, &latest);
+        }
+        state.filtered_logs.retain(|log| log.has_cursors());
+        for log in &state.filtered_logs {
+            log.append(epochs, frontier);
+        }
+        state.cores.ending = None;
+        state.previous = Some(previous);
+        drop(state);
+
+        if frontier.is_none() {
             self.close(Ok(()));
         }
     }
 }
 
+impl<T: Timestamp, V: Vertex, N: Number> State<T, V, N> {
+    /// The log that a new subscription reads.
+    fn log_for(&mut self, options: &Options<V, N>) -> Arc<Log<T, V, N>> {
+        if let Some(ending) = &self.cores.ending {
+            // One that comes after the end gets the ending, but no frontier.
+            let log = Log::new(options.clone());
+            log.end(ending.clone());
+            log
+        } else if options.has_filters() {
+            let log = Log::new(options.clone());
+            log.append(&[], self.cores.frontier());
+            self.filtered_logs.retain(|log| log.has_cursors());
+            self.filtered_logs.push(Arc::clone(&log));
+            log
+        } else {
+            Arc::clone(&self.log)
+        }
+    }
+}
+
 impl<T, V, N> Feed<T, V, N> {
+    pub(super) fn new() -> Self {
+        let state = State {
+            attached: Attached::Nobody,
+            cores: Cores::empty(),
+            previous: None,
+            log: Log::new(Options::default()),
+            filtered_logs: Vec::new(),
+            observers: Vec::new(),
+        };
+        Self(Arc::new(Shared { state: Mutex::new(state), latest: Mutex::new(Cores::empty()) }))
+    }
+
     /// Records who has been given the publisher, and returns who had been before.
     pub(super) fn attach(&self, source: Attached) -> Attached {
         let mut state = lock(&self.0.state);
         let before = state.attached;
         state.attached = before.max(source);
         before
+    }
+
+    /// Call this once it is too late for worker 0 to attach.
+    pub(super) fn fail_unless_published(&self) {
+        let attached = lock(&self.0.state).attached;
+        match attached {
+            Attached::Nobody => self.close(Err(Failure::Unpublished)),
+            Attached::OtherWorkers => self.close(Err(Failure::Elsewhere)),
+            Attached::Owner => self.close(Err(Failure::Interrupted)),
+            Attached::WorkerZero => {}
+        }
     }
 
     pub(super) fn has_ended(&self) -> bool {
@@ -202,9 +235,15 @@ impl<T, V, N> Feed<T, V, N> {
             latest.covered = Covered::All;
         }
         drop(latest);
-        state.observers.drain(..).filter_map(|it| it.upgrade()).for_each(|it| it.ended(&ending));
-        state.subscribers.drain(..).for_each(|subscriber| subscriber.close(ending.clone()));
-        state.retired = None;
+
+        for observer in state.observers.drain(..).filter_map(|observer| observer.upgrade()) {
+            observer.ended(&ending);
+        }
+        state.log.end(ending.clone());
+        for log in state.filtered_logs.drain(..) {
+            log.end(ending.clone());
+        }
+        state.previous = None;
     }
 }
 

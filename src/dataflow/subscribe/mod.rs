@@ -36,9 +36,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod connection;
 mod feed;
-mod mailbox;
-mod merge;
+mod log;
 mod notice;
 mod number;
 mod options;
@@ -51,25 +51,26 @@ mod tcp;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-#[cfg(feature = "serve")]
-pub(crate) use feed::Observer;
-pub use feed::{Feed, feed, wide_feed};
+pub use feed::Feed;
 pub use notice::{Failure, Notice, RecvError};
-pub(crate) use number::Number;
+pub use number::Number;
 pub use options::Options;
 pub use publish::{KeyedPublish, Publish};
-pub use publisher::Publisher;
+pub use publisher::{Publisher, feed, wide_feed};
 pub use query::Cores;
 #[cfg(any(feature = "plot", feature = "serve"))]
 pub(crate) use query::ShellSizes;
 pub use stream::NoticeStream;
 pub use subscription::{Closer, Subscription};
 pub use tcp::Server;
+#[cfg(feature = "serve")]
+pub(crate) use {
+    feed::Observer,
+    log::{Batch, Cursor, Position},
+    notice::Ending,
+};
 
-/// How a stream stopped.
-pub(crate) type Ending = Result<(), Failure>;
-
-/// Locks what no panic leaves half changed.
+/// Takes a lock even if a thread has panicked with it. Use it only for data that stays valid then.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

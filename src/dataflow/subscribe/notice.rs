@@ -71,6 +71,11 @@ impl<T, V, N> Notice<T, V, N> {
             Self::Progress { .. } => None,
         }
     }
+
+    /// What this counts toward a backlog: its changes, or one if it has none.
+    pub(super) fn size(&self) -> usize {
+        self.changes().len().max(1)
+    }
 }
 
 impl<T: fmt::Debug, V: Ord, N> Notice<T, V, N> {
@@ -83,7 +88,7 @@ impl<T: fmt::Debug, V: Ord, N> Notice<T, V, N> {
     }
 }
 
-/// The epochs that some notices have told all of.
+/// The epochs whose changes a subscriber, or a version of the cores, has taken in.
 #[derive(Clone, Debug)]
 pub enum Covered<T> {
     None,
@@ -125,6 +130,9 @@ fn to_shared<'de, S: Deserializer<'de>, D: Deserialize<'de>>(
 ) -> Result<Arc<[D]>, S::Error> {
     Vec::deserialize(from).map(Arc::from)
 }
+
+/// How a stream stopped.
+pub type Ending = Result<(), Failure>;
 
 /// Why a subscription returned no notice.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

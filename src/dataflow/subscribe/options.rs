@@ -1,4 +1,4 @@
-//! What a subscriber wants to hear, and how much it will put up with.
+//! The filters and limits of a subscription.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -6,7 +6,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Cores, Number};
+use super::{Cores, Notice, Number};
 use crate::{Change, Core};
 
 /// The filters and limits of a subscription. A change must pass every filter that is set.
@@ -98,33 +98,54 @@ impl<V: Ord + Clone, N: Number> Options<V, N> {
         Self { max_clients: clients, ..self }
     }
 
-    /// Whether going from `old` to `new` is a change that the subscriber would tell from none.
-    pub(super) fn notices(&self, old: N, new: N) -> bool {
-        self.crossing.map_or(old != new, |k| (old < k) != (new < k))
+    pub(super) fn has_filters(&self) -> bool {
+        self.vertices.is_some() || self.keys.is_some() || self.crossing.is_some()
+    }
+
+    /// Whether going from `old` to `new` is a change to this subscriber.
+    pub(super) fn distinguishes(&self, old: N, new: N) -> bool {
+        match self.crossing {
+            Some(k) => (old < k) != (new < k),
+            None => old != new,
+        }
     }
 
     fn admits(&self, change: &Change<V, N>) -> bool {
-        self.notices(change.old, change.new)
+        self.distinguishes(change.old, change.new)
             && self.vertices.as_ref().is_none_or(|set| set.contains(&change.vertex))
             && self.keys.as_ref().is_none_or(|keys| keys.admit(&change.vertex))
     }
 
     /// The cores as changes from 0: all that pass the filters, and perhaps more.
     pub(super) fn snapshot<T: Ord + Clone>(&self, cores: &Cores<T, V, N>) -> Arc<[Change<V, N>]> {
-        let arrival = |(vertex, new): (&V, _)| Change { vertex: vertex.clone(), old: N::ZERO, new };
-        match (&self.vertices, self.crossing) {
-            (Some(vertices), _) => vertices.iter().map(|v| arrival((v, cores.core(v)))).collect(),
-            (None, Some(k)) => cores.k_core(k).map(arrival).collect(),
-            (None, None) => cores.snapshot(),
+        let from_zero = |vertex: &V, new| Change { vertex: vertex.clone(), old: N::ZERO, new };
+        if let Some(vertices) = &self.vertices {
+            vertices.iter().map(|vertex| from_zero(vertex, cores.core(vertex))).collect()
+        } else if let Some(k) = self.crossing {
+            cores.k_core(k).map(|(vertex, core)| from_zero(vertex, core)).collect()
+        } else {
+            cores.snapshot()
         }
     }
 
     /// The changes that pass the filters, still shared if there are no filters.
-    pub(super) fn select(&self, changes: &Arc<[Change<V, N>]>) -> Arc<[Change<V, N>]> {
-        if self.vertices.is_none() && self.keys.is_none() && self.crossing.is_none() {
+    pub(super) fn select_changes(&self, changes: &Arc<[Change<V, N>]>) -> Arc<[Change<V, N>]> {
+        if !self.has_filters() {
             return Arc::clone(changes);
         }
         changes.iter().filter(|change| self.admits(change)).cloned().collect()
+    }
+
+    /// The notice with only the changes that pass the filters, or `None` for an epoch without any.
+    pub(super) fn select<T: Clone>(&self, notice: &Notice<T, V, N>) -> Option<Notice<T, V, N>> {
+        let mut notice = notice.clone();
+        if let Notice::Epoch { changes, .. } | Notice::Merged { changes, .. } = &mut notice {
+            *changes = self.select_changes(changes);
+        }
+        match &notice {
+            Notice::Epoch { changes, .. } if changes.is_empty() => None,
+            _ => Some(notice),
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use timely::dataflow::operators::{Capability, CapabilitySet, Probe};
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::publisher::Attached;
+use super::feed::Attached;
 use super::{Failure, Feed, Notice, Number, Publisher};
 use crate::dataflow::alarm::Alarm;
 use crate::{Change, Core, CoreChange, Diff, Vertex};
@@ -62,21 +62,25 @@ fn operator<T: Timestamp + TotalOrder, V: Vertex + Sync, N: Number, R: Diff>(
     publisher: &Publisher<T, V, N>,
 ) -> ProbeHandle<T> {
     let scope = changes.scope();
-    let mut duty = Duty::new(publisher.0.clone(), scope.index());
+    let mut writer = FeedWriter::new(publisher.0.clone(), scope.index());
     let mut builder = OperatorBuilder::new("Publish".to_owned(), scope);
     let mut alarm = Alarm::new(scope.worker(), builder.operator_info().address);
     let mut input = builder.new_input(changes.inner, Exchange::new(|_| 0));
     let (_, published) = builder.new_output::<Vec<()>>();
 
     builder.build(|start| {
-        // Trails the input frontier, and so holds the probe back until the feed has been fed.
+        // This trails the input frontier, and so holds the probe back until the feed has been fed.
         let mut held = CapabilitySet::from(start);
         move |frontiers| {
             alarm.check();
-            input.for_each(|_, updates| updates.drain(..).for_each(|update| duty.accept(update)));
+            input.for_each(|_, updates| {
+                for (change, time, diff) in updates.drain(..) {
+                    writer.accept(change, time, diff);
+                }
+            });
             let frontier = frontiers[0].frontier();
             if held.first().map(Capability::time) != frontier.first() {
-                duty.advance(frontier.first());
+                writer.advance(frontier.first());
                 held.downgrade(frontier.iter());
             }
         }
@@ -121,49 +125,54 @@ where
     }
 }
 
-/// What one worker owes a feed. Dropping it before the input has closed fails the feed.
-struct Duty<T, V, N> {
+/// One worker's side of a feed. Dropping it before the input has closed fails the feed.
+struct FeedWriter<T, V, N> {
     feed: Feed<T, V, N>,
-    role: Attached,
-    waiting: BTreeMap<T, Vec<Change<V, N>>>,
-    done: bool,
+    is_worker_zero: bool,
+    /// The changes of the epochs that are not complete.
+    open_epochs: BTreeMap<T, Vec<Change<V, N>>>,
+    has_input_closed: bool,
 }
 
-impl<T: Timestamp, V: Vertex + Sync, N: Number> Duty<T, V, N> {
+impl<T: Timestamp, V: Vertex + Sync, N: Number> FeedWriter<T, V, N> {
     fn new(feed: Feed<T, V, N>, worker: usize) -> Self {
-        let role = if worker == 0 { Attached::Publishing } else { Attached::Watching };
-        let taken = feed.attach(role) >= Attached::Sending;
-        assert!(worker != 0 || !taken, "a feed has only one dataflow");
-        Self { feed, role, waiting: BTreeMap::new(), done: false }
+        let is_worker_zero = worker == 0;
+        if is_worker_zero {
+            let before = feed.attach(Attached::WorkerZero);
+            assert!(before < Attached::Owner, "a feed has only one dataflow");
+        } else {
+            feed.attach(Attached::OtherWorkers);
+        }
+        Self { feed, is_worker_zero, open_epochs: BTreeMap::new(), has_input_closed: false }
     }
 
-    fn accept(&mut self, (change, time, diff): (Change<V, N>, T, impl Diff)) {
+    fn accept(&mut self, change: Change<V, N>, time: T, diff: impl Diff) {
         assert_eq!(diff.widen(), 1, "a published change must be inserted once: {change:?}");
-        self.waiting.entry(time).or_default().push(change);
+        self.open_epochs.entry(time).or_default().push(change);
     }
 
+    /// Publishes the epochs before `frontier`, or all of them if the input has closed.
     fn advance(&mut self, frontier: Option<&T>) {
-        if self.role == Attached::Publishing {
-            let epochs = std::iter::from_fn(|| self.next_epoch(frontier)).collect();
-            self.feed.send(epochs, frontier.cloned());
+        if self.is_worker_zero {
+            let mut epochs = Vec::new();
+            while let Some(oldest) = self.open_epochs.first_entry()
+                && frontier.is_none_or(|frontier| oldest.key() < frontier)
+            {
+                let (time, changes) = oldest.remove_entry();
+                epochs.push(Notice::epoch(time, changes));
+            }
+            self.feed.send(&epochs, frontier);
         } else {
             // No frontier moves before worker 0 has built the dataflow.
             self.feed.fail_unless_published();
         }
-        self.done = frontier.is_none();
-    }
-
-    fn next_epoch(&mut self, frontier: Option<&T>) -> Option<Notice<T, V, N>> {
-        let first = self.waiting.first_entry();
-        let complete = first.filter(|epoch| frontier.is_none_or(|open| epoch.key() < open))?;
-        let (time, changes) = complete.remove_entry();
-        Some(Notice::epoch(time, changes))
+        self.has_input_closed = frontier.is_none();
     }
 }
 
-impl<T, V, N> Drop for Duty<T, V, N> {
+impl<T, V, N> Drop for FeedWriter<T, V, N> {
     fn drop(&mut self) {
-        if !self.done {
+        if !self.has_input_closed {
             self.feed.close(Err(Failure::Interrupted));
         }
     }

@@ -4,23 +4,40 @@ use std::fmt;
 
 use timely::progress::Timestamp;
 
-use super::{Failure, Feed, Notice, Number};
+use super::feed::Attached;
+use super::notice::Covered;
+use super::{Feed, Notice, Number};
 use crate::{Change, Core, Vertex};
 
-/// The dataflow's end of a [`feed`](super::feed()), for [`publish`](super::Publish::publish).
-pub struct Publisher<T, V, N = Core>(pub(super) Feed<T, V, N>);
-
-/// Who has been given a feed's publisher.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Attached {
-    Nobody,
-    /// Some workers, but not worker 0.
-    Watching,
-    /// No dataflow: its owner sends the epochs.
-    Sending,
-    /// Worker 0.
-    Publishing,
+/// Makes the two ends of a feed of core changes.
+///
+/// Move the publisher into the closure that the workers run. If it is then dropped unused, as when
+/// a worker panics before it has built its dataflow, the subscribers are told.
+pub fn feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V>, Feed<T, V>) {
+    let feed = Feed::new();
+    (Publisher(feed.clone()), feed)
 }
+
+/// Makes the two ends of a [`feed()`] whose numbers have 64 bits, for any [`Kind`](crate::Kind).
+///
+/// ```
+/// use differential_kcore::prelude::*;
+/// use differential_kcore::{Config, Kind, Subject, subscribe, timely};
+///
+/// let (publisher, feed) = subscribe::wide_feed();
+/// timely::example(move |scope| {
+///     let edges = scope.new_collection_from_raw([((1, 2), 0, 1i64 << 40)]).1;
+///     edges.kind_changes(Kind::Weighted, Config::new()).0.publish(&publisher);
+/// });
+/// assert_eq!(feed.cores().core(&Subject::Vertex(2)), 1 << 40);
+/// ```
+pub fn wide_feed<T: Timestamp, V: Vertex + Sync>() -> (Publisher<T, V, u64>, Feed<T, V, u64>) {
+    let feed = Feed::new();
+    (Publisher(feed.clone()), feed)
+}
+
+/// The dataflow's end of a [`feed()`], for [`publish`](super::Publish::publish).
+pub struct Publisher<T, V, N = Core>(pub(super) Feed<T, V, N>);
 
 impl<T: Timestamp, V: Vertex + Sync, N: Number> Publisher<T, V, N> {
     /// Publishes complete epochs without a dataflow, such as those of a bare engine.
@@ -50,31 +67,22 @@ impl<T: Timestamp, V: Vertex + Sync, N: Number> Publisher<T, V, N> {
         epochs: impl IntoIterator<Item = (T, Vec<Change<V, N>>)>,
         frontier: Option<T>,
     ) {
-        let before = self.0.attach(Attached::Sending);
-        assert!(before != Attached::Publishing, "a feed has only one source");
-        let (mut covered, mut notices) = (self.0.cores().covered, Vec::new());
+        let before = self.0.attach(Attached::Owner);
+        assert!(before != Attached::WorkerZero, "a feed has only one source");
+        let mut covered = self.0.cores().covered;
+        let mut notices = Vec::new();
         for (time, mut changes) in epochs {
             assert!(!covered.includes(&time), "the epoch at {time:?} is complete already");
+            covered = Covered::Through(time.clone());
             changes.retain(|change| change.old != change.new);
-            covered = super::notice::Covered::Through(time.clone());
-            notices.extend((!changes.is_empty()).then(|| Notice::epoch(time, changes)));
+            if !changes.is_empty() {
+                notices.push(Notice::epoch(time, changes));
+            }
         }
         if let Some(frontier) = &frontier {
             assert!(!covered.includes(frontier), "the epoch at {frontier:?} is complete already");
         }
-        self.0.send(notices, frontier);
-    }
-}
-
-impl<T, V, N> Feed<T, V, N> {
-    /// Call this once it is too late for worker 0 to attach.
-    pub(super) fn fail_unless_published(&self) {
-        match self.attach(Attached::Nobody) {
-            Attached::Nobody => self.close(Err(Failure::Unpublished)),
-            Attached::Watching => self.close(Err(Failure::Elsewhere)),
-            Attached::Sending => self.close(Err(Failure::Interrupted)),
-            Attached::Publishing => {}
-        }
+        self.0.send(&notices, frontier.as_ref());
     }
 }
 

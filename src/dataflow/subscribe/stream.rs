@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 
 use timely::progress::Timestamp;
 
-use super::mailbox::Wait;
+use super::log::Wait;
 use super::{Failure, Notice, Number, RecvError, Subscription};
 use crate::{Core, Vertex};
 

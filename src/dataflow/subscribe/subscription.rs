@@ -1,4 +1,4 @@
-//! The subscriber's end of a mailbox.
+//! Receiving notices, by blocking, polling or iterating.
 
 use std::fmt;
 use std::sync::{Arc, Weak};
@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use timely::progress::Timestamp;
 
-use super::mailbox::{Mailbox, Wait};
+use super::connection::Connection;
+use super::log::{Cursor, Wait};
 use super::notice::Covered;
-use super::tcp::Connection;
 use super::{Failure, Notice, Number, RecvError};
 use crate::{Core, Vertex};
 
@@ -46,19 +46,20 @@ use crate::{Core, Vertex};
 /// });
 /// ```
 pub struct Subscription<T, V, N = Core> {
-    mailbox: Arc<Mailbox<T, V, N>>,
+    cursor: Arc<Cursor<T, V, N>>,
     received: Covered<T>,
     /// Whether the iterator has yielded its failure.
     exhausted: bool,
+    /// Over TCP, dropping this hangs up.
     _connection: Option<Connection>,
 }
 
 /// Ends a [`Subscription`] from any thread. Dropping it does nothing.
-pub struct Closer<T, V, N = Core>(Weak<Mailbox<T, V, N>>);
+pub struct Closer<T, V, N = Core>(Weak<Cursor<T, V, N>>);
 
 impl<T: Timestamp, V: Vertex, N: Number> Subscription<T, V, N> {
-    pub(super) fn new(mailbox: Arc<Mailbox<T, V, N>>, connection: Option<Connection>) -> Self {
-        Self { mailbox, received: Covered::None, exhausted: false, _connection: connection }
+    pub(super) fn new(cursor: Arc<Cursor<T, V, N>>, connection: Option<Connection>) -> Self {
+        Self { cursor, received: Covered::None, exhausted: false, _connection: connection }
     }
 
     /// A handle with which another thread can end this subscription, and wake it if it waits.
@@ -74,7 +75,7 @@ impl<T: Timestamp, V: Vertex, N: Number> Subscription<T, V, N> {
     /// assert_eq!(reader.join().unwrap(), Err(Failure::Closed.into()));
     /// ```
     pub fn closer(&self) -> Closer<T, V, N> {
-        Closer(Arc::downgrade(&self.mailbox))
+        Closer(Arc::downgrade(&self.cursor))
     }
 
     /// Waits for the next notice.
@@ -112,7 +113,7 @@ impl<T: Timestamp, V: Vertex, N: Number> Subscription<T, V, N> {
     }
 
     pub(super) fn receive(&mut self, wait: Wait) -> Result<Notice<T, V, N>, RecvError> {
-        let result = self.mailbox.take(wait);
+        let result = self.cursor.next(wait);
         match &result {
             Ok(notice) => self.received = Covered::by(notice),
             Err(RecvError::Ended) => self.received = Covered::All,
@@ -151,8 +152,8 @@ impl<T, V, N> Closer<T, V, N> {
     ///
     /// One that has nothing left but its end or another failure keeps that.
     pub fn close(&self) {
-        if let Some(mailbox) = self.0.upgrade() {
-            mailbox.close();
+        if let Some(cursor) = self.0.upgrade() {
+            cursor.close();
         }
     }
 }

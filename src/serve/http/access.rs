@@ -12,7 +12,8 @@ use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::{Refusal, page};
+use super::page;
+use super::response::Refusal;
 
 /// The rules of a [`Listener`](super::Listener).
 ///
@@ -22,7 +23,7 @@ use super::{Refusal, page};
 #[must_use]
 pub struct Access {
     pub(super) token: Option<String>,
-    pub(super) open: bool,
+    pub(super) needs_no_token: bool,
     /// The names that `Host` may have beside those of loopback, or `None` for any.
     pub(super) hosts: Option<Vec<String>>,
     pub(super) origins: Vec<String>,
@@ -34,7 +35,7 @@ impl Default for Access {
     fn default() -> Self {
         Self {
             token: None,
-            open: false,
+            needs_no_token: false,
             hosts: Some(Vec::new()),
             origins: Vec::new(),
             max_connections: 4096,
@@ -56,7 +57,7 @@ impl Access {
 
     /// Allows any address without a token: whoever can reach it can read every name and core.
     pub fn no_token(self) -> Self {
-        Self { open: true, ..self }
+        Self { needs_no_token: true, ..self }
     }
 
     /// On loopback, also answers to this name in `Host`, such as that of a proxy.
@@ -83,24 +84,27 @@ impl Access {
         Self { patience, ..self }
     }
 
-    /// What is wrong with these rules, if anything is.
-    pub(super) fn fault(&self) -> Option<String> {
-        let is_token = |it: &String| !it.is_empty() && it.bytes().all(|b| b.is_ascii_graphic());
-        let is_origin = |it: &&String| {
-            let authority = it.split_once("://").map(|(_, rest)| rest.parse::<Authority>());
-            *it == "*" || matches!(authority, Some(Ok(_)))
-        };
-        let is_name = |it: &&String| it.parse::<Authority>().is_ok_and(|it| it.port().is_none());
-        if !self.token.iter().all(is_token) {
-            Some("a token is one word of visible ASCII characters".to_owned())
-        } else if let Some(origin) = self.origins.iter().find(|it| !is_origin(it)) {
-            Some(format!(
-                "an origin is * or like https://example.org, with no path: not {origin:?}"
-            ))
-        } else {
-            let host = self.hosts.iter().flatten().find(|it| !is_name(it))?;
-            Some(format!("a host is a name with no scheme or port: not {host:?}"))
+    /// Says what is wrong with these rules, if anything is.
+    pub(super) fn validate(&self) -> Result<(), String> {
+        if let Some(token) = &self.token
+            && (token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()))
+        {
+            return Err("a token is one word of visible ASCII characters".to_owned());
         }
+        for origin in &self.origins {
+            let authority = origin.split_once("://").map(|(_, rest)| rest.parse::<Authority>());
+            if origin != "*" && !matches!(authority, Some(Ok(_))) {
+                return Err(format!(
+                    "an origin is * or like https://example.org, with no path: not {origin:?}"
+                ));
+            }
+        }
+        for host in self.hosts.iter().flatten() {
+            if !host.parse::<Authority>().is_ok_and(|authority| authority.port().is_none()) {
+                return Err(format!("a host is a name with no scheme or port: not {host:?}"));
+            }
+        }
+        Ok(())
     }
 
     fn knows_host(&self, host: &[u8]) -> bool {
@@ -115,35 +119,42 @@ impl Access {
 
     fn has_token(&self, request: &Request) -> bool {
         let Some(token) = &self.token else { return true };
-        let given = request.headers().get(header::AUTHORIZATION).and_then(|it| it.to_str().ok());
-        let Some((scheme, given)) = given.and_then(|it| it.split_once(' ')) else { return false };
-        // The time that this takes does not tell how much of a guess was right.
-        let pairs = token.bytes().zip(given.trim().bytes());
-        let difference = pairs.fold(0, |sum, (a, b)| hint::black_box(sum | (a ^ b)));
-        scheme.eq_ignore_ascii_case("bearer")
-            && given.trim().len() == token.len()
-            && difference == 0
+        let header = request.headers().get(header::AUTHORIZATION);
+        let text = header.and_then(|value| value.to_str().ok()).unwrap_or_default();
+        let Some((scheme, given)) = text.split_once(' ') else { return false };
+        let given = given.trim();
+        // Every byte is compared, so that the time does not tell how much of a guess was right.
+        let mut difference = 0;
+        for (expected, actual) in token.bytes().zip(given.bytes()) {
+            difference = hint::black_box(difference | (expected ^ actual));
+        }
+        scheme.eq_ignore_ascii_case("bearer") && given.len() == token.len() && difference == 0
     }
 
     /// The value of `Access-Control-Allow-Origin` for `request`, if it gets one.
-    fn origin(&self, request: &Request) -> Option<HeaderValue> {
+    fn allowed_origin(&self, request: &Request) -> Option<HeaderValue> {
         let origin = request.headers().get(header::ORIGIN)?;
-        let is_it = |it: &String| *it == "*" || it.as_bytes().eq_ignore_ascii_case(origin.as_ref());
-        self.origins.iter().any(is_it).then(|| origin.clone())
+        let is_allowed = self.origins.iter().any(|allowed| {
+            allowed == "*" || allowed.as_bytes().eq_ignore_ascii_case(origin.as_bytes())
+        });
+        is_allowed.then(|| origin.clone())
     }
 }
 
 /// Passes on the requests that the rules allow.
 pub async fn check(State(access): State<Arc<Access>>, request: Request, next: Next) -> Response {
-    let refuse = |status, why: &str| Refusal(status, why.to_owned()).into_response();
-    let origin = access.origin(&request);
+    let refuse = |status, message: &str| Refusal::new(status, message).into_response();
+    let origin = access.allowed_origin(&request);
     let mut hosts = request.headers().get_all(header::HOST).iter().map(HeaderValue::as_bytes);
     let mut response = if !hosts.all(|host| access.knows_host(host)) {
         refuse(StatusCode::FORBIDDEN, "the Host header is not a name that this server answers to")
     } else if origin.is_some() && request.method() == Method::OPTIONS {
-        let headers = (header::ACCESS_CONTROL_ALLOW_HEADERS, "authorization, cache-control");
-        (StatusCode::NO_CONTENT, [headers, (header::ACCESS_CONTROL_ALLOW_METHODS, "GET")])
-            .into_response()
+        // A browser sends its preflight request without the token.
+        let headers = [
+            (header::ACCESS_CONTROL_ALLOW_HEADERS, "authorization, cache-control"),
+            (header::ACCESS_CONTROL_ALLOW_METHODS, "GET"),
+        ];
+        (StatusCode::NO_CONTENT, headers).into_response()
     } else if !access.has_token(&request) && !page::is_file(request.uri().path()) {
         refuse(StatusCode::UNAUTHORIZED, "this needs the header Authorization: Bearer TOKEN")
     } else if request.method().is_safe() && !request.body().is_end_stream() {
@@ -152,7 +163,9 @@ pub async fn check(State(access): State<Arc<Access>>, request: Request, next: Ne
         next.run(request).await
     };
     let headers = response.headers_mut();
-    headers.extend(origin.map(|origin| (header::ACCESS_CONTROL_ALLOW_ORIGIN, origin)));
+    if let Some(origin) = origin {
+        headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
+    }
     if !access.origins.is_empty() {
         headers.append(header::VARY, header::ORIGIN.into());
     }

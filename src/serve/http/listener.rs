@@ -18,11 +18,13 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Semaphore, watch};
 use tokio::time::{sleep, timeout};
 
+use super::access::{self, Access};
+use super::response::Refusal;
 use super::socket::Socket;
-use super::{Access, Refusal, access};
 
-/// The most bytes of a request's line and headers, and the time that they may take.
+/// The most bytes of a request's line and headers.
 const HEAD_BYTES: usize = 32 << 10;
+/// The longest time that they may take to arrive.
 const HEAD_TIME: Duration = Duration::from_secs(10);
 /// What the system may hold for one client. Left alone, that grows to megabytes.
 const SEND_BUFFER: usize = 128 << 10;
@@ -30,6 +32,8 @@ const SEND_BUFFER: usize = 128 << 10;
 const REFUSALS: usize = 32;
 /// How long a client has to read a refusal, or the rest of its answer at shutdown.
 const GRACE: Duration = Duration::from_secs(2);
+/// The most bytes that are read and discarded from a client that is hung up on.
+const DISCARDED_BYTES: u64 = 1 << 24;
 
 /// A bound socket that serves a router over HTTP/1.1, by the rules of an [`Access`].
 ///
@@ -64,13 +68,13 @@ impl Listener {
     /// `InvalidInput` if `access` is ill formed or does not allow the address, or what the system
     /// says if it cannot be bound.
     pub fn bind(address: SocketAddr, mut access: Access) -> io::Result<Self> {
-        let invalid = |why| Err(io::Error::new(io::ErrorKind::InvalidInput, why));
-        if let Some(fault) = access.fault() {
-            return invalid(fault);
-        } else if !address.ip().to_canonical().is_loopback() {
-            if access.token.is_none() && !access.open {
-                return invalid(format!("{address} is not loopback, and there is no token"));
+        let invalid = |message| io::Error::new(io::ErrorKind::InvalidInput, message);
+        access.validate().map_err(invalid)?;
+        if !address.ip().to_canonical().is_loopback() {
+            if access.token.is_none() && !access.needs_no_token {
+                return Err(invalid(format!("{address} is not loopback, and there is no token")));
             }
+            // Beyond loopback, the server cannot know the names by which it is reached.
             access.hosts = None;
         }
         let socket = socket2::Socket::new(Domain::for_address(address), Type::STREAM, None)?;
@@ -93,7 +97,8 @@ impl Listener {
     ///
     /// If the runtime cannot watch the socket.
     pub async fn serve(self, router: Router, shutdown: impl Future<Output = ()>) -> io::Result<()> {
-        let (socket, access) = (TcpListener::from_std(self.socket)?, Arc::new(self.access));
+        let socket = TcpListener::from_std(self.socket)?;
+        let access = Arc::new(self.access);
         let stop = watch::Sender::new(());
         select(pin!(accept(socket, router, access, &stop)), pin!(shutdown)).await;
         stop.send_replace(());
@@ -102,6 +107,7 @@ impl Listener {
     }
 }
 
+/// Gives each connection a task. It never returns, and is stopped by being dropped.
 async fn accept(
     socket: TcpListener,
     router: Router,
@@ -109,9 +115,7 @@ async fn accept(
     stop: &watch::Sender<()>,
 ) {
     let router = router
-        .fallback(async || {
-            Refusal(StatusCode::NOT_FOUND, "see /openapi.json for the routes".into())
-        })
+        .fallback(async || Refusal::new(StatusCode::NOT_FOUND, "see /openapi.json for the routes"))
         .layer(middleware::from_fn_with_state(Arc::clone(&access), access::check))
         .with_state(());
     let refusals = Arc::new(Semaphore::new(REFUSALS));
@@ -121,21 +125,23 @@ async fn accept(
             sleep(Duration::from_millis(10)).await;
             continue;
         };
-        // Each connection holds one receiver.
-        let most = access.max_connections;
-        if stop.receiver_count() < most {
-            tokio::spawn(converse(stream, router.clone(), access.patience, stop.subscribe()));
+        // Each connection holds one receiver, so their count is that of the connections.
+        if stop.receiver_count() < access.max_connections {
+            let router = router.clone();
+            tokio::spawn(serve_connection(stream, router, access.patience, stop.subscribe()));
         } else if let Ok(permit) = Arc::clone(&refusals).try_acquire_owned() {
-            let why = format!("all {most} connections are in use");
+            let message = format!("all {} connections are in use", access.max_connections);
+            let refusal = Refusal::new(StatusCode::SERVICE_UNAVAILABLE, message);
             tokio::spawn(async move {
-                part(stream, Some(Refusal(StatusCode::SERVICE_UNAVAILABLE, why))).await;
+                hang_up(stream, Some(refusal)).await;
                 drop(permit);
             });
         }
     }
 }
 
-async fn converse(
+/// Answers the requests of one client, until it leaves or stalls, or the server stops.
+async fn serve_connection(
     stream: TcpStream,
     router: Router,
     patience: Duration,
@@ -161,18 +167,27 @@ async fn converse(
         }
     };
     let parts = connection.into_parts();
-    let late = result.as_ref().is_err_and(hyper::Error::is_timeout) && !parts.read_buf.is_empty();
-    let why = format!("a request must arrive within {head_time:?}");
-    let refusal = late.then_some(Refusal(StatusCode::REQUEST_TIMEOUT, why));
-    part(parts.io.into_inner().stream, refusal).await;
+    // A connection that was only idle is closed in silence. One with half a request is told why.
+    let has_timed_out = result.as_ref().is_err_and(hyper::Error::is_timeout);
+    let mut refusal = None;
+    if has_timed_out && !parts.read_buf.is_empty() {
+        let message = format!("a request must arrive within {head_time:?}");
+        refusal = Some(Refusal::new(StatusCode::REQUEST_TIMEOUT, message));
+    }
+    hang_up(parts.io.into_inner().stream, refusal).await;
 }
 
-/// Hangs up. To close with bytes unread would reset the connection, and could lose the last answer.
-async fn part(mut stream: TcpStream, refusal: Option<Refusal>) {
-    let parting = async {
-        stream.write_all(refusal.map(|it| it.last_words()).unwrap_or_default().as_bytes()).await?;
+/// Sends `refusal`, if there is one, and closes the connection.
+///
+/// To close with bytes unread would reset the connection, and could lose the last answer. So what
+/// the client still sends is read and discarded first.
+async fn hang_up(mut stream: TcpStream, refusal: Option<Refusal>) {
+    let closing = async {
+        if let Some(refusal) = refusal {
+            stream.write_all(refusal.to_raw_response().as_bytes()).await?;
+        }
         stream.shutdown().await?;
-        tokio::io::copy(&mut stream.take(1 << 24), &mut tokio::io::sink()).await
+        tokio::io::copy(&mut stream.take(DISCARDED_BYTES), &mut tokio::io::sink()).await
     };
-    _ = timeout(GRACE, parting).await;
+    _ = timeout(GRACE, closing).await;
 }

@@ -5,9 +5,10 @@ use axum::extract::OriginalUri;
 use axum::response::Response;
 use axum::routing::get;
 
-use super::{JSON, reply};
+use super::response::{JSON, reply};
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
+/// The path, the content type and the text of each file.
 const FILES: [(&str, &str, &str); 9] = [
     ("/openapi.json", JSON, include_str!("../openapi.json")),
     ("/page/icon.svg", "image/svg+xml", include_str!("../page/icon.svg")),
@@ -21,20 +22,24 @@ const FILES: [(&str, &str, &str); 9] = [
 ];
 
 pub fn add_to<S: Clone + Send + Sync + 'static>(routes: Router<S>) -> Router<S> {
-    FILES.into_iter().fold(routes.route("/", get(index)), |routes, (path, kind, text)| {
-        routes.route(path, get(async move || reply(kind, text)))
-    })
+    let mut routes = routes.route("/", get(index));
+    for (path, content_type, text) in FILES {
+        routes = routes.route(path, get(async move || reply(content_type, text)));
+    }
+    routes
 }
 
 pub fn is_file(path: &str) -> bool {
-    path == "/" || FILES.iter().any(|file| file.0 == path)
+    path == "/" || FILES.iter().any(|&(file_path, ..)| file_path == path)
 }
 
 /// The page. Mounted at `/graph`, it has to be told that its files are under `graph/`.
 async fn index(OriginalUri(uri): OriginalUri) -> Response {
-    let mount = uri.path().rsplit('/').next().filter(|mount| !mount.is_empty());
-    let escaped = |mount: &str| mount.replace('&', "&amp;").replace('"', "&quot;");
-    let base = format!("<base href=\"./{}/\">", mount.map_or(".".to_owned(), escaped));
+    let folder = match uri.path().rsplit('/').next() {
+        None | Some("") => ".".to_owned(),
+        Some(last_segment) => last_segment.replace('&', "&amp;").replace('"', "&quot;"),
+    };
+    let base = format!("<base href=\"./{folder}/\">");
     let page = include_str!("../page/index.html").replacen("<base href=\"./\">", &base, 1);
     reply("text/html; charset=utf-8", page)
 }

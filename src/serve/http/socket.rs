@@ -12,7 +12,7 @@ use tokio::time::{Sleep, sleep};
 pub struct Socket {
     pub stream: TcpStream,
     patience: Duration,
-    /// Runs while a write is blocked.
+    /// This timer runs while a write is blocked.
     stall: Option<Pin<Box<Sleep>>>,
 }
 
@@ -52,11 +52,12 @@ impl AsyncWrite for Socket {
             return written;
         }
         let patience = self.patience;
-        ready!(self.stall.get_or_insert_with(|| Box::pin(sleep(patience))).as_mut().poll(context));
+        let stall = self.stall.get_or_insert_with(|| Box::pin(sleep(patience)));
+        ready!(stall.as_mut().poll(context));
         Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 
-    /// So that shared text is written from where it lies, and not copied for each client.
+    /// This makes hyper write shared text from where it lies, and not copy it for each client.
     fn is_write_vectored(&self) -> bool {
         true
     }

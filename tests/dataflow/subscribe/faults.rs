@@ -99,6 +99,24 @@ fn a_panic_in_hash_never_shows_half_an_epoch() {
 }
 
 #[test]
+fn a_panic_in_one_subscribers_merge_leaves_the_others_their_whole_epochs() {
+    let (mut publisher, feed) = subscribe::feed::<u64, Unlucky>();
+    let _merging = feed.subscribe_with(Options::new().backlog(0));
+    let patient = feed.subscribe();
+    let arrival = |v| vec![CoreChange { vertex: Unlucky(v), old: 0, new: 1 }];
+    publisher.send([(0, arrival(1))], Some(1));
+    let unlucky = move || publisher.send([(1, arrival(13))], Some(2));
+    assert!(catch_unwind(AssertUnwindSafe(unlucky)).is_err());
+    let expected = [
+        Ok(Notice::Epoch { time: 0, changes: arrival(1).into() }),
+        Ok(Notice::Epoch { time: 1, changes: arrival(13).into() }),
+        Ok(Notice::Progress { frontier: 2 }),
+        Err(Failure::Interrupted),
+    ];
+    assert_eq!(Vec::from_iter(patient), expected);
+}
+
+#[test]
 #[should_panic(expected = "two changes")]
 fn two_changes_of_one_vertex_are_refused() {
     Script::new().0.epoch([(1u32, 0, 1), (1, 1, 2)]);

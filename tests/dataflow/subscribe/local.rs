@@ -14,11 +14,13 @@ fn subscribers_of_every_kind_join_at_any_time_and_miss_nothing() {
         let (publisher, feed) = subscribe::feed();
         thread::scope(|scope| {
             for kind in 0..12 {
-                let (feed, history, mut pace) = (&feed, &history, feed.subscribe());
+                let feed = &feed;
+                let history = &history;
+                let mut pace = feed.subscribe();
                 scope.spawn(move || {
                     let mut rng = fastrand::Rng::with_seed(seed * 12 + kind);
-                    let (modulus, k) =
-                        (1 + kind as u32 % 2, (kind % 4 >= 2).then(|| rng.u32(1..5)));
+                    let modulus = 1 + kind as u32 % 2;
+                    let k = (kind % 4 >= 2).then(|| rng.u32(1..5));
                     let mut options =
                         Options::new().backlog([0, 20, usize::MAX][kind as usize / 4]);
                     if modulus > 1 {
@@ -71,6 +73,19 @@ fn a_merge_forgets_what_cancels_and_then_epochs_resume() {
     );
     script.epoch([(7u32, 0, 1)]);
     assert!(matches!(subscription.recv(), Ok(Notice::Epoch { time: 2000, .. })));
+}
+
+#[test]
+fn changes_that_a_filter_leaves_out_do_not_count_toward_the_backlog() {
+    let (mut script, feed) = Script::new();
+    let subscription = feed.subscribe_with(Options::new().vertices([7]).backlog(5));
+    for core in 0..5 {
+        script.epoch((0..100u32).map(|v| (v, core, core + 1)));
+    }
+    script.end();
+    let notices = Vec::from_iter(subscription.map(Result::unwrap));
+    let expected = Vec::from_iter((0..5).map(|core| vec![(7, core, core + 1)]));
+    assert_eq!(Vec::from_iter(notices[..5].iter().map(triples)), expected);
 }
 
 #[test]

@@ -11,9 +11,8 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 pub(crate) use shells::ShellSizes;
 use tree::Tree;
 
-use super::notice::Covered;
-use super::{Ending, Failure, Notice, lock};
-use crate::subscribe::Number;
+use super::notice::{Covered, Ending};
+use super::{Failure, Notice, Number, lock};
 use crate::{Change, Core};
 
 /// The cores after one complete epoch, from [`Feed::cores`](super::Feed::cores).
@@ -43,14 +42,23 @@ use crate::{Change, Core};
 pub struct Cores<T, V, N = Core> {
     index: Arc<Index<V, N>>,
     time: Option<T>,
+    /// The number of epochs that these cores take in, which is their position in the feed's log.
+    pub(crate) position: u64,
     pub(super) covered: Covered<T>,
     pub(super) ending: Option<Ending>,
 }
 
 /// The most vertices that a ranking sorts at a time.
-const SORTED: usize = 4096;
+const MAX_SORTED: usize = 4096;
 
 type Changes<V, N> = [Change<V, N>];
+
+/// Consecutive shells that a ranking lists with one walk over the tree.
+struct ShellGroup<N> {
+    lowest: N,
+    highest: N,
+    vertices: usize,
+}
 
 struct Index<V, N> {
     tree: Tree<V, N>,
@@ -114,7 +122,10 @@ impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
 
     /// The first time that is not complete, if that is known.
     pub(crate) fn frontier(&self) -> Option<&T> {
-        if let Covered::Before(frontier) = &self.covered { Some(frontier) } else { None }
+        match &self.covered {
+            Covered::Before(frontier) => Some(frontier),
+            _ => None,
+        }
     }
 
     /// The rest of [`k_core`](Self::k_core), for a reader that goes on from where it paused.
@@ -126,48 +137,78 @@ impl<T: Ord, V: Ord + Clone, N: Number> Cores<T, V, N> {
         self.index.tree.walk(k, after)
     }
 
-    /// The rest of [`highest`](Self::highest), likewise.
+    /// The rest of [`highest`](Self::highest), for a reader that paused after the vertex `last`.
     pub(crate) fn ranked_after<'a>(
         &'a self,
         last: Option<&'a (V, N)>,
     ) -> impl Iterator<Item = (&'a V, N)> {
-        let sizes = self.sizes();
-        let start = last.map_or(sizes.top().0, |last| last.1.into());
-        let mut above = start.checked_add(1).map_or(0, |higher| sizes.core_size(higher));
-        let next_lower = |&(core, _): &(u64, usize)| sizes.highest_up_to(core - 1);
-        let mut shells = std::iter::successors(sizes.highest_up_to(start), next_lower).peekable();
-        // A walk meets all the higher vertices too, so small shells share one.
-        let groups = std::iter::from_fn(move || {
-            let (most, mut size) = shells.next()?;
-            let mut least = most;
-            let room = above.min(SORTED);
-            while let Some((core, more)) = shells.next_if(|shell| size + shell.1 <= room) {
-                least = core;
-                size += more;
-            }
-            above += size;
-            Some((N::saturating(least), N::saturating(most), size))
-        });
-        groups.flat_map(move |(least, most, size)| {
-            let last = last.filter(|last| last.1 == most).map(|last| &last.0);
-            let members = self.k_core_after(least, last.filter(|_| least == most));
-            let is_due =
-                move |&(v, core): &(&V, N)| core < most || (core == most && Some(v) > last);
-            let mut members = members.filter(is_due).take(size);
-            let mut sorted = Vec::new();
-            if least < most {
-                sorted.extend(&mut members);
-                sorted.sort_by_key(|member| Reverse(member.1));
-            }
-            sorted.into_iter().chain(members)
+        let start = match last {
+            Some(&(_, core)) => core.into(),
+            None => self.sizes().top().0,
+        };
+        self.shell_groups(start).flat_map(move |group| {
+            let paused_in_group = last.filter(|(_, core)| *core == group.highest);
+            self.ranked_in(group, paused_in_group.map(|(vertex, _)| vertex))
         })
+    }
+
+    /// The shells from the core `start` downward, in groups.
+    ///
+    /// A walk for one shell meets all vertices of the higher shells too. So small shells share a
+    /// walk, as long as they have no more vertices than it has to pass over anyway.
+    fn shell_groups(&self, start: u64) -> impl Iterator<Item = ShellGroup<N>> {
+        let sizes = self.sizes();
+        let mut vertices_above = start.checked_add(1).map_or(0, |above| sizes.core_size(above));
+        let mut next_shell = sizes.highest_up_to(start);
+        std::iter::from_fn(move || {
+            let (highest, mut vertices) = next_shell?;
+            let mut lowest = highest;
+            let room = vertices_above.min(MAX_SORTED);
+            loop {
+                next_shell = sizes.highest_up_to(lowest - 1);
+                match next_shell {
+                    Some((core, size)) if vertices + size <= room => {
+                        lowest = core;
+                        vertices += size;
+                    }
+                    _ => break,
+                }
+            }
+            vertices_above += vertices;
+            let lowest = N::saturating(lowest);
+            let highest = N::saturating(highest);
+            Some(ShellGroup { lowest, highest, vertices })
+        })
+    }
+
+    /// The vertices of `group` by rank, but for those of its highest shell up to the vertex `last`.
+    fn ranked_in<'a>(
+        &'a self,
+        group: ShellGroup<N>,
+        last: Option<&'a V>,
+    ) -> impl Iterator<Item = (&'a V, N)> {
+        let ShellGroup { lowest, highest, vertices } = group;
+        let is_one_shell = lowest == highest;
+        // Lower shells may have members before `last`, so only the walk for one shell can skip.
+        let walk = self.k_core_after(lowest, if is_one_shell { last } else { None });
+        let is_wanted = move |&(vertex, core): &(&V, N)| {
+            core < highest || (core == highest && last.is_none_or(|last| vertex > last))
+        };
+        let mut members = walk.filter(is_wanted).take(vertices);
+        // One shell is in order as it comes, and may be too large to collect.
+        let mut sorted = Vec::new();
+        if !is_one_shell {
+            sorted.extend(&mut members);
+            sorted.sort_by_key(|&(_, core)| Reverse(core));
+        }
+        sorted.into_iter().chain(members)
     }
 }
 
 impl<T, V, N> Cores<T, V, N> {
     pub(crate) fn empty() -> Self {
-        let index = Index::new(Tree::empty(), ShellSizes::default());
-        Self { index: Arc::new(index), time: None, covered: Covered::None, ending: None }
+        let index = Arc::new(Index::new(Tree::empty(), ShellSizes::default()));
+        Self { index, time: None, position: 0, covered: Covered::None, ending: None }
     }
 }
 
@@ -175,23 +216,25 @@ impl<T: Ord + Clone, V: Ord + Clone, N: Number> Cores<T, V, N> {
     /// Every core as a change from 0. Those who ask at one time share the answer.
     pub(super) fn snapshot(&self) -> Arc<[Change<V, N>]> {
         let mut shared = lock(&self.index.snapshot);
-        shared.as_ref().and_then(Weak::upgrade).unwrap_or_else(|| {
-            let arrival = |(v, new): (&V, _)| Change { vertex: v.clone(), old: N::ZERO, new };
-            let snapshot = self.k_core(N::ZERO).map(arrival).collect();
-            *shared = Some(Arc::downgrade(&snapshot));
-            snapshot
-        })
+        if let Some(snapshot) = shared.as_ref().and_then(Weak::upgrade) {
+            return snapshot;
+        }
+        let from_zero =
+            |(vertex, new): (&V, N)| Change { vertex: vertex.clone(), old: N::ZERO, new };
+        let snapshot = self.k_core(N::ZERO).map(from_zero).collect();
+        *shared = Some(Arc::downgrade(&snapshot));
+        snapshot
     }
 
-    /// Moves this copy on by one notice. Its clones stay as they are.
-    pub(super) fn apply(&mut self, notice: &Notice<T, V, N>) {
-        self.covered = Covered::by(notice);
-        let Some(time) = notice.time() else { return };
-        self.time = Some(time.clone());
+    /// Moves this copy on by one epoch. Its clones stay as they are.
+    pub(super) fn apply(&mut self, epoch: &Notice<T, V, N>) {
+        self.covered = Covered::by(epoch);
+        self.time = epoch.time().cloned();
+        self.position += 1;
         let Index { tree, sizes, shells, snapshot } = Arc::make_mut(&mut self.index);
         *shells = OnceLock::new();
         *snapshot = Mutex::new(None);
-        tree.apply(notice.changes(), &mut |old, new| sizes.shift(old.into(), new.into()));
+        tree.apply(epoch.changes(), &mut |old, new| sizes.shift(old.into(), new.into()));
     }
 }
 
@@ -209,7 +252,9 @@ impl<V: Clone, N: Clone> Clone for Index<V, N> {
 
 impl<T: fmt::Debug, V, N: fmt::Debug> fmt::Debug for Cores<T, V, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (time, shells) = (&self.time, &self.index.sizes);
-        f.debug_struct("Cores").field("time", time).field("shells", shells).finish_non_exhaustive()
+        f.debug_struct("Cores")
+            .field("time", &self.time)
+            .field("shells", &self.index.sizes)
+            .finish_non_exhaustive()
     }
 }

@@ -42,7 +42,10 @@ impl ShellSizes {
     /// If the shell that it leaves is empty.
     pub fn shift(&mut self, old: u64, new: u64) {
         if new > 0 {
-            self.shells += usize::from(self.root.add(new) == 1);
+            let size = self.root.add(new);
+            if size == 1 {
+                self.shells += 1;
+            }
             if self.root.entries.len() > WIDTH {
                 let full = std::mem::take(&mut self.root);
                 self.root = Node { entries: vec![full.as_entry()], children: vec![Arc::new(full)] };
@@ -51,7 +54,9 @@ impl ShellSizes {
         }
         if old > 0 {
             let left = self.root.remove(old).expect("a vertex leaves a shell that is empty");
-            self.shells -= usize::from(left == 0);
+            if left == 0 {
+                self.shells -= 1;
+            }
             while self.root.children.len() == 1 {
                 self.root = Arc::unwrap_or_clone(self.root.children.remove(0));
             }
@@ -110,11 +115,13 @@ impl Node {
     /// Adds a vertex, and gives the new size of its shell. The caller splits a node that is too wide.
     fn add(&mut self, core: u64) -> usize {
         if self.is_leaf() {
-            let found = self.entries.binary_search_by_key(&core, |entry| entry.core);
-            let index = found.unwrap_or_else(|index| {
-                self.entries.insert(index, Entry { core, vertices: 0 });
-                index
-            });
+            let index = match self.entries.binary_search_by_key(&core, |entry| entry.core) {
+                Ok(index) => index,
+                Err(index) => {
+                    self.entries.insert(index, Entry { core, vertices: 0 });
+                    index
+                }
+            };
             self.entries[index].vertices += 1;
             return self.entries[index].vertices;
         }
@@ -169,6 +176,7 @@ impl Node {
 
     fn core_size(&self, k: u64) -> usize {
         let below = self.entries.partition_point(|entry| entry.core < k);
+        // The last child that starts below k may have shells on both sides of it.
         let straddling = below.checked_sub(1).and_then(|index| self.children.get(index));
         vertices_in(&self.entries[below..]) + straddling.map_or(0, |child| child.core_size(k))
     }
@@ -218,8 +226,9 @@ mod tests {
                 let removals = *rng.choice(&[0.0, 0.3, 1.0]).unwrap();
                 for _ in 0..rng.usize(..1500) {
                     let new = if rng.f32() < removals { 0 } else { lowest + rng.u64(..span) };
-                    let old = std::mem::replace(&mut cores[rng.usize(..200)], new);
-                    sizes.shift(old, new);
+                    let vertex = rng.usize(..200);
+                    sizes.shift(cores[vertex], new);
+                    cores[vertex] = new;
                 }
                 versions.push((sizes.clone(), cores.clone()));
             }

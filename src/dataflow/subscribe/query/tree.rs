@@ -9,8 +9,10 @@ use std::sync::Arc;
 use crate::Change;
 use crate::subscribe::Number;
 
-/// The most entries of a node. One with less than a quarter of that joins a neighbor.
+/// The most entries of a node.
 const WIDTH: usize = if cfg!(test) { 8 } else { 32 };
+/// A node with fewer entries joins a neighbor.
+const MIN_WIDTH: usize = WIDTH / 4;
 
 #[derive(Clone)]
 pub struct Tree<V, N>(Arc<Node<V, N>>);
@@ -18,7 +20,7 @@ pub struct Tree<V, N>(Arc<Node<V, N>>);
 /// A leaf has vertices and their cores. A branch has each child's first vertex and highest core.
 #[derive(Clone)]
 struct Node<V, N> {
-    /// Shared apart from the rest, since most changes add and remove no vertex.
+    /// These are shared apart from the rest, since most changes add and remove no vertex.
     vertices: Arc<[V]>,
     cores: Vec<N>,
     children: Vec<Tree<V, N>>,
@@ -65,8 +67,9 @@ impl<V: Ord + Clone, N: Number> Tree<V, N> {
         k: N,
         after: Option<&V>,
     ) -> impl Iterator<Item = (&'a V, N)> + use<'a, V, N> {
-        // Each node on the way down, with the first of its entries that is still to come.
-        let (mut path, mut below) = (Vec::new(), Some(self));
+        // This has each node on the way down, with the first of its entries that is still to come.
+        let mut path = Vec::new();
+        let mut below = Some(self);
         while let Some(Self(node)) = below {
             let passed = after.map_or(0, |after| node.up_to(after));
             path.push((&**node, passed));
@@ -93,8 +96,9 @@ impl<V: Ord + Clone, N: Number> Tree<V, N> {
     /// new core of each. The old is the tree's own, since a feed may get only some of the changes.
     pub fn apply(&mut self, changes: &[Change<V, N>], moved: &mut impl FnMut(N, N)) {
         self.descend(changes, moved);
+        // A root that is too wide is split under a new root, and one with a lone child gives way.
         while self.width() > WIDTH {
-            *self = Self::over(vec![self.clone()]);
+            *self = Self::branch_over(vec![self.clone()]);
         }
         while let [only] = &self.0.children[..] {
             *self = only.clone();
@@ -107,54 +111,72 @@ impl<V: Ord + Clone, N: Number> Tree<V, N> {
         if node.children.is_empty() {
             return node.edit_leaf(changes, moved);
         }
-        let mut regular = true;
+        let mut needs_rebuild = false;
         while let Some(first) = changes.first() {
             let index = node.up_to(&first.vertex).saturating_sub(1);
             let count = match node.vertices.get(index + 1) {
                 Some(next) => changes.partition_point(|change| change.vertex < *next),
                 None => changes.len(),
             };
+            // Taking at least one ends the loop even if the vertices' order is inconsistent.
             let (own, later) = changes.split_at(count.max(1));
             let child = &mut node.children[index];
             child.descend(own, moved);
             node.cores[index] = child.highest();
-            regular &= (WIDTH / 4..=WIDTH).contains(&child.width())
+            let still_fits = (MIN_WIDTH..=WIDTH).contains(&child.width())
                 && child.0.vertices[0] == node.vertices[index];
+            if !still_fits {
+                needs_rebuild = true;
+            }
             changes = later;
         }
-        if !regular {
-            *self = Self::over(std::mem::take(&mut node.children));
+        if needs_rebuild {
+            *self = Self::branch_over(std::mem::take(&mut node.children));
         }
     }
 
     /// A branch over `nodes`, of which the narrow are joined and the wide are split.
-    fn over(nodes: Vec<Self>) -> Self {
+    fn branch_over(nodes: Vec<Self>) -> Self {
         let mut children = Vec::<Self>::with_capacity(nodes.len());
         for mut node in nodes.into_iter().filter(|node| node.width() > 0) {
-            if let Some(last) = children.pop_if(|last| last.width().min(node.width()) < WIDTH / 4) {
-                let (a, b) = (&*last.0, &*node.0);
-                node = Self::new(
-                    a.vertices.iter().chain(&*b.vertices).cloned().collect(),
-                    [&a.cores[..], &b.cores].concat(),
-                    [&a.children[..], &b.children].concat(),
-                );
+            let is_either_narrow = |last: &mut Self| last.width().min(node.width()) < MIN_WIDTH;
+            if let Some(last) = children.pop_if(is_either_narrow) {
+                node = last.joined_with(&node);
             }
-            let (width, parts) = (node.width(), node.width().div_ceil(WIDTH));
-            if parts == 1 {
+            if node.width() <= WIDTH {
                 children.push(node);
-                continue;
+            } else {
+                children.extend(node.split());
             }
-            let start = |part: usize| part * (width / parts) + part.min(width % parts);
-            children.extend((0..parts).map(|part| start(part)..start(part + 1)).map(|range| {
-                Self::new(
-                    node.0.vertices[range.clone()].into(),
-                    node.0.cores[range.clone()].into(),
-                    node.0.children.get(range).unwrap_or_default().into(),
-                )
-            }));
         }
         let vertices = children.iter().map(|child| child.0.vertices[0].clone()).collect();
-        Self::new(vertices, children.iter().map(Self::highest).collect(), children)
+        let cores = children.iter().map(Self::highest).collect();
+        Self::new(vertices, cores, children)
+    }
+
+    /// One node with the entries of this one and then those of `next`.
+    fn joined_with(&self, next: &Self) -> Self {
+        Self::new(
+            self.0.vertices.iter().chain(&*next.0.vertices).cloned().collect(),
+            [&self.0.cores[..], &next.0.cores].concat(),
+            [&self.0.children[..], &next.0.children].concat(),
+        )
+    }
+
+    /// The fewest nodes that can hold the entries of this one. Their widths differ by one at most.
+    fn split(&self) -> impl Iterator<Item = Self> {
+        let parts = self.width().div_ceil(WIDTH);
+        let least_width = self.width() / parts;
+        let wider_parts = self.width() % parts;
+        let start_of = move |part: usize| part * least_width + part.min(wider_parts);
+        (0..parts).map(move |part| {
+            let range = start_of(part)..start_of(part + 1);
+            Self::new(
+                self.0.vertices[range.clone()].into(),
+                self.0.cores[range.clone()].into(),
+                self.0.children.get(range).unwrap_or_default().into(),
+            )
+        })
     }
 }
 
@@ -167,27 +189,38 @@ impl<V: Ord + Clone, N: Number> Node<V, N> {
         self.vertices.partition_point(|first| first.borrow() <= vertex)
     }
 
+    /// Applies `changes` to a leaf, and leaves it at any width.
     fn edit_leaf(&mut self, mut changes: &[Change<V, N>], moved: &mut impl FnMut(N, N)) {
+        // As long as no vertex comes or goes, the list of vertices can stay shared.
         while let [change, later @ ..] = changes
             && change.new > N::ZERO
             && let Ok(index) = self.vertices.binary_search(&change.vertex)
         {
-            moved(std::mem::replace(&mut self.cores[index], change.new), change.new);
+            let old = self.cores[index];
+            self.cores[index] = change.new;
+            moved(old, change.new);
             changes = later;
         }
         if changes.is_empty() {
             return;
         }
+
+        // The other changes are merged with the old entries, as both are in vertex order.
         let mut entries = Vec::with_capacity(self.cores.len() + changes.len());
-        let mut old = self.vertices.iter().zip(self.cores.iter().copied()).peekable();
-        for Change { vertex, new, .. } in changes {
-            entries.extend(std::iter::from_fn(|| old.next_if(|entry| entry.0 < vertex)));
-            moved(old.next_if(|entry| entry.0 == vertex).map_or(N::ZERO, |entry| entry.1), *new);
-            entries.extend((*new > N::ZERO).then_some((vertex, *new)));
+        let mut old_entries = self.vertices.iter().zip(self.cores.iter().copied()).peekable();
+        for change in changes {
+            while let Some(entry) = old_entries.next_if(|&(vertex, _)| *vertex < change.vertex) {
+                entries.push(entry);
+            }
+            let replaced = old_entries.next_if(|&(vertex, _)| *vertex == change.vertex);
+            moved(replaced.map_or(N::ZERO, |(_, core)| core), change.new);
+            if change.new > N::ZERO {
+                entries.push((&change.vertex, change.new));
+            }
         }
-        entries.extend(old);
-        self.cores = entries.iter().map(|entry| entry.1).collect();
-        self.vertices = entries.iter().map(|entry| entry.0.clone()).collect();
+        entries.extend(old_entries);
+        self.cores = entries.iter().map(|&(_, core)| core).collect();
+        self.vertices = entries.iter().map(|&(vertex, _)| vertex.clone()).collect();
     }
 }
 
@@ -201,23 +234,31 @@ mod tests {
     /// Checks the shape, and gives the depth.
     fn depth(tree: &Tree<u32, u32>) -> usize {
         assert!(tree.width() <= WIDTH);
-        let depths = tree.0.children.iter().enumerate().map(|(index, child)| {
+        let mut depths = Vec::new();
+        for (index, child) in tree.0.children.iter().enumerate() {
             assert_eq!(tree.0.vertices[index], child.0.vertices[0]);
             assert_eq!(tree.0.cores[index], child.highest());
-            depth(child)
-        });
-        depths.reduce(|a, b| if a == b { a } else { panic!("uneven") }).map_or(0, |depth| depth + 1)
+            depths.push(depth(child));
+        }
+        assert!(depths.iter().all(|&depth| depth == depths[0]), "the leaves are uneven");
+        depths.first().map_or(0, |depth| depth + 1)
     }
 
     #[test]
     fn every_version_stays_what_a_plain_map_was() {
         for seed in 0..40 {
             let mut rng = fastrand::Rng::with_seed(seed);
-            let (mut tree, mut map, mut versions) = (Tree::empty(), BTreeMap::new(), Vec::new());
+            let mut tree = Tree::empty();
+            let mut map = BTreeMap::new();
+            let mut versions = Vec::new();
             for _ in 0..60 {
-                let (from, span) = (rng.u32(..1500), *rng.choice(&[1, 9, 200, 2000]).unwrap());
-                let (density, removals) = (rng.f32() * 2.0, rng.f32() * 1.5);
-                let (mut changes, mut expected, mut moves) = (Vec::new(), Vec::new(), Vec::new());
+                let from = rng.u32(..1500);
+                let span = *rng.choice(&[1, 9, 200, 2000]).unwrap();
+                let density = rng.f32() * 2.0;
+                let removals = rng.f32() * 1.5;
+                let mut changes = Vec::new();
+                let mut expected = Vec::new();
+                let mut moves = Vec::new();
                 for vertex in from.saturating_sub(span)..from + span {
                     if rng.f32() < density {
                         let new = if rng.f32() < removals { 0 } else { rng.u32(1..9) };
@@ -230,10 +271,13 @@ mod tests {
                 tree.apply(&changes, &mut |old, new| moves.push((old, new)));
                 assert_eq!(moves, expected, "seed {seed}");
                 assert!(depth(&tree) <= map.len().max(1).ilog2() as usize + 1, "seed {seed}");
-                versions.extend(rng.bool().then(|| (tree.clone(), map.clone())));
+                if rng.bool() {
+                    versions.push((tree.clone(), map.clone()));
+                }
             }
             for (tree, map) in versions {
-                let (k, after) = (rng.u32(..10), rng.bool().then(|| rng.u32(..2000)));
+                let k = rng.u32(..10);
+                let after = rng.bool().then(|| rng.u32(..2000));
                 let members = map.iter().filter(|&(&v, &core)| core >= k && Some(v) > after);
                 assert!(tree.walk(k, after.as_ref()).eq(members.map(|(v, &core)| (v, core))));
                 assert!((0..2000).all(|v| tree.core(&v) == map.get(&v).copied().unwrap_or(0)));

@@ -2,14 +2,17 @@
 
 use std::io::{self, BufReader, ErrorKind};
 use std::net::{TcpStream, ToSocketAddrs};
+use std::sync::Arc;
 use std::time::Duration;
 
 use timely::progress::Timestamp;
 
-use super::Connection;
 use super::decode::Decoder;
 use crate::Vertex;
-use crate::subscribe::{Failure, Number, Options, Subscription, mailbox};
+use crate::subscribe::connection::Connection;
+use crate::subscribe::log::{Cursor, Log, Overflow};
+use crate::subscribe::notice::Ending;
+use crate::subscribe::{Failure, Notice, Number, Options, Subscription};
 
 impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V> {
     /// Subscribes to every change of the [`Server`](super::Server) at `address`.
@@ -48,41 +51,77 @@ impl<T: Timestamp, V: Vertex + Sync> Subscription<T, V, u64> {
 
 impl<T: Timestamp, V: Vertex + Sync, N: Number> Subscription<T, V, N> {
     fn open(address: impl ToSocketAddrs, options: Options<V, N>) -> io::Result<Self> {
-        let socket = dial(address, options.patience)?;
-        let max_notice_bytes = options.max_notice_bytes;
-        let (sender, mailbox) = mailbox::new(options);
+        let socket = connect_to_any(address, options.patience)?;
+        await_first_byte(&socket, options.patience)?;
+
+        let log = Log::new(options.clone());
+        let cursor = Arc::new(log.cursor(options.backlog, Overflow::Merge));
+        let writer = LogWriter { log, cursor: Arc::clone(&cursor) };
         let connection = Connection::spawn(socket, move |socket| {
-            let mut decoder = Decoder::new(BufReader::new(socket), max_notice_bytes);
-            sender.close(loop {
-                match decoder.notice() {
-                    Ok(_) if !sender.has_reader() => break Err(Failure::Closed),
-                    Ok(Some(notice)) => sender.send(&[notice]),
-                    Ok(None) => break Ok(()),
-                    Err(failure) => break Err(failure),
-                }
-            });
+            let decoder = Decoder::new(BufReader::new(socket), options.max_notice_bytes);
+            let ending = writer.copy_from(decoder);
+            writer.log.end(ending);
         })?;
-        Ok(Self::new(mailbox, Some(connection)))
+        Ok(Self::new(cursor, Some(connection)))
     }
 }
 
-/// Connects, and waits for the first byte, which a server sends once it has subscribed.
-fn dial(address: impl ToSocketAddrs, patience: Duration) -> io::Result<TcpStream> {
-    let mut socket = Err(io::Error::new(ErrorKind::InvalidInput, "the name has no address"));
-    for address in address.to_socket_addrs()? {
-        socket = socket.or_else(|_| TcpStream::connect_timeout(&address, patience));
+/// The thread's side of a client's log. If the thread panics, dropping this fails the log.
+struct LogWriter<T, V, N> {
+    log: Arc<Log<T, V, N>>,
+    cursor: Arc<Cursor<T, V, N>>,
+}
+
+impl<T: Timestamp, V: Vertex, N: Number> LogWriter<T, V, N> {
+    /// Appends notices until the stream stops or the subscription is closed.
+    fn copy_from(&self, mut decoder: Decoder<T, impl io::Read>) -> Ending {
+        while let Some(notice) = decoder.notice()? {
+            if !self.log.has_cursors() {
+                return Err(Failure::Closed);
+            }
+            match notice {
+                Notice::Snapshot { time, changes } => self.cursor.set_snapshot(time, &changes),
+                Notice::Progress { frontier } => self.log.append(&[], Some(&frontier)),
+                epochs => self.log.append(&[epochs], None),
+            }
+        }
+        Ok(())
     }
-    let socket = socket?;
+}
+
+impl<T, V, N> Drop for LogWriter<T, V, N> {
+    fn drop(&mut self) {
+        self.log.end(Err(Failure::Interrupted));
+    }
+}
+
+/// Connects to the first address that accepts, or gives the error of the last.
+fn connect_to_any(addresses: impl ToSocketAddrs, patience: Duration) -> io::Result<TcpStream> {
+    let mut last_error = io::Error::new(ErrorKind::InvalidInput, "the name has no address");
+    for address in addresses.to_socket_addrs()? {
+        match TcpStream::connect_timeout(&address, patience) {
+            Ok(socket) => return Ok(socket),
+            Err(error) => last_error = error,
+        }
+    }
+    Err(last_error)
+}
+
+/// A server sends its first byte once it has subscribed, so no later epoch is in the snapshot.
+fn await_first_byte(socket: &TcpStream, patience: Duration) -> io::Result<()> {
     socket.set_read_timeout(Some(patience))?;
     loop {
-        return match socket.peek(&mut [0]) {
+        match socket.peek(&mut [0]) {
             Ok(0) => {
-                Err(io::Error::new(ErrorKind::ConnectionRefused, "the server is full or gone"))
+                let reason = "the server is full or gone";
+                return Err(io::Error::new(ErrorKind::ConnectionRefused, reason));
             }
-            Ok(_) => Ok(socket),
-            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-            Err(error) if error.kind() == ErrorKind::WouldBlock => Err(ErrorKind::TimedOut.into()),
-            Err(error) => Err(error),
-        };
+            Ok(_) => return Ok(()),
+            Err(error) => match error.kind() {
+                ErrorKind::Interrupted => {}
+                ErrorKind::WouldBlock => return Err(ErrorKind::TimedOut.into()),
+                _ => return Err(error),
+            },
+        }
     }
 }

@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, Read};
 use bincode::Options as _;
 use timely::progress::Timestamp;
 
-use super::{Frame, layout};
+use super::frame::{Frame, layout};
 use crate::subscribe::{Failure, Notice, Number};
 use crate::{Change, Vertex};
 
@@ -30,34 +30,46 @@ pub struct Decoder<T, R> {
     capability: T,
     last_epoch: Option<T>,
     /// Whether a `Progress` has been read, after which no message is a snapshot.
-    opened: bool,
+    has_progressed: bool,
 }
 
 impl<T: Timestamp, R: Read> Decoder<T, R> {
     pub fn new(reader: R, max_notice_bytes: u64) -> Self {
-        let (frame, capability) = (Vec::new(), T::minimum());
-        Self { reader, max_notice_bytes, frame, capability, last_epoch: None, opened: false }
+        Self {
+            reader,
+            max_notice_bytes,
+            frame: Vec::new(),
+            capability: T::minimum(),
+            last_epoch: None,
+            has_progressed: false,
+        }
     }
 
     /// The next notice, or `None` at the end of the stream.
     pub fn notice<V: Vertex, N: Number>(&mut self) -> Result<Option<Notice<T, V, N>>, Failure> {
-        let (mut partial, mut allowance) = (None, self.max_notice_bytes);
+        let mut partial = None;
+        let mut allowance = self.max_notice_bytes;
         loop {
             let counts = match self.frame(&mut allowance)? {
                 Frame::Progress(counts) => counts,
                 Frame::Messages { stamp_len, stamp, records } => {
                     require(stamp_len == 1, "a message does not have exactly one time")?;
-                    partial.get_or_insert_with(|| Partial::new(&stamp)).extend(&stamp, records)?;
+                    let partial = partial.get_or_insert_with(|| Partial::new(&stamp));
+                    partial.extend(&stamp, records)?;
                     continue;
                 }
             };
-            let snapshot = !std::mem::replace(&mut self.opened, true);
+            let is_snapshot = !self.has_progressed;
+            self.has_progressed = true;
             match (&counts[..], partial.take()) {
+                // This is a heartbeat.
                 ([], None) => allowance = self.max_notice_bytes,
+                // The capability is dropped, which ends the stream.
                 ([(old, -1)], None) if *old == self.capability => return Ok(None),
+                // The capability moves on, which completes the messages, if there were any.
                 ([(new, 1), (old, -1)], partial) if *old == self.capability && old <= new => {
                     let notice = match partial {
-                        Some(partial) => self.complete(partial, new.clone(), snapshot)?,
+                        Some(partial) => self.complete(partial, new.clone(), is_snapshot)?,
                         None => {
                             require(old < new, "time stands still")?;
                             Notice::Progress { frontier: new.clone() }
@@ -71,16 +83,20 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
         }
     }
 
+    /// Makes a notice of the messages that a `Progress` to `time` has followed.
     fn complete<V, N: Number>(
         &mut self,
-        Partial { first, time: claimed, changes }: Partial<T, V, N>,
+        partial: Partial<T, V, N>,
         time: T,
-        snapshot: bool,
+        is_snapshot: bool,
     ) -> Result<Notice<T, V, N>, Failure> {
-        let fresh = self.last_epoch.replace(time.clone()).is_none_or(|last| last < first);
-        require(fresh && self.capability <= first, "an epoch comes after its time")?;
-        require(first <= time && claimed.is_none_or(|t| t == time), "a notice has two times")?;
-        if snapshot {
+        let Partial { first, time: records_time, changes } = partial;
+        let is_new = self.last_epoch.as_ref().is_none_or(|last| *last < first);
+        require(is_new && self.capability <= first, "an epoch comes after its time")?;
+        let records_agree = records_time.is_none_or(|records_time| records_time == time);
+        require(first <= time && records_agree, "a notice has two times")?;
+        self.last_epoch = Some(time.clone());
+        if is_snapshot {
             require(changes.iter().all(|change| change.old == N::ZERO), "a snapshot has a past")?;
             Ok(Notice::Snapshot { time, changes: changes.into() })
         } else if first < time {
@@ -97,15 +113,21 @@ impl<T: Timestamp, R: Read> Decoder<T, R> {
         allowance: &mut u64,
     ) -> Result<Frame<T, Records<T, V, N>>, Failure> {
         let mut length = [0; 8];
-        self.reader.read_exact(&mut length).map_err(lost)?;
+        self.reader.read_exact(&mut length).map_err(connection_failure)?;
         let length = u64::from_le_bytes(length);
         require(length <= *allowance, "a notice is longer than `max_notice_bytes`")?;
         *allowance -= length;
 
+        // The buffer grows as bytes arrive, so a length that is a lie reserves no memory.
         self.frame.clear();
-        let read = self.reader.by_ref().take(length).read_to_end(&mut self.frame).map_err(lost)?;
+        let read = self
+            .reader
+            .by_ref()
+            .take(length)
+            .read_to_end(&mut self.frame)
+            .map_err(connection_failure)?;
         if (read as u64) < length {
-            return Err(lost(ErrorKind::UnexpectedEof.into()));
+            return Err(connection_failure(ErrorKind::UnexpectedEof.into()));
         }
         layout().deserialize(&self.frame).map_err(malformed)
     }
@@ -122,7 +144,8 @@ impl<T: Timestamp, V: Vertex, N: Number> Partial<T, V, N> {
             let ordered = self.changes.last().is_none_or(|last| last.vertex < change.vertex);
             require(ordered, "changes are out of vertex order")?;
             require(diff == 1 && change.old != change.new, "a record is not one change")?;
-            require(*self.time.get_or_insert(time.clone()) == time, "a notice has two times")?;
+            let first_records_time = self.time.get_or_insert_with(|| time.clone());
+            require(*first_records_time == time, "a notice has two times")?;
             self.changes.push(change);
         }
         Ok(())
@@ -137,7 +160,7 @@ fn malformed(reason: impl ToString) -> Failure {
     Failure::Malformed(reason.to_string())
 }
 
-fn lost(error: io::Error) -> Failure {
+fn connection_failure(error: io::Error) -> Failure {
     match error.kind() {
         ErrorKind::WouldBlock | ErrorKind::TimedOut => Failure::Silent,
         ErrorKind::UnexpectedEof => Failure::Disconnected("it closed before the end".to_owned()),

@@ -16,7 +16,7 @@ use std::io::{self, Write};
 use bincode::Options as _;
 use timely::progress::Timestamp;
 
-use super::{Frame, layout};
+use super::frame::{Frame, layout};
 use crate::subscribe::{Notice, Number};
 use crate::{Change, Vertex};
 
@@ -26,12 +26,12 @@ pub struct Encoder<T, W> {
     writer: W,
     capability: T,
     /// Whether a `Progress` has been written, after which no message is taken for a snapshot.
-    opened: bool,
+    has_progressed: bool,
 }
 
 impl<T: Timestamp, W: Write> Encoder<T, W> {
     pub fn new(writer: W) -> Self {
-        Self { writer, capability: T::minimum(), opened: false }
+        Self { writer, capability: T::minimum(), has_progressed: false }
     }
 
     pub fn notice<V: Vertex, N: Number>(&mut self, notice: &Notice<T, V, N>) -> io::Result<()> {
@@ -40,16 +40,16 @@ impl<T: Timestamp, W: Write> Encoder<T, W> {
             Notice::Snapshot { time, .. } | Notice::Epoch { time, .. } => (time, time),
             Notice::Merged { first, time, .. } => (first, time),
         };
-        if !self.opened && !matches!(notice, Notice::Snapshot { .. }) {
+        if !self.has_progressed && !matches!(notice, Notice::Snapshot { .. }) {
             self.heartbeat()?;
         }
         let changes = notice.changes();
-        // A notice without changes still takes a frame, to carry its stamp.
-        let frames = changes.chunks(CHANGES_PER_FRAME).chain(changes.is_empty().then_some(changes));
-        for changes in frames {
-            let records: Vec<(&Change<V, N>, &T, isize)> =
-                changes.iter().map(|change| (change, time, 1)).collect();
-            self.write(&Frame::Messages { stamp_len: 1, stamp: first, records })?;
+        if changes.is_empty() {
+            // A notice without changes still takes a frame, to carry its stamp.
+            self.messages(first, time, changes)?;
+        }
+        for part in changes.chunks(CHANGES_PER_FRAME) {
+            self.messages(first, time, part)?;
         }
         self.advance(time)
     }
@@ -66,13 +66,24 @@ impl<T: Timestamp, W: Write> Encoder<T, W> {
         self.progress(vec![(self.capability.clone(), -1)])
     }
 
+    fn messages<V: Vertex, N: Number>(
+        &mut self,
+        stamp: &T,
+        time: &T,
+        changes: &[Change<V, N>],
+    ) -> io::Result<()> {
+        let records: Vec<(&Change<V, N>, &T, isize)> =
+            changes.iter().map(|change| (change, time, 1)).collect();
+        self.write(&Frame::Messages { stamp_len: 1, stamp, records })
+    }
+
     fn advance(&mut self, time: &T) -> io::Result<()> {
         let old = std::mem::replace(&mut self.capability, time.clone());
         self.progress(vec![(time.clone(), 1), (old, -1)])
     }
 
     fn progress(&mut self, counts: Vec<(T, i64)>) -> io::Result<()> {
-        self.opened = true;
+        self.has_progressed = true;
         self.write(&Frame::<T, ()>::Progress(counts))
     }
 

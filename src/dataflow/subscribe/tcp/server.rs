@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use timely::progress::Timestamp;
 
-use super::Connection;
 use super::encode::Encoder;
 use crate::Vertex;
+use crate::subscribe::connection::Connection;
 use crate::subscribe::{Feed, Number, Options, RecvError};
 
 /// How often an idle connection shows that it is alive, and learns whether its client is.
@@ -78,7 +78,8 @@ impl<T: Timestamp, V: Vertex + Sync, N: Number> Feed<T, V, N> {
     ) -> io::Result<Server> {
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
-        let (address, feed) = (listener.local_addr()?, self.clone());
+        let address = listener.local_addr()?;
+        let feed = self.clone();
         let (stop, stopped) = mpsc::channel();
         let thread = thread::Builder::new().name("kcore-listener".to_owned());
         let thread = thread.spawn(move || accept(listener, &feed, &options, &stopped))?;
@@ -102,28 +103,35 @@ impl Drop for Server {
     }
 }
 
+/// Gives each client a thread, until the server is dropped.
 fn accept<T: Timestamp, V: Vertex + Sync, N: Number>(
     listener: TcpListener,
     feed: &Feed<T, V, N>,
     options: &Options<V, N>,
     stopped: &mpsc::Receiver<Infallible>,
 ) {
-    let (mut clients, mut pause) = (Vec::new(), Duration::ZERO);
+    let mut clients = Vec::new();
+    let mut pause = Duration::ZERO;
     while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
         clients.retain(Connection::is_open);
         // An error is one client's, or a shortage that may pass. Neither stops the server.
-        let accepted = listener.accept();
-        pause = if accepted.is_ok() { Duration::ZERO } else { POLL };
-        if let Ok((socket, _)) = accepted
-            && clients.len() < options.max_clients
-        {
-            let (feed, options) = (feed.clone(), options.clone());
-            clients
-                .extend(Connection::spawn(socket, move |socket| _ = serve(socket, &feed, options)));
+        let Ok((socket, _)) = listener.accept() else {
+            pause = POLL;
+            continue;
+        };
+        pause = Duration::ZERO;
+        if clients.len() < options.max_clients {
+            let feed = feed.clone();
+            let options = options.clone();
+            let work = move |socket: &TcpStream| _ = serve(socket, &feed, options);
+            if let Ok(connection) = Connection::spawn(socket, work) {
+                clients.push(connection);
+            }
         }
     }
     drop(listener);
 
+    // Dropping the connections hangs up, so the clients of a feed that has ended get time first.
     let since = Instant::now();
     while feed.has_ended()
         && clients.iter().any(Connection::is_open)
@@ -151,9 +159,17 @@ fn serve<T: Timestamp, V: Vertex + Sync, N: Number>(
         match next {
             Ok(notice) => encoder.notice(&notice)?,
             Err(RecvError::Empty) => encoder.heartbeat()?,
-            Err(RecvError::Ended) => return encoder.end().and_then(|()| encoder.flush()),
-            Err(RecvError::Failed(_)) => return encoder.heartbeat().and_then(|()| encoder.flush()),
+            Err(RecvError::Ended) => {
+                encoder.end()?;
+                return encoder.flush();
+            }
+            Err(RecvError::Failed(_)) => {
+                // A client that has had no byte at all would think that it was turned away.
+                encoder.heartbeat()?;
+                return encoder.flush();
+            }
         }
+        // Notices that are waiting go out together, and the socket is flushed only before a wait.
         next = subscription.try_recv();
         if matches!(next, Err(RecvError::Empty)) {
             encoder.flush()?;

@@ -10,9 +10,11 @@ use crate::subscribe::{Failure, Notice};
 type Notices = Vec<Notice<u64, String>>;
 
 fn random_notices(rng: &mut Rng, most_changes: usize) -> Notices {
-    let (mut notices, mut now) = (Vec::new(), rng.u64(..2));
+    let mut notices = Vec::new();
+    let mut now = rng.u64(..2);
     for index in 0..rng.usize(..6) {
-        let (kind, time) = (rng.u8(..4), now + rng.u64(1..3));
+        let kind = rng.u8(..4);
+        let time = now + rng.u64(1..3);
         let snapshot = kind == 0 && index == 0;
         let count = rng.usize(usize::from(kind != 1 && !snapshot)..most_changes);
         let old = if snapshot { 0 } else { 9 };
@@ -43,7 +45,8 @@ fn encode(rng: &mut Rng, notices: &Notices) -> Vec<u8> {
 }
 
 fn decode(bytes: &[u8], limit: u64) -> (Notices, Result<(), Failure>) {
-    let (mut decoder, mut notices) = (Decoder::new(bytes, limit), Vec::new());
+    let mut decoder = Decoder::new(bytes, limit);
+    let mut notices = Vec::new();
     loop {
         match decoder.notice() {
             Ok(Some(notice)) => notices.push(notice),

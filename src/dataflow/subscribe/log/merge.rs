@@ -6,13 +6,13 @@
 use hashbrown::HashMap;
 use timely::progress::Timestamp;
 
-use super::{Notice, Number, Options};
+use crate::subscribe::{Notice, Number, Options};
 use crate::{Change, Vertex};
 
 pub struct Merge<T, V, N> {
     first: T,
     last: T,
-    /// `(old, new)` for each vertex.
+    /// The old and the new number of each vertex.
     net: HashMap<V, (N, N)>,
 }
 
@@ -25,13 +25,18 @@ impl<T: Timestamp, V: Vertex, N: Number> Merge<T, V, N> {
         Self { first: first.clone(), last: first.clone(), net: HashMap::new() }
     }
 
-    pub fn add(&mut self, notice: &Notice<T, V, N>, options: &Options<V, N>) {
+    /// Adds the next epoch, whose changes have passed `filter`.
+    pub fn add(&mut self, notice: &Notice<T, V, N>, filter: &Options<V, N>) {
         self.last = notice.time().expect("only epochs merge").clone();
-        for &Change { ref vertex, old, new } in notice.changes() {
-            match self.net.get_mut(vertex) {
-                None => _ = self.net.insert(vertex.clone(), (old, new)),
-                Some(net) if options.notices(net.0, new) => net.1 = new,
-                Some(_) => _ = self.net.remove(vertex),
+        for change in notice.changes() {
+            let Some((old, new)) = self.net.get_mut(&change.vertex) else {
+                self.net.insert(change.vertex.clone(), (change.old, change.new));
+                continue;
+            };
+            if filter.distinguishes(*old, change.new) {
+                *new = change.new;
+            } else {
+                self.net.remove(&change.vertex);
             }
         }
     }

@@ -62,7 +62,7 @@ pub use engine::{
     Strategy,
 };
 pub use kinds::{CoreNode, Decimal, Kind, Subject};
-pub use named::{KindEngine, NamedEngine, NamedError};
+pub use named::{KindEngine, NamedEngine, NamedError, VertexIds};
 pub use {differential_dataflow, rayon, timely};
 
 #[cfg(any(doc, doctest))]

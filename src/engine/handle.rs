@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use super::far::Far;
+use super::far::{Far, largest_id};
+use super::memory::Trim;
 use super::{
-    Config, Core, CoreChange, EdgeUpdate, EngineError, EpochDriver, EpochStats, Id, State, Strategy,
+    Config, Core, CoreChange, EdgeUpdate, EngineError, EpochDriver, EpochStats, Id, MAX_ID, State,
+    Strategy,
 };
 
 /// The core number of every vertex of a changing graph, without a dataflow.
@@ -30,16 +32,15 @@ pub struct Engine {
     pub(super) state: State,
     pub(super) driver: EpochDriver<State>,
     far: Far,
-    /// The last epoch's updates in terms of slots, and its changes in terms of ids, if those differ.
-    renamed: (Vec<EdgeUpdate>, Vec<CoreChange<u32>>),
+    /// An epoch's updates in terms of slots, if those differ from the ids.
+    updates_by_slot: Vec<EdgeUpdate>,
+    /// Its changes in terms of ids, in that case.
+    changes_by_id: Vec<CoreChange<u32>>,
 }
-
-/// A buffer of more records than this is not kept for the next epoch.
-const KEEP: usize = 1 << 16;
 
 impl Engine {
     /// The largest vertex id.
-    pub const MAX_VERTEX: u32 = super::MAX_ID;
+    pub const MAX_VERTEX: u32 = MAX_ID;
 
     /// An engine with no edges and the default [`Config`].
     pub fn new() -> Self {
@@ -52,7 +53,8 @@ impl Engine {
             state: State::new(&config),
             driver: EpochDriver::new(&config),
             far: Far::default(),
-            renamed: Default::default(),
+            updates_by_slot: Vec::new(),
+            changes_by_id: Vec::new(),
         }
     }
 
@@ -69,7 +71,9 @@ impl Engine {
         // The edit reads every id anyway, so it is left to find out whether any is far.
         if let Some(max_id) = self.far.max_near_id(&self.state, updates.len()) {
             match self.driver.run_up_to(max_id, &mut self.state, updates) {
-                Err(EngineError::OutOfIds(_)) => self.far.begin(&self.state),
+                Err(EngineError::OutOfIds(_)) => {
+                    self.far = Far::new(self.state.ids() as Id, &self.state);
+                }
                 outcome => return outcome.map(|()| self.driver.events()),
             }
         }
@@ -86,47 +90,60 @@ impl Engine {
         Ok(self.driver.events())
     }
 
+    /// Applies an epoch whose ids have to be renamed.
     fn apply_far(&mut self, updates: &[EdgeUpdate]) -> Result<&[CoreChange<u32>], EngineError> {
         self.try_state()?;
-        if let Some(far) = self.far.review(&self.state)
-            && self.reload(far).is_some()
-        {
-            return self.apply(updates);
+        if let Some(base) = self.far.review(&self.state) {
+            let is_reloaded = self.reload(base).is_ok();
+            if is_reloaded {
+                // There may be no far id left.
+                return self.apply(updates);
+            }
         }
-        let Self { state, driver, far, renamed: (by_slot, changes) } = self;
-        let largest = || updates.iter().map(|update| update.u.max(update.v)).max().unwrap_or(0);
-        let out_of_memory = || EngineError::OutOfMemory(largest());
-        by_slot.clear();
-        by_slot.try_reserve(updates.len()).map_err(|_| out_of_memory())?;
-        by_slot.extend_from_slice(updates);
-        far.rename(by_slot)?;
-        driver.run(state, by_slot).map_err(|error| match error {
+        self.run_by_slot(updates).map_err(|error| match error {
             EngineError::MultiplicityOverflow(u, v) => {
-                let (u, v) = (far.id(u), far.id(v));
+                let [u, v] = [u, v].map(|slot| self.far.id(slot));
                 EngineError::MultiplicityOverflow(u.min(v), u.max(v))
             }
-            EngineError::OutOfMemory(_) => out_of_memory(),
+            EngineError::OutOfMemory(_) => EngineError::OutOfMemory(largest_id(updates)),
             error => error,
         })?;
-        by_slot.clear();
-        by_slot.shrink_to(KEEP);
-        *changes = driver.take_events(std::mem::take(changes));
-        changes.iter_mut().for_each(|change| change.vertex = far.id(change.vertex));
-        Ok(changes)
+        let spare = std::mem::take(&mut self.changes_by_id);
+        self.changes_by_id = self.driver.take_events(spare);
+        for change in &mut self.changes_by_id {
+            change.vertex = self.far.id(change.vertex);
+        }
+        Ok(&self.changes_by_id)
     }
 
-    /// Loads the graph afresh under other names, unless there is no memory for a second copy.
-    fn reload(&mut self, mut far: Far) -> Option<()> {
+    /// Runs a renamed copy of `updates`. The events and the errors are in terms of slots.
+    fn run_by_slot(&mut self, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
+        let by_slot = &mut self.updates_by_slot;
+        by_slot.clear();
+        by_slot.try_reserve(updates.len()).map_err(|_| EngineError::OutOfMemory(MAX_ID))?;
+        by_slot.extend_from_slice(updates);
+        self.far.rename(by_slot)?;
+        self.driver.run(&mut self.state, by_slot)?;
+        by_slot.clear();
+        by_slot.trim();
+        Ok(())
+    }
+
+    /// Loads the graph afresh, with the ids below `base` as their own slots. If there is no memory
+    /// for a second copy, nothing changes.
+    fn reload(&mut self, base: Id) -> Result<(), EngineError> {
+        let multiplicities = self.state.edges() as usize + self.state.debts().count();
         let mut edges = Vec::new();
-        edges.try_reserve_exact(self.state.edges() as usize + self.state.debts().count()).ok()?;
+        edges.try_reserve_exact(multiplicities).map_err(|_| EngineError::OutOfMemory(base))?;
         edges.extend(self.edges());
-        far.rename(&mut edges).ok()?;
+        let mut far = Far::new(base, &self.state);
+        far.rename(&mut edges)?;
         // Another driver loads it, so that a failure leaves this one as it was.
         let mut state = State::new(&Config { tuning: self.driver.tuning(), ..Config::new() });
-        self.driver.sibling(Strategy::Rebuild).run(&mut state, &edges).ok()?;
+        self.driver.sibling(Strategy::Rebuild).run(&mut state, &edges)?;
         self.state = state;
         self.far = far;
-        Some(())
+        Ok(())
     }
 
     /// Changes the strategy for the epochs to come.
@@ -186,7 +203,7 @@ impl Engine {
     /// ```
     pub fn edges(&self) -> impl Iterator<Item = EdgeUpdate> {
         self.state().multiplicities().map(|EdgeUpdate { u, v, diff }| {
-            let (u, v) = (self.far.id(u), self.far.id(v));
+            let [u, v] = [u, v].map(|slot| self.far.id(slot));
             EdgeUpdate { u: u.min(v), v: u.max(v), diff }
         })
     }

@@ -29,6 +29,7 @@ mod h_index;
 mod handle;
 mod maintainer;
 pub(crate) mod memory;
+pub(crate) mod names;
 mod rebuild;
 mod records;
 mod repair;

@@ -1,20 +1,19 @@
-//! An engine of any kind, with a directory of names in front of it.
+//! An engine of any kind, with a table of names in front of it.
 
 use std::borrow::Borrow;
 use std::fmt;
 use std::hash::Hash;
 
-use super::NamedError;
-use super::directory::Directory;
-use super::engine::KEEP;
-use super::types::Opaque;
+use super::error::NamedError;
+use super::vertex_ids::VertexIds;
+use crate::engine::memory::Trim;
 use crate::engine::{Change, Config, EdgeUpdate, EngineError, EpochDriver, EpochStats, Id};
 use crate::kinds::{AnyKind, Kind, Subject};
 
 /// Any [`Kind`] of number of a changing graph, without a dataflow.
 ///
-/// It takes what a [`NamedEngine`](crate::NamedEngine) takes. The two ends of an undirected edge
-/// come out either way round.
+/// It takes what a [`NamedEngine`](crate::NamedEngine) takes, and likewise does not hash vertices
+/// that are dense integers. The two ends of an undirected edge come out either way round.
 ///
 /// ```
 /// use differential_kcore::{Config, Kind, KindEngine, Subject};
@@ -33,7 +32,7 @@ pub struct KindEngine<V> {
     graph: AnyKind,
     driver: EpochDriver<AnyKind>,
     is_interrupted: bool,
-    directory: Directory<V, Opaque>,
+    pub(super) ids: VertexIds<V>,
     updates: Vec<EdgeUpdate>,
     changes: Vec<Change<Subject<V>, u64>>,
 }
@@ -46,7 +45,7 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
             graph: AnyKind::new(kind, &config),
             driver: EpochDriver::new(&config),
             is_interrupted: false,
-            directory: Directory::new(0),
+            ids: VertexIds::new(),
             updates: Vec::new(),
             changes: Vec::new(),
         }
@@ -62,19 +61,20 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
         &mut self,
         edges: &[((V, V), i64)],
     ) -> Result<&[Change<Subject<V>, u64>], NamedError<V>> {
-        let Self { graph, driver, is_interrupted, directory, updates, changes, .. } = self;
+        let Self { graph, driver, is_interrupted, ids, updates, changes, .. } = self;
         if *is_interrupted {
             return Err(EngineError::Interrupted.into());
         }
         changes.clear();
-        changes.shrink_to(KEEP);
-        directory.translate(graph, edges, updates)?;
+        changes.trim();
+        ids.translate(graph, edges, updates)?;
 
+        // A panic in the epoch leaves this set.
         *is_interrupted = true;
         let outcome = driver.run(graph, updates);
         *is_interrupted = matches!(outcome, Err(EngineError::OutOfMemory(_)));
 
-        let name = |id| directory.vertex(id).clone();
+        let name = |id| ids.vertex(id).clone();
         outcome.map_err(|error| NamedError::new(error, name))?;
         let named = |&Change { vertex, old, new }: &Change<Subject<Id>, u64>| Change {
             vertex: vertex.map(name),
@@ -82,9 +82,8 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
             new,
         };
         changes.extend(driver.events().iter().map(named));
-        if updates.capacity() > KEEP {
-            *updates = Vec::new();
-        }
+        updates.clear();
+        updates.trim();
         Ok(changes)
     }
 
@@ -98,12 +97,12 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
     where
         V: Borrow<Q>,
     {
-        self.graph().number(subject.map(|vertex| self.directory.find(vertex).unwrap_or(Id::MAX)))
+        self.graph().number(subject.map(|vertex| self.ids.find(vertex).unwrap_or(Id::MAX)))
     }
 
     /// Each number above 0, in no particular order.
     pub fn numbers(&self) -> impl Iterator<Item = (Subject<&V>, u64)> {
-        let name = |id| self.directory.vertex(id);
+        let name = |id| self.ids.vertex(id);
         self.graph().numbers().map(move |(subject, number)| (subject.map(name), number))
     }
 
@@ -111,7 +110,7 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
     ///
     /// This is all that an engine knows, so a new one that applies these carries on as this would.
     pub fn edges(&self) -> impl Iterator<Item = ((&V, &V), i64)> {
-        let name = |id| self.directory.vertex(id);
+        let name = |id| self.ids.vertex(id);
         self.graph().edges().map(move |EdgeUpdate { u, v, diff }| ((name(u), name(v)), diff))
     }
 
@@ -128,10 +127,9 @@ impl<V: Hash + Eq + Clone> KindEngine<V> {
 
 impl<V> fmt::Debug for KindEngine<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (kind, stats) = (&self.kind, &self.driver.stats());
         f.debug_struct("KindEngine")
-            .field("kind", kind)
-            .field("stats", stats)
+            .field("kind", &self.kind)
+            .field("stats", &self.driver.stats())
             .finish_non_exhaustive()
     }
 }

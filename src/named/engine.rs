@@ -1,19 +1,19 @@
-//! The engine, with a directory of names in front of it.
+//! The engine, with a table of names in front of it.
 
 use std::borrow::Borrow;
 use std::fmt;
 use std::hash::Hash;
 
-use super::directory::Directory;
-use super::types::Opaque;
-use crate::engine::{
-    Config, Core, CoreChange, EdgeUpdate, Engine, EngineError, EpochStats, Id, Strategy,
-};
+use super::error::NamedError;
+use super::vertex_ids::VertexIds;
+use crate::engine::memory::Trim;
+use crate::engine::{Config, Core, CoreChange, EdgeUpdate, Engine, EpochStats, Id, Strategy};
 
 /// The core number of every vertex of a changing graph, for any hashable vertex.
 ///
 /// It is an [`Engine`] behind the same table of names that the operators use, and follows the same
-/// rules. Vertices come and go with their edges, and their memory is used again.
+/// rules. Vertices come and go with their edges, and their memory is used again. Dense integers are
+/// the fastest, since they are not hashed.
 ///
 /// ```
 /// use differential_kcore::{CoreChange, NamedEngine};
@@ -34,39 +34,13 @@ use crate::engine::{
 #[derive(Clone)]
 pub struct NamedEngine<V> {
     engine: Engine,
-    pub(super) directory: Directory<V, Opaque>,
+    pub(super) ids: VertexIds<V>,
     updates: Vec<EdgeUpdate>,
     changes: Vec<CoreChange<V>>,
 }
 
-/// Why a [`NamedEngine`] or a [`KindEngine`](crate::KindEngine) refused an epoch.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum NamedError<V> {
-    /// The updates of this edge sum to more than an `i64` holds.
-    #[error("the multiplicity of the edge {{{0:?}, {1:?}}} overflows 64 bits")]
-    MultiplicityOverflow(V, V),
-    /// The edges of this vertex weigh more together than an `i64` holds.
-    #[error("the weight of the edges of vertex {0:?} overflows 64 bits")]
-    WeightOverflow(V),
-    /// A cause that concerns no one vertex.
-    #[error(transparent)]
-    Engine(#[from] EngineError),
-}
-
-impl<V> NamedError<V> {
-    /// The same error, with names for ids.
-    pub(crate) fn new(error: EngineError, name: impl Fn(Id) -> V) -> Self {
-        match error {
-            EngineError::MultiplicityOverflow(u, v) => Self::MultiplicityOverflow(name(u), name(v)),
-            EngineError::WeightOverflow(v) => Self::WeightOverflow(name(v)),
-            error => Self::Engine(error),
-        }
-    }
-}
-
-/// A buffer of more records than this is not kept for the next epoch.
-pub(super) const KEEP: usize = 1 << 18;
+/// The names of so many changes are loaded together, so that their cache misses overlap.
+const GROUP: usize = 64;
 
 impl<V: Hash + Eq + Clone> NamedEngine<V> {
     /// An engine with no edges and the default [`Config`].
@@ -76,8 +50,12 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
 
     /// An engine with no edges.
     pub fn with_config(config: Config) -> Self {
-        let (engine, directory) = (Engine::with_config(config), Directory::new(0));
-        Self { engine, directory, updates: Vec::new(), changes: Vec::new() }
+        Self {
+            engine: Engine::with_config(config),
+            ids: VertexIds::new(),
+            updates: Vec::new(),
+            changes: Vec::new(),
+        }
     }
 
     /// Applies one epoch of `(edge, diff)`, and gives its net changes, in no particular order.
@@ -87,22 +65,23 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
     /// An epoch that overflows a multiplicity, or that needs more than 2^31 vertices, is refused
     /// whole. The other errors are those of [`Engine::apply`].
     pub fn apply(&mut self, edges: &[((V, V), i64)]) -> Result<&[CoreChange<V>], NamedError<V>> {
-        let Self { engine, directory, updates, changes } = self;
+        let Self { engine, ids, updates, changes } = self;
         changes.clear();
-        changes.shrink_to(KEEP);
-        directory.translate(engine.try_state()?, edges, updates)?;
+        changes.trim();
+        ids.translate(engine.try_state()?, edges, updates)?;
 
-        let name = |id| directory.vertex(id).clone();
+        let name = |id| ids.vertex(id).clone();
         let by_id = engine.apply_dense(updates).map_err(|error| NamedError::new(error, name))?;
-        let named =
-            |&CoreChange { vertex, old, new }| CoreChange { vertex: name(vertex), old, new };
-        for group in by_id.chunks(64) {
-            directory.prefetch_vertices(group.iter().map(|change| change.vertex));
-            changes.extend(group.iter().map(named));
+        for group in by_id.chunks(GROUP) {
+            ids.prefetch_vertices(group.iter().map(|change| change.vertex));
+            changes.extend(group.iter().map(|&CoreChange { vertex, old, new }| CoreChange {
+                vertex: name(vertex),
+                old,
+                new,
+            }));
         }
-        if updates.capacity() > KEEP {
-            *updates = Vec::new();
-        }
+        updates.clear();
+        updates.trim();
         Ok(changes)
     }
 
@@ -126,7 +105,7 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
 
     /// Each vertex that has an edge, with its core, in no particular order.
     pub fn cores(&self) -> impl Iterator<Item = (&V, Core)> {
-        self.engine.cores().map(|(id, core)| (self.directory.vertex(id), core))
+        self.engine.cores().map(|(id, core)| (self.ids.vertex(id), core))
     }
 
     /// The largest core, which is also the graph's degeneracy.
@@ -150,7 +129,7 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
     where
         V: Borrow<Q>,
     {
-        self.engine.neighbors(self.id(vertex)).map(|id| self.directory.vertex(id))
+        self.engine.neighbors(self.id(vertex)).map(|id| self.ids.vertex(id))
     }
 
     /// Each edge whose multiplicity is not zero, once, with that multiplicity, and with its ends
@@ -158,14 +137,14 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
     ///
     /// This is all that an engine knows, so a new one that applies these carries on as this would.
     pub fn edges(&self) -> impl Iterator<Item = ((&V, &V), i64)> {
-        let name = |id| self.directory.vertex(id);
+        let name = |id| self.ids.vertex(id);
         self.engine.edges().map(move |EdgeUpdate { u, v, diff }| ((name(u), name(v)), diff))
     }
 
     /// The vertices that have an edge, by ascending core, and in such an order that none has more
     /// later neighbors than its core.
     pub fn degeneracy_order(&self) -> Vec<&V> {
-        self.engine.degeneracy_order().into_iter().map(|id| self.directory.vertex(id)).collect()
+        self.engine.degeneracy_order().into_iter().map(|id| self.ids.vertex(id)).collect()
     }
 
     /// What the last epoch did, and the size of the graph after it.
@@ -173,12 +152,12 @@ impl<V: Hash + Eq + Clone> NamedEngine<V> {
         self.engine.stats()
     }
 
-    /// For a stranger, an id that the engine has never seen.
+    /// The id of `vertex`. If it has none, this is an id that the engine has never seen.
     fn id<Q: Hash + Eq + ?Sized>(&self, vertex: &Q) -> Id
     where
         V: Borrow<Q>,
     {
-        self.directory.find(vertex).unwrap_or(Id::MAX)
+        self.ids.find(vertex).unwrap_or(Id::MAX)
     }
 }
 

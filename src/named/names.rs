@@ -1,23 +1,24 @@
-//! The names of a graph whose vertices may well be dense integers, and then need no directory.
+//! The names of a graph whose vertices may well be dense integers, and then need no table.
 
 use std::cmp::Ordering;
 use std::hash::Hash;
 
-use super::Update;
-use super::directory::{Directory, MANY};
-use super::shared::{self, Spent};
-use super::types::{ByType, Types, as_own_ids};
+use super::shared::{self, Spent, as_own_ids};
+use super::translate::{MANY, Update};
+use super::types;
+use super::vertex_ids::VertexIds;
 use crate::engine::cost::Work;
+use crate::engine::names::Key;
 use crate::engine::threads::Crew;
 use crate::engine::{CoreChange, EdgeUpdate, EngineError, Id, MAX_ID, Maintainer};
 
 pub enum Names<V> {
     /// All vertices so far are dense integers, and each is its own id.
     Identity,
-    Directory(Box<Directory<V, ByType>>),
+    Table(Box<VertexIds<V>>),
 }
 
-/// How soon an edge will come. What is loaded for one that is near depends on what was from afar.
+/// How soon an edge will come. A hint from far off loads what a hint from near by has to read.
 #[derive(Clone, Copy)]
 pub enum Distance {
     Far,
@@ -35,8 +36,8 @@ impl<V: Hash + Eq + Clone + Send + 'static> Names<V> {
     #[inline]
     pub fn vertex(&self, id: Id) -> V {
         match self {
-            Self::Identity => ByType::vertex(id),
-            Self::Directory(directory) => directory.vertex(id).clone(),
+            Self::Identity => types::vertex(id),
+            Self::Table(ids) => ids.vertex(id).clone(),
         }
     }
 
@@ -53,42 +54,50 @@ impl<V: Hash + Eq + Clone + Send + 'static> Names<V> {
     {
         match self {
             Self::Identity => u.cmp(&v),
-            Self::Directory(directory) => directory.vertex(u).cmp(directory.vertex(v)),
+            Self::Table(ids) => ids.vertex(u).cmp(ids.vertex(v)),
         }
     }
 
     /// Whether `edge` has a vertex that could never be its own id.
     pub fn needs_hashing((u, v): &(V, V)) -> bool {
-        [u, v].into_iter().any(|end| ByType::value(end).is_none_or(|value| value > MAX_ID as usize))
+        [u, v].into_iter().any(|end| types::value(end).is_none_or(|value| value > MAX_ID as usize))
     }
 
     /// A hint that `edge` will soon be translated, and go to `state`.
     #[inline]
     pub fn prefetch(&self, state: &impl Maintainer, (u, v): &(V, V), distance: Distance) {
         for end in [u, v] {
-            let id = match (self, distance) {
-                (Self::Identity, Distance::Far) => None,
-                (Self::Identity, Distance::Near) => ByType::value(end).map(|value| value as Id),
-                (Self::Directory(directory), Distance::Far) => {
-                    directory.prefetch(end);
-                    None
+            match (self, distance) {
+                (Self::Identity, Distance::Far) => {}
+                (Self::Identity, Distance::Near) => {
+                    if let Some(value) = types::value(end) {
+                        state.prefetch(value as Id);
+                    }
                 }
-                (Self::Directory(directory), Distance::Near) => directory.guess(end),
-            };
-            id.into_iter().for_each(|id| state.prefetch(id));
+                (Self::Table(ids), Distance::Far) => ids.table.prefetch(ids.key(end)),
+                (Self::Table(ids), Distance::Near) => {
+                    let key = ids.key(end);
+                    if let Some(id) = ids.table.guess(key) {
+                        if let Key::Hash(_) = key {
+                            ids.prefetch_to_compare(id, end);
+                        }
+                        state.prefetch(id);
+                    }
+                }
+            }
         }
     }
 
     /// A hint that the vertices of `ids` will soon be asked for.
     #[inline]
     pub fn prefetch_vertices(&self, ids: impl Iterator<Item = Id> + Clone) {
-        if let Self::Directory(directory) = self {
-            directory.prefetch_vertices(ids);
+        if let Self::Table(table) = self {
+            table.prefetch_vertices(ids);
         }
     }
 
     /// Appends edges in terms of ids to `updates`, which are those of this epoch so far, and may
-    /// pass `spent` each chunk that it is done with. An epoch may come in several lots if the
+    /// pass `spent` each chunk that it is done with. An epoch may come in several batches if the
     /// first has an edge that [needs hashing](Self::needs_hashing).
     ///
     /// Gives `false`, with nothing changed, if that cannot be done at this pace.
@@ -103,40 +112,44 @@ impl<V: Hash + Eq + Clone + Send + 'static> Names<V> {
     ) -> Result<bool, EngineError> {
         let edges = chunks.iter().map(Vec::len).sum();
         updates.reserve(edges);
-        let directory = match self {
-            Self::Directory(directory) => directory,
+        let ids = match self {
+            Self::Table(ids) => ids,
             Self::Identity => {
-                let dense = (2 * state.vertices() as usize + edges + 16).max(state.ids());
-                if copy_below(dense.min(MAX_ID as usize), chunks, updates, crew) {
+                // The engine has a record for every id up to the largest, so gaps must stay few.
+                let affordable_ids = 2 * state.vertices() as usize + edges + 16;
+                let bound = affordable_ids.max(state.ids()).min(MAX_ID as usize);
+                let are_own_ids = copy_below(bound, chunks, updates, crew);
+                if are_own_ids {
                     return Ok(true);
                 }
                 updates.clear();
                 if pace == Pace::Quick && state.ids() > MANY {
                     return Ok(false);
                 }
-                *self = Self::Directory(Box::new(Directory::new(state.ids())));
+                *self = Self::Table(Box::new(VertexIds::with_own_ids(state.ids())?));
                 return self.translate(state, chunks, updates, pace, spent, crew);
             }
         };
-        if pace == Pace::Quick && directory.is_slow_to_begin(state, edges) {
+        if pace == Pace::Quick && ids.is_slow_to_begin(state, edges) {
             return Ok(false);
         }
-        // A sweep would take the vertices of an earlier lot for idle.
+        // A sweep would take the vertices of an earlier batch for idle.
         if updates.is_empty() {
-            directory.begin(state, edges);
+            ids.begin(state, edges, 2 * edges)?;
         }
         let threads = crew.threads_for(edges as Work * shared::LOOKUP);
         if threads > 1
             && let Some(add) = shared::add_for::<V>()
         {
-            add(directory, chunks, updates, spent, crew, threads)?;
+            add(ids, chunks, updates, spent, crew, threads)?;
         } else {
             for chunk in chunks {
-                directory.add(chunk, updates)?;
+                ids.add(chunk, updates)?;
                 spent(chunk);
             }
         }
-        directory.end(updates).map(|()| true)
+        ids.end_batch(updates)?;
+        Ok(true)
     }
 }
 

@@ -1,21 +1,21 @@
 //! Naming a large epoch on the engine's threads.
 //!
 //! The threads only read. They look up the vertices that have an id, and note those that have none.
-//! The lead then gives ids to these in the order of the edges, so that ids are the same on any number
-//! of threads. An epoch goes in *waves*, so that a new vertex is unknown in one of them only.
+//! The calling thread then gives ids to these in the order of the edges, so that ids are the same on
+//! any number of threads. An epoch goes in *waves*, so that a new vertex is unknown in one only.
 
 use std::any::Any;
 use std::hash::Hash;
 use std::iter::repeat;
 
-use super::Update;
-use super::directory::Directory;
-use super::types::{ByType, as_own_ids};
+use super::translate::Update;
+use super::types;
+use super::vertex_ids::VertexIds;
 use crate::engine::cost::Work;
 use crate::engine::threads::Crew;
-use crate::engine::{EdgeUpdate, EngineError};
+use crate::engine::{EdgeUpdate, EngineError, Id};
 
-/// The work of looking up both ends of an edge in a directory, at the least.
+/// The work of looking up both ends of an edge in a table, at the least.
 pub const LOOKUP: Work = 8;
 /// The work of an edge whose ends are their own ids.
 pub const COPY: Work = 2;
@@ -29,7 +29,7 @@ pub type Spent<'a, V> = dyn FnMut(&mut Vec<Update<V>>) + 'a;
 
 /// The type of [`add`].
 pub type Add<V> = fn(
-    &mut Directory<V, ByType>,
+    &mut VertexIds<V>,
     &mut [Vec<Update<V>>],
     &mut Vec<EdgeUpdate>,
     &mut Spent<V>,
@@ -61,9 +61,9 @@ struct Piece<'a, V> {
     unknown_ends: Vec<u32>,
 }
 
-/// Does what [`Directory::add`] does for each of the `chunks`, on so many threads.
+/// Does what [`VertexIds::add`] does for each of the `chunks`, on so many threads.
 fn add<V: Hash + Eq + Clone + Send + Sync + 'static>(
-    directory: &mut Directory<V, ByType>,
+    ids: &mut VertexIds<V>,
     mut chunks: &mut [Vec<Update<V>>],
     updates: &mut Vec<EdgeUpdate>,
     spent: &mut Spent<V>,
@@ -73,18 +73,21 @@ fn add<V: Hash + Eq + Clone + Send + Sync + 'static>(
     let wave_pieces = WAVE_PIECES * threads;
     while !chunks.is_empty() {
         // Chunks are freed as they are done with, so that an epoch is never held in both forms.
-        // Most are short, and edges for half a wave then make about one.
-        let batch;
-        (batch, chunks) = chunks.split_at_mut(chunks_with(chunks, wave_pieces / 2 * PIECE));
+        // Most chunks end in a short piece, so the edges for half a wave make about a whole one.
+        let count = chunks_with(chunks, wave_pieces / 2 * PIECE);
+        let (batch, later) = chunks.split_at_mut(count);
+        chunks = later;
         for wave in cut(batch, updates).chunks_mut(wave_pieces) {
             crew.share(threads, repeat(()), wave.iter_mut(), |(), piece| {
-                directory.look_up(piece.edges, piece.updates, &mut piece.unknown_ends);
+                ids.look_up(piece.edges, piece.updates, &mut piece.unknown_ends);
             });
             for piece in wave {
-                directory.admit(piece.edges, piece.updates, &piece.unknown_ends)?;
+                ids.admit(piece.edges, piece.updates, &piece.unknown_ends)?;
             }
         }
-        batch.iter_mut().for_each(&mut *spent);
+        for chunk in batch {
+            spent(chunk);
+        }
     }
     Ok(())
 }
@@ -111,14 +114,24 @@ pub fn copy_below<V: Clone + Send + 'static>(
     !are_all_below.contains(&false)
 }
 
+/// An edge with each end as its own id, if both are integers below `bound`.
+#[inline(always)]
+pub fn as_own_ids<V>(((u, v), diff): &Update<V>, bound: usize) -> Option<EdgeUpdate> {
+    let u = types::value(u)?;
+    let v = types::value(v)?;
+    (u.max(v) < bound).then_some(EdgeUpdate { u: u as Id, v: v as Id, diff: *diff })
+}
+
 /// How many of the first `chunks` it takes to have so many edges, or else all.
 fn chunks_with<V>(chunks: &[Vec<Update<V>>], edges: usize) -> usize {
     let mut so_far = 0;
-    let last = chunks.iter().position(|chunk| {
+    for (index, chunk) in chunks.iter().enumerate() {
         so_far += chunk.len();
-        so_far >= edges
-    });
-    last.map_or(chunks.len(), |last| last + 1)
+        if so_far >= edges {
+            return index + 1;
+        }
+    }
+    chunks.len()
 }
 
 /// Lengthens `updates` by a place for each edge of `chunks`, and cuts both into pieces.
@@ -132,8 +145,8 @@ fn cut<'a, V>(
     let mut places = &mut updates[start..];
     let mut pieces = Vec::new();
     for edges in chunks.iter_mut().flat_map(|chunk| chunk.chunks_mut(PIECE)) {
-        let updates;
-        (updates, places) = places.split_at_mut(edges.len());
+        let (updates, later) = places.split_at_mut(edges.len());
+        places = later;
         pieces.push(Piece { edges, updates, unknown_ends: Vec::new() });
     }
     pieces

@@ -1,10 +1,12 @@
-//! What cannot be seen from outside: how many ids there are, and how full the table's runs.
+//! What cannot be seen from outside: how many ids there are, and how long the table's searches.
 
+use std::borrow::Borrow;
 use std::hash::Hash;
 
-use super::{NamedEngine, NamedError, Names, Pace, Update};
+use super::{KindEngine, NamedEngine, NamedError, Names, Pace, Update};
 use crate::engine::tests::checked::tiny;
 use crate::engine::{Config, EdgeUpdate, EngineError, EpochDriver, State, Strategy};
+use crate::kinds::{Kind, Subject};
 
 struct Graph<V> {
     names: Names<V>,
@@ -24,7 +26,8 @@ impl<V: Hash + Eq + Clone + Send + 'static> Graph<V> {
 
     /// Runs an epoch, unless its naming does not fit `pace`.
     fn apply(&mut self, edges: &[Update<V>], pace: Pace) -> bool {
-        let (mut chunks, mut updates) = ([edges.to_vec()], Vec::new());
+        let mut chunks = [edges.to_vec()];
+        let mut updates = Vec::new();
         let is_named = self
             .names
             .translate(
@@ -68,11 +71,13 @@ fn a_pass_over_many_names_waits_for_a_patient_caller() {
     let mut graph = Graph::<u64>::new();
     let path = Vec::from_iter((0..40_000).map(|v| ((v, v + 1), 1)));
     assert!(graph.apply(&path, Pace::Patient));
-    // First the directory is made, then its table grows, and last its idle ids are swept.
+    // First the table is made, then it grows, and last its idle ids are swept.
     let mut declined = [0; 2];
     for round in 0..300 {
-        let (u, v) = (1 << 40, (1 << 41) + round * 200);
-        let star = Vec::from_iter((v..v + 200).map(|v| ((u, v), i64::from(round < 150))));
+        let hub = 1 << 40;
+        let first_leaf = (1 << 41) + round * 200;
+        let diff = if round < 150 { 1 } else { 0 };
+        let star = Vec::from_iter((first_leaf..first_leaf + 200).map(|leaf| ((hub, leaf), diff)));
         if !graph.apply(&star, Pace::Quick) {
             declined[usize::from(round >= 150)] += 1;
             assert!(graph.apply(&star, Pace::Patient));
@@ -128,14 +133,14 @@ fn threads_give_the_ids_that_one_thread_gives() {
     assert!(shared_steps(|v| v << 40) > 4);
     assert!(shared_steps(|v| 2_000 - v as i64) > 4);
     assert!(shared_steps(|v| format!("{v:0width$}", width = v as usize % 40)) > 4);
-    // Threads may not read the directory of a type that is not known to be `Sync`.
+    // Threads may not read the table of a type that is not known to be `Sync`.
     assert_eq!(shared_steps(|v| (v, v)), 1);
 }
 
 #[test]
 fn running_out_of_ids_is_an_error() {
     let mut engine = NamedEngine::new();
-    engine.directory.by_id.max_id = 2;
+    engine.ids.table.max_id = 2;
     assert_eq!(engine.apply(&[(('a', 'b'), 1), (('b', 'c'), 1)]).unwrap().len(), 3);
     let refused = engine.apply(&[(('a', 'c'), 1), (('c', 'd'), 1)]);
     assert_eq!(refused, Err(NamedError::Engine(EngineError::OutOfIds(3))));
@@ -143,22 +148,70 @@ fn running_out_of_ids_is_an_error() {
 }
 
 #[test]
+fn a_refused_epoch_leaves_no_integer_waiting_for_an_id() {
+    let mut engine = NamedEngine::<u32>::new();
+    engine.ids.table.max_id = 2;
+    let refused = engine.apply(&[((0, 1), 1), ((2, 3), 1)]);
+    assert_eq!(refused, Err(NamedError::Engine(EngineError::OutOfIds(3))));
+    assert_eq!(engine.apply(&[((0, 2), 1)]).unwrap().len(), 2);
+    engine.ids.table.max_id = 3;
+    assert_eq!(engine.apply(&[((2, 3), 1)]).unwrap().len(), 1);
+}
+
+#[test]
+fn no_kind_of_engine_hashes_dense_integers() {
+    fn check<V: Hash + Eq + Clone + std::fmt::Debug>(name: fn(u16) -> V) {
+        let path = Vec::from_iter((0..1_000).map(|v| ((name(v + 1), name(v)), 1)));
+        let mut plain = NamedEngine::new();
+        plain.apply(&path).unwrap();
+        assert!(plain.ids.table.by_hash().is_empty());
+        assert_eq!([0, 1_000, 1_001].map(|v| plain.core(&name(v))), [1, 1, 0]);
+
+        let mut truss = KindEngine::new(Kind::Truss, Config::new());
+        truss.apply(&path).unwrap();
+        assert!(truss.ids.table.by_hash().is_empty());
+        assert_eq!(truss.number(Subject::Edge(&name(7), &name(8))), 2);
+    }
+    check(u32::from);
+    check(u64::from);
+    check(usize::from);
+    check(i32::from);
+    check(i64::from);
+}
+
+#[test]
+fn an_integer_is_found_by_any_form_that_it_can_be_borrowed_as() {
+    #[derive(PartialEq, Eq, Hash)]
+    struct Account(i32);
+    impl Borrow<Account> for i32 {
+        fn borrow(&self) -> &Account {
+            if *self < 0 { &Account(-1) } else { &Account(1) }
+        }
+    }
+    let mut engine = NamedEngine::<i32>::new();
+    engine.apply(&[((-1, 1), 1)]).unwrap();
+    assert_eq!([-1, 0, 1].map(|v| engine.core(&Account(v))), [1, 0, 1]);
+}
+
+#[test]
 fn names_with_a_pattern_do_not_crowd_the_table() {
-    fn longest_run<V: Hash + Eq + Clone + std::fmt::Debug>(name: impl Fn(u64) -> V) -> usize {
+    fn longest_probe<V: Hash + Eq + Clone + std::fmt::Debug>(name: impl Fn(u64) -> V) -> usize {
         let mut engine = NamedEngine::with_config(Config::new().threads(1));
         let pairs = (0..15_000).map(|v| ((name(2 * v), name(2 * v + 1)), 1));
         assert_eq!(engine.apply(&Vec::from_iter(pairs)).unwrap().len(), 30_000);
-        engine.directory.by_hash.longest_run()
+        engine.ids.table.by_hash().longest_probe
     }
-    let runs = [
-        longest_run(|v| v << 48),
-        longest_run(|v| v << 32 | v),
+    let probes = [
+        longest_probe(|v| v << 48),
+        longest_probe(|v| v << 32 | v),
         // The inverse of the multiplier in Fibonacci hashing.
-        longest_run(|v| v.wrapping_mul(0xf1de_83e1_9937_733d)),
-        longest_run(|v| (v, v)),
-        longest_run(|v| format!("{:0>40}{v}{:0>40}", "", "")),
+        longest_probe(|v| v.wrapping_mul(0xf1de_83e1_9937_733d)),
+        longest_probe(|v| (v, v)),
+        longest_probe(|v| format!("{:0>40}{v}{:0>40}", "", "")),
         // These all collide under the hash `31 * h + c`.
-        longest_run(|v| String::from_iter((0..15).map(|bit| ["Aa", "BB"][v as usize >> bit & 1]))),
+        longest_probe(|v| {
+            String::from_iter((0..15).map(|bit| ["Aa", "BB"][v as usize >> bit & 1]))
+        }),
     ];
-    assert!(runs.iter().all(|&run| run < 300), "{runs:?}");
+    assert!(probes.iter().all(|&probe| probe < 300), "{probes:?}");
 }

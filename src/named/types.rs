@@ -1,83 +1,88 @@
 //! Telling whether a vertex is an integer or a string, which are quicker to find than any other.
+//!
+//! A vertex may borrow, so `Any` cannot tell its type. The compiler settles each of these casts, and
+//! keeps only the line that applies.
 
-use std::any::Any;
+use std::hash::{Hash, Hasher};
 
-use super::Update;
-use crate::engine::{EdgeUpdate, Id};
+use castaway::{LifetimeFree, cast};
 
-/// What is known about vertices of type `V`.
-pub trait Types<V> {
-    /// The value of `vertex`, if it is an integer and not negative.
-    fn value(vertex: &V) -> Option<usize>;
+use crate::engine::Id;
 
-    /// The vertex that had this value.
-    fn vertex(value: Id) -> V;
-
-    /// The bytes of `vertex`, if it is a string.
-    fn text(vertex: &V) -> Option<&[u8]>;
-}
-
-/// Knows `String` and the common integer types. The compiler keeps only the line that applies.
-#[derive(Clone)]
-pub struct ByType;
-
-impl<V: Any + Clone> Types<V> for ByType {
-    #[inline(always)]
-    fn value(vertex: &V) -> Option<usize> {
-        #[inline(always)]
-        fn value(vertex: &dyn Any) -> Option<usize> {
-            fn of<N: Any + Copy + TryInto<usize>>(vertex: &dyn Any) -> Option<usize> {
-                (*vertex.downcast_ref::<N>()?).try_into().ok()
-            }
-            (of::<u32>(vertex).or_else(|| of::<u64>(vertex)).or_else(|| of::<usize>(vertex)))
-                .or_else(|| of::<i32>(vertex))
-                .or_else(|| of::<i64>(vertex))
-        }
-        value(vertex)
-    }
-
-    #[inline(always)]
-    fn vertex(value: Id) -> V {
-        let integers: [&dyn Any; 5] =
-            [&value, &u64::from(value), &(value as usize), &(value as i32), &i64::from(value)];
-        for integer in integers {
-            if let Some(vertex) = integer.downcast_ref::<V>() {
-                return vertex.clone();
-            }
-        }
-        unreachable!("only an integer has a value")
-    }
-
-    #[inline(always)]
-    fn text(vertex: &V) -> Option<&[u8]> {
-        <dyn Any>::downcast_ref(vertex).map(String::as_bytes)
-    }
-}
-
-/// An edge with each end as its own id, if both are integers below `bound`.
+/// The value of `vertex`, if it is of a common integer type and not negative.
 #[inline(always)]
-pub fn as_own_ids<V: Any + Clone>(((u, v), diff): &Update<V>, bound: usize) -> Option<EdgeUpdate> {
-    let u = ByType::value(u)?;
-    let v = ByType::value(v)?;
-    (u.max(v) < bound).then_some(EdgeUpdate { u: u as Id, v: v as Id, diff: *diff })
+pub fn value<V>(vertex: &V) -> Option<usize> {
+    #[inline(always)]
+    fn value_as<N: LifetimeFree + Copy + TryInto<usize>, V>(vertex: &V) -> Option<usize> {
+        let integer: N = *cast!(vertex, &N).ok()?;
+        integer.try_into().ok()
+    }
+    value_as::<u32, V>(vertex)
+        .or_else(|| value_as::<u64, V>(vertex))
+        .or_else(|| value_as::<usize, V>(vertex))
+        .or_else(|| value_as::<i32, V>(vertex))
+        .or_else(|| value_as::<i64, V>(vertex))
 }
 
-/// Knows none, and so serves for types that borrow, which cannot be asked what they are.
-#[derive(Clone)]
-pub struct Opaque;
+/// The vertex that had this [`value`].
+#[inline(always)]
+pub fn vertex<V>(value: Id) -> V {
+    integer(value).expect("only an integer has a value")
+}
 
-impl<V> Types<V> for Opaque {
+/// The [`value`] of the vertex that `key` is a borrowed form of, or else a number too large for one.
+///
+/// The key may be of any type, but it must hash as the vertex does, and an integer hashes as itself.
+#[inline(always)]
+pub fn borrowed_value<V, Q: Hash + ?Sized>(key: &Q) -> Option<usize> {
+    let is_integer = integer::<V>(0).is_some();
+    if !is_integer {
+        return None;
+    }
+    let mut hashed = HashedInteger(u64::MAX);
+    key.hash(&mut hashed);
+    hashed.0.try_into().ok()
+}
+
+/// The bytes of `vertex`, if it is a `String`.
+#[inline(always)]
+pub fn text<V>(vertex: &V) -> Option<&[u8]> {
+    cast!(vertex, &String).ok().map(String::as_bytes)
+}
+
+/// `value` as a `V`, if that is one of the types that [`value`] knows.
+#[inline(always)]
+fn integer<V>(value: Id) -> Option<V> {
     #[inline(always)]
-    fn value(_: &V) -> Option<usize> {
-        None
+    fn if_same_type<N: LifetimeFree, V>(integer: N) -> Option<V> {
+        // Only a cast to a known type is sound, so it is the place for the result that is cast.
+        let mut vertex = None::<V>;
+        let place = &mut vertex;
+        *cast!(place, &mut Option<N>).ok()? = Some(integer);
+        vertex
+    }
+    if_same_type(value)
+        .or_else(|| if_same_type(u64::from(value)))
+        .or_else(|| if_same_type(value as usize))
+        .or_else(|| if_same_type(value as i32))
+        .or_else(|| if_same_type(i64::from(value)))
+}
+
+/// Keeps the integer that it is given to hash. A signed one comes as its bits, so that one below
+/// zero is 2^31 or more.
+struct HashedInteger(u64);
+
+impl Hasher for HashedInteger {
+    #[inline(always)]
+    fn write(&mut self, bytes: &[u8]) {
+        if let Ok(bytes) = bytes.try_into() {
+            self.0 = u32::from_ne_bytes(bytes).into();
+        } else if let Ok(bytes) = bytes.try_into() {
+            self.0 = u64::from_ne_bytes(bytes);
+        }
     }
 
-    fn vertex(_: Id) -> V {
-        unreachable!("no vertex has a value")
-    }
-
-    #[inline(always)]
-    fn text(_: &V) -> Option<&[u8]> {
-        None
+    fn finish(&self) -> u64 {
+        self.0
     }
 }

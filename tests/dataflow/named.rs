@@ -70,6 +70,8 @@ fn any_hashable_vertex() {
     let texts = Vec::from_iter((0..500).map(|v| format!("user {v}")));
     check(|v| texts[v as usize].clone());
     check(|v| texts[v as usize].as_str());
+    check(|v| v);
+    check(|v| 7 * (100 - v as i32));
     check(|v| u64::from(v) << 40);
     check(Colliding);
 }

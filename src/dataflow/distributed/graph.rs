@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 
 use super::neighbors::{Id, Neighbors};
 use crate::Vertex;
+use crate::named::VertexIds;
 
 /// A change to the multiplicity of an edge, which has its smaller vertex first.
 pub type Update<V> = ((V, V), i64);
@@ -21,10 +22,7 @@ pub enum Effect {
 }
 
 pub struct Graph<V> {
-    ids: HashMap<V, Id>,
-    /// `None` for the ids in `free`.
-    names: Vec<Option<V>>,
-    free: Vec<Id>,
+    ids: VertexIds<V>,
     neighbors: Vec<Neighbors>,
     edges: usize,
     /// The multiplicities other than 0 and 1, which `neighbors` cannot tell. They are wide enough
@@ -37,9 +35,7 @@ pub struct Graph<V> {
 impl<V: Vertex> Graph<V> {
     pub fn new() -> Self {
         Self {
-            ids: HashMap::new(),
-            names: Vec::new(),
-            free: Vec::new(),
+            ids: VertexIds::new(),
             neighbors: Vec::new(),
             edges: 0,
             unusual: HashMap::new(),
@@ -48,11 +44,11 @@ impl<V: Vertex> Graph<V> {
     }
 
     pub fn id(&self, name: &V) -> Option<Id> {
-        self.ids.get(name).copied()
+        self.ids.find(name)
     }
 
     pub fn name(&self, id: Id) -> &V {
-        self.names[id as usize].as_ref().expect("an id in use")
+        self.ids.vertex(id)
     }
 
     pub fn neighbors(&self, id: Id) -> &[Id] {
@@ -61,12 +57,12 @@ impl<V: Vertex> Graph<V> {
 
     /// A bound above every id.
     pub fn id_bound(&self) -> Id {
-        self.names.len() as Id
+        self.ids.id_bound() as Id
     }
 
     /// The steps that it takes to visit every id and its neighbors.
     pub fn size(&self) -> usize {
-        self.names.len() + 2 * self.edges
+        self.ids.id_bound() + 2 * self.edges
     }
 
     /// Reads what updates of the vertices `names` will need, and passes their ids to `also`.
@@ -117,26 +113,19 @@ impl<V: Vertex> Graph<V> {
     /// Forgets the vertices that have no edge left. Their ids will be used again.
     pub fn end_epoch(&mut self) {
         for id in self.stranded.drain(..) {
-            if self.neighbors[id as usize].is_empty()
-                && let Some(name) = self.names[id as usize].take()
-            {
-                self.ids.remove(&name);
+            if self.neighbors[id as usize].is_empty() {
+                self.ids.remove(id);
                 self.neighbors[id as usize] = Neighbors::default();
-                self.free.push(id);
             }
         }
     }
 
     fn add_vertex(&mut self, name: &V, admit: &mut impl FnMut(Id, &V)) -> Id {
-        let id = self.free.pop().unwrap_or_else(|| {
-            let id = self.id_bound();
-            assert!(id < Id::MAX, "one worker holds {id} vertices and is out of ids: add workers");
-            self.names.push(None);
-            self.neighbors.push(Neighbors::default());
-            id
-        });
-        self.names[id as usize] = Some(name.clone());
-        self.ids.insert(name.clone(), id);
+        let id = match self.ids.insert(name.clone()) {
+            Ok(id) => id,
+            Err(error) => panic!("one worker can hold no more vertices, so add workers: {error}"),
+        };
+        self.neighbors.resize_with(self.ids.id_bound(), Neighbors::default);
         admit(id, name);
         id
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::History;
-use super::names::{Naming, twins};
+use super::names::{Naming, SMALL_DIGITS, twins};
 use super::weights::{self, Weights};
 use crate::input::error::{Cause, Fault, limit};
 use crate::input::format::{Cell, Row, Rows, Separator};
@@ -56,7 +56,7 @@ impl Recorder {
             history: History { decimals, ..History::new() },
             times: Times::default(),
             options,
-            naming: Naming::new(),
+            naming: Naming::default(),
             stamp: None,
             unsure: Vec::new(),
             ends: Vec::new(),
@@ -75,7 +75,7 @@ impl Recorder {
         for vertex in rows.vertices().filter(|vertex| vertex.len() > 0) {
             check(vertex)?;
             self.unusual_vertex(b"", vertex, None);
-            self.naming.keep_up(&mut self.history.names, &mut self.history.edges)?;
+            self.naming.look_up_if_full(&mut self.history.names, &mut self.history.edges)?;
         }
         Ok(())
     }
@@ -130,7 +130,7 @@ impl Recorder {
             let is_new = keeps_times && last.replace(time) != Some(time);
             history.push(edge.into(), is_new.then(|| Time::from(time as i64)), 1);
         }
-        self.naming.note(history.edges[before..].as_flattened());
+        Naming::note(&mut history.names, history.edges[before..].as_flattened());
         let count = history.len() - before;
         history.report.rows += count as u64;
         self.volume += count as isize;
@@ -276,7 +276,7 @@ impl Recorder {
             }
         });
         self.history.push(edge, time, diff);
-        self.naming.keep_up(&mut self.history.names, &mut self.history.edges)
+        self.naming.look_up_if_full(&mut self.history.names, &mut self.history.edges)
     }
 
     #[inline(always)]
@@ -295,10 +295,13 @@ impl Recorder {
     /// A stand-in for the vertex called `side` and then `name`.
     #[inline(always)]
     fn vertex(&mut self, side: &[u8], name: Cell, slot: usize, is_plain: bool) -> u32 {
-        let integer = if side.is_empty() && name.len() < 8 { name.integer() } else { None };
-        match integer.and_then(|integer| self.naming.integer(integer)) {
+        let integer =
+            if side.is_empty() && name.len() <= SMALL_DIGITS { name.integer() } else { None };
+        match integer.and_then(|integer| Naming::integer(&mut self.history.names, integer)) {
             Some(stand_in) => stand_in,
-            None if is_plain => self.naming.text(side, name.bytes(), Some(slot)),
+            None if is_plain => {
+                self.naming.text(&mut self.history.names, side, name.bytes(), Some(slot))
+            }
             None => self.unusual_vertex(side, name, Some(slot)),
         }
     }
@@ -307,7 +310,7 @@ impl Recorder {
         let name = value::decode(name.bytes());
         self.history.report.windows_1252 |= matches!(name, std::borrow::Cow::Owned(_));
         let name = if self.options.fold_names { twins::fold(&name) } else { (&*name).into() };
-        self.naming.text(side, name.as_bytes(), slot)
+        self.naming.text(&mut self.history.names, side, name.as_bytes(), slot)
     }
 }
 

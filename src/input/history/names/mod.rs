@@ -1,58 +1,72 @@
 //! The names of the vertices, and the dense numbers that stand for them.
 
+mod inline;
 mod naming;
-mod table;
+mod order;
 pub mod twins;
 
 use std::fmt;
+use std::num::NonZeroUsize;
+use std::ops::Range;
 
+use inline::{InlineName, NameHasher};
 pub use naming::Naming;
-use table::{Key, Table};
 
+use crate::engine::names::{Key, NameTable, Tag};
+use crate::input::error::limit;
 use crate::input::value;
-use crate::{Change, Subject};
 
 /// The name of each vertex, as it was written. Vertices are numbered from 0, without gaps.
 #[derive(Clone)]
 pub struct Names {
-    /// All names, end to end. That of vertex `v` runs from `bounds[v]` to `bounds[v + 1]`.
+    /// All names, end to end.
     text: String,
-    bounds: Vec<usize>,
-    /// For each small integer, one more than its vertex, or 0. It costs memory only for the pages
-    /// that are written.
-    by_integer: Vec<u32>,
-    /// The vertices of all other names.
-    by_text: Table,
+    table: NameTable<Place, InlineName>,
+    hasher: NameHasher,
 }
 
-/// The integers below this are looked up by index, which is several times as fast as hashing.
+/// The integers below this are looked up by value, which is several times as fast as hashing.
 const SMALL: usize = 1 << 23;
+/// None of those has more digits than this.
+pub const SMALL_DIGITS: usize = 7;
 
-/// What a name sorts by. The numbers settle nearly every comparison without a look at the text.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Rank<'a> {
-    Integer(i64, u64),
-    Text([u64; 2], &'a str),
+/// Where a name lies in the text of all names.
+#[derive(Clone, Copy)]
+struct Place {
+    start: usize,
+    /// That this is never 0 lets the table mark a free id without more room.
+    end: NonZeroUsize,
+}
+
+impl Place {
+    /// Appends `name` to `text`, and gives its place there.
+    fn append(text: &mut String, name: &str) -> Self {
+        let start = text.len();
+        text.push_str(name);
+        Self { start, end: NonZeroUsize::new(text.len()).expect("no name is empty") }
+    }
+
+    #[inline]
+    fn range(self) -> Range<usize> {
+        self.start..self.end.get()
+    }
 }
 
 impl Names {
     pub(super) fn new() -> Self {
-        Self {
-            text: String::new(),
-            bounds: vec![0],
-            by_integer: vec![0; SMALL],
-            by_text: Table::new(),
-        }
+        let mut table = NameTable::with_value_bound(SMALL);
+        table.max_id = limit::VERTICES as u32 - 1;
+        Self { text: String::new(), table, hasher: NameHasher::Fast(Default::default()) }
     }
 
     /// The number of vertices.
     pub fn len(&self) -> usize {
-        self.bounds.len() - 1
+        self.table.len()
     }
 
     /// Whether there is no vertex.
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.table.is_empty()
     }
 
     /// The name of `vertex`.
@@ -62,70 +76,35 @@ impl Names {
     /// If `vertex` is not below [`len`](Self::len).
     #[inline]
     pub fn get(&self, vertex: u32) -> &str {
-        &self.text[self.bounds[vertex as usize]..self.bounds[vertex as usize + 1]]
+        &self.text[self.table.name(vertex).expect("there is no such vertex").range()]
     }
 
     /// The vertex called `name`, if there is one.
     pub fn find(&self, name: &str) -> Option<u32> {
-        let name = name.as_bytes();
-        match small(name) {
-            Some(index) => self.by_integer[index].checked_sub(1),
-            None if name.is_empty() || name.contains(&0) => None,
-            None => {
-                let key = Key::of(name, 0..name.len());
-                self.by_text
-                    .find(self.by_text.hash(&key, name), &key, name, self.text.as_bytes())
-                    .ok()
-            }
+        let bytes = name.as_bytes();
+        if let Some(value) = small_integer(bytes) {
+            return self.table.guess(Key::Value(value));
         }
+        if bytes.is_empty() || bytes.contains(&0) {
+            return None;
+        }
+        let name = InlineName::of(bytes, 0..bytes.len());
+        self.find_hashed(self.hasher.tag(&name, bytes), &name, bytes)
     }
 
-    /// Sorts `items` by the names of their vertices: integers by value, then text by code point.
-    pub fn sort<T>(&self, items: &mut [T], vertex: impl Fn(&T) -> u32) {
-        if items.len() < 2 {
-            return;
-        }
-        let mut names = items.iter().map(|item| self.get(vertex(item)).as_bytes());
-        // What all the names start with, as addresses do, tells none apart.
-        let first = names.next().unwrap_or_default();
-        let common = |length, name: &[u8]| {
-            first[..length].iter().zip(name).take_while(|(a, b)| a == b).count()
-        };
-        let shared = names
-            .try_fold(first.len(), |length, name| Some(common(length, name)).filter(|&it| it > 0));
-        items.sort_by_cached_key(|item| self.rank(vertex(item), shared.unwrap_or(0)));
+    /// The vertex of a name that is no small integer. If it is long, it lies in `source`.
+    #[inline(always)]
+    fn find_hashed(&self, tag: Tag, name: &InlineName, source: &[u8]) -> Option<u32> {
+        self.table.find(Key::Hash(tag), |_, known| name.equals(source, known, self.text.as_bytes()))
     }
 
-    /// Sorts the changes of one epoch likewise. An edge gets its lesser vertex first.
-    pub fn sort_changes<N>(&self, changes: &mut [Change<Subject<u32>, N>]) {
-        if let [Change { vertex: Subject::Edge(..), .. }, ..] = changes {
-            for change in &mut *changes {
-                if let Subject::Edge(u, v) = &mut change.vertex
-                    && self.rank(*v, 0) < self.rank(*u, 0)
-                {
-                    std::mem::swap(u, v);
-                }
-            }
-            self.sort(changes, |change| *change.vertex.ends()[1]);
-        }
-        self.sort(changes, |change| *change.vertex.ends()[0]);
+    fn are_all_small_integers(&self) -> bool {
+        self.table.by_hash().is_empty()
     }
 
-    /// The rank of a name among others whose first `shared` bytes are the same.
-    #[inline]
-    fn rank(&self, vertex: u32, shared: usize) -> Rank<'_> {
-        let name = self.get(vertex);
-        if let Some(integer) = integer(name) {
-            return Rank::Integer((integer >> 64) as i64, integer as u64);
-        }
-        let (rest, mut start) = (&name.as_bytes()[shared..], [0; 16]);
-        start[..rest.len().min(16)].copy_from_slice(&rest[..rest.len().min(16)]);
-        let start = u128::from_be_bytes(start);
-        Rank::Text([(start >> 64) as u64, start as u64], name)
-    }
-
+    /// The names, in the order of their vertices.
     fn iter(&self) -> impl Iterator<Item = &str> + Clone {
-        self.bounds.windows(2).map(|bounds| &self.text[bounds[0]..bounds[1]])
+        self.table.iter().map(|(_, place)| &self.text[place.range()])
     }
 }
 
@@ -136,16 +115,20 @@ impl fmt::Debug for Names {
 }
 
 /// The integer that `name` spells in the one plain way: `7` and `-7`, but not `007` or `+7`.
-fn integer(name: &str) -> Option<i128> {
-    matches!(name.as_bytes(), [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..])
-        .then(|| name.parse::<u64>().map(i128::from).or_else(|_| name.parse()).ok())?
+fn plain_integer(name: &str) -> Option<i128> {
+    if !matches!(name.as_bytes(), [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]) {
+        return None;
+    }
+    // Most fit in 64 bits, which are much quicker to parse.
+    name.parse::<u64>().map(i128::from).or_else(|_| name.parse()).ok()
 }
 
+/// The same, if it is not negative and is below [`SMALL`].
 #[inline(always)]
-fn small(name: &[u8]) -> Option<usize> {
-    let is_plain = name.len() < 8 && matches!(name, [b'0'] | [b'1'..=b'9', ..]);
-    is_plain
-        .then(|| value::count(name))?
-        .map(|integer| integer as usize)
-        .filter(|&index| index < SMALL)
+fn small_integer(name: &[u8]) -> Option<usize> {
+    if name.len() > SMALL_DIGITS || !matches!(name, [b'0'] | [b'1'..=b'9', ..]) {
+        return None;
+    }
+    let integer = value::count(name)? as usize;
+    (integer < SMALL).then_some(integer)
 }

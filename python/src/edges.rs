@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyMemoryView, PyString, PyTuple};
 
 use crate::job::Failure;
-use crate::names::{Key, Names};
+use crate::names::{Name, Names};
 use crate::table::Table;
 
 pub type Update = ((u32, u32), i64);
@@ -28,8 +28,8 @@ pub fn gather<'py>(
     reserve(updates, edges.len()?)?;
     if let Ok(table) = edges.cast_exact::<Table>() {
         let table = table.get();
-        let id = |vertex| match table.key(vertex) {
-            Some(key) => Ok(names.ids.id(key)?),
+        let id = |vertex| match table.name(vertex) {
+            Some(name) => Ok(names.ids.id(name)?),
             None => names.id(&table.vertex(py, vertex)?, "vertex", 0),
         };
         let ids = table.vertices().map(id).collect::<PyResult<Vec<_>>>()?;
@@ -40,7 +40,7 @@ pub fn gather<'py>(
         let (cells, width) = (buffer.to_vec(py)?, buffer.shape()[1]);
         py.detach(|| {
             cells.chunks(width).try_for_each(|row| {
-                let [u, v] = [row[0], row[1]].map(|end| ids.id(Key::Integer(end.into())));
+                let [u, v] = [row[0], row[1]].map(|end| ids.id(Name::Integer(end.into())));
                 updates.push(((u?, v?), row.get(2).copied().unwrap_or(1)));
                 Ok::<_, Failure>(())
             })

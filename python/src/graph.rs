@@ -96,13 +96,13 @@ impl Graph {
         let py = insert.py();
         self.with(py, |engine, names, sweep_after| {
             let stats = engine.stats();
-            if names.ids.len() > (*sweep_after).max(2 * stats.vertices as usize) {
-                let mut in_use = vec![false; names.ids.bound()];
+            if names.ids.table.len() > (*sweep_after).max(2 * stats.vertices as usize) {
+                let mut in_use = vec![false; names.ids.table.id_bound()];
                 for ((&u, &v), _) in engine.edges() {
                     (in_use[u as usize], in_use[v as usize]) = (true, true);
                 }
                 names.sweep(&in_use)?;
-                *sweep_after = 2 * names.ids.len() + stats.edges as usize / 4 + 1024;
+                *sweep_after = 2 * names.ids.table.len() + stats.edges as usize / 4 + 1024;
             }
             let (mut updates, is_weighted) = (Vec::new(), engine.kind() == Kind::Weighted);
             gather(names, insert, 1, is_weighted, &mut updates)?;
@@ -232,7 +232,8 @@ pub fn core_number<'py>(
     let numbers = py.detach(|| engine.apply(&{ updates }).map(drop).map(|()| numbers(&engine)));
     let numbers = numbers.map_err(|error| refusal(error, &names))?;
     let mut numbers = numbers.into_iter().peekable();
-    for vertex in (0..names.ids.bound() as u32).filter(|_| kind != Kind::Truss).map(Subject::Vertex)
+    for vertex in
+        (0..names.ids.table.id_bound() as u32).filter(|_| kind != Kind::Truss).map(Subject::Vertex)
     {
         let number = numbers.next_if(|it| it.0 == vertex).map_or(0, |it| it.1);
         cores.set_item(names.subject(vertex)?, decimals.object(py, number)?)?;

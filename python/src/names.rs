@@ -1,13 +1,10 @@
 //! From any hashable object to a dense id and back, with the equality of a `dict`.
 //!
-//! Integers and strings are kept as values, so that those of an array need no object. Any other
-//! object is kept as it is. One that equals an integer or a string, as NumPy's do, shares its id.
+//! The ids come from the crate's table. Integers and strings are kept there as values, so that those
+//! of an array need no object. Any other object is kept as it is, in a dictionary. One that equals
+//! an integer or a string, as NumPy's do, shares its id.
 
-use std::mem;
-use std::sync::Arc;
-
-use differential_kcore::{Engine, EngineError, Subject};
-use foldhash::HashMap;
+use differential_kcore::{Subject, VertexIds};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -15,73 +12,66 @@ use pyo3::types::{PyDict, PyInt, PyString};
 
 use crate::job::Failure;
 
-/// A vertex that is known by its value.
-#[derive(Clone, Copy)]
-pub enum Key<'a> {
+/// What a vertex is known by in the table. It hashes alike whether it owns its text or borrows it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Name<Text> {
     Integer(i128),
-    Text(&'a str),
+    Text(Text),
+    /// An object that equals no integer and no string has a serial number.
+    Object(u64),
 }
 
-#[derive(Default)]
-enum Slot {
-    #[default]
-    Free,
-    Integer(i128),
-    Text(Arc<str>),
-    Object,
+impl Name<&str> {
+    fn owned(self) -> Name<Box<str>> {
+        match self {
+            Self::Integer(integer) => Name::Integer(integer),
+            Self::Text(text) => Name::Text(text.into()),
+            Self::Object(serial) => Name::Object(serial),
+        }
+    }
+
+    /// The `int` or the `str` of this name.
+    pub fn object(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+        match self {
+            Self::Integer(integer) => integer_object(py, integer),
+            Self::Text(text) => text.into_bound_py_any(py),
+            Self::Object(_) => unreachable!("such a vertex is kept as an object"),
+        }
+    }
 }
 
-/// The part that needs no interpreter.
+impl Name<Box<str>> {
+    #[inline]
+    fn borrowed(&self) -> Name<&str> {
+        match self {
+            Self::Integer(integer) => Name::Integer(*integer),
+            Self::Text(text) => Name::Text(text),
+            Self::Object(serial) => Name::Object(*serial),
+        }
+    }
+}
+
+/// The part of the names that needs no interpreter.
 #[derive(Default)]
 pub struct Ids {
-    integers: HashMap<i128, u32>,
-    texts: HashMap<Arc<str>, u32>,
-    slots: Vec<Slot>,
-    free: Vec<u32>,
+    pub table: VertexIds<Name<Box<str>>>,
+    last_serial: u64,
 }
 
 impl Ids {
-    /// The number of vertices that have an id.
-    pub fn len(&self) -> usize {
-        self.slots.len() - self.free.len()
-    }
-
-    /// One more than the largest id.
-    pub fn bound(&self) -> usize {
-        self.slots.len()
-    }
-
-    fn find(&self, key: Key) -> Option<u32> {
-        match key {
-            Key::Integer(integer) => self.integers.get(&integer).copied(),
-            Key::Text(text) => self.texts.get(text).copied(),
-        }
-    }
-
     #[inline]
-    pub fn id(&mut self, key: Key) -> Result<u32, Failure> {
-        self.find(key).map_or_else(|| self.admit(Some(key)), Ok)
+    fn find(&self, name: Name<&str>) -> Option<u32> {
+        self.table.find_by(&name, |known| known.borrowed() == name)
     }
 
-    fn admit(&mut self, key: Option<Key>) -> Result<u32, Failure> {
-        let id = self.free.pop().unwrap_or(self.slots.len() as u32);
-        if id > Engine::MAX_VERTEX {
-            return Err(Failure::runtime(EngineError::OutOfIds(id)));
+    /// The id of `name`, which is new if the name is.
+    #[inline]
+    pub fn id(&mut self, name: Name<&str>) -> Result<u32, Failure> {
+        if let Some(id) = self.find(name) {
+            return Ok(id);
         }
-        self.slots.resize_with(self.slots.len().max(id as usize + 1), Slot::default);
-        self.slots[id as usize] = match key {
-            Some(Key::Integer(integer)) => {
-                self.integers.insert(integer, id);
-                Slot::Integer(integer)
-            }
-            Some(Key::Text(text)) => {
-                let text = Arc::<str>::from(text);
-                self.texts.insert(Arc::clone(&text), id);
-                Slot::Text(text)
-            }
-            None => Slot::Object,
-        };
-        Ok(id)
+        let inserted = self.table.insert(name.owned());
+        inserted.map_err(|error| Failure::engine(error.into(), |id| id.to_string()))
     }
 }
 
@@ -97,6 +87,7 @@ impl Objects {
     }
 }
 
+/// Both parts, for as long as a call holds the interpreter.
 pub struct Names<'a, 'py> {
     pub py: Python<'py>,
     pub ids: &'a mut Ids,
@@ -105,28 +96,33 @@ pub struct Names<'a, 'py> {
 
 impl<'py> Names<'_, 'py> {
     pub fn find(&self, vertex: &Bound<'py, PyAny>) -> PyResult<Option<u32>> {
-        if let Some(key) = key(vertex) {
-            return Ok(self.ids.find(key));
+        if let Some(name) = plain_name(vertex) {
+            return Ok(self.ids.find(name));
         }
-        match self.objects.ids.bind(self.py).get_item(vertex)? {
-            Some(id) => id.extract().map(Some),
-            None => Ok(twin(vertex).as_ref().and_then(key).and_then(|key| self.ids.find(key))),
+        if let Some(id) = self.objects.ids.bind(self.py).get_item(vertex)? {
+            return id.extract().map(Some);
         }
+        let equal = equal_plain_object(vertex);
+        Ok(equal.as_ref().and_then(plain_name).and_then(|name| self.ids.find(name)))
     }
 
     /// The id of the `end` of the edge in `row`, which is new if the vertex is.
     pub fn id(&mut self, vertex: &Bound<'py, PyAny>, end: &str, row: usize) -> PyResult<u32> {
+        if let Some(name) = plain_name(vertex) {
+            return Ok(self.ids.id(name)?);
+        }
         if let Some(id) = self.find(vertex)? {
             return Ok(id);
-        } else if let Some(key) = key(vertex) {
-            return Ok(self.ids.admit(Some(key))?);
         }
         // NaN and NaT differ from themselves, and pandas' NA will not say.
         if vertex.is_none() || vertex.ne(vertex).unwrap_or(true) {
             let message = format!("row {row} (counting from 0): the {end} is missing");
             return Err(PyValueError::new_err(message));
         }
-        let id = self.ids.admit(twin(vertex).as_ref().and_then(key))?;
+        self.ids.last_serial += 1;
+        let equal = equal_plain_object(vertex);
+        let name = equal.as_ref().and_then(plain_name);
+        let id = self.ids.id(name.unwrap_or(Name::Object(self.ids.last_serial)))?;
         self.objects.by_id.bind(self.py).set_item(id, vertex)?;
         self.objects.ids.bind(self.py).set_item(vertex, id)?;
         Ok(id)
@@ -139,11 +135,7 @@ impl<'py> Names<'_, 'py> {
         {
             return Ok(object);
         }
-        match &self.ids.slots[id as usize] {
-            Slot::Integer(integer) => integer_object(self.py, *integer),
-            Slot::Text(text) => text.into_bound_py_any(self.py),
-            Slot::Free | Slot::Object => unreachable!("an id in use has a vertex"),
-        }
+        self.ids.table.get(id).expect("an id in use has a vertex").borrowed().object(self.py)
     }
 
     /// A vertex, or an edge with its lesser end first if the two can be compared.
@@ -151,27 +143,24 @@ impl<'py> Names<'_, 'py> {
         match subject {
             Subject::Vertex(v) => self.vertex(v),
             Subject::Edge(u, v) => {
-                let (u, v) = (self.vertex(u.min(v))?, self.vertex(u.max(v))?);
-                if v.lt(&u).unwrap_or(false) { (v, u) } else { (u, v) }.into_bound_py_any(self.py)
+                let first = self.vertex(u.min(v))?;
+                let second = self.vertex(u.max(v))?;
+                let is_reversed = second.lt(&first).unwrap_or(false);
+                let edge = if is_reversed { (second, first) } else { (first, second) };
+                edge.into_bound_py_any(self.py)
             }
         }
     }
 
     /// Forgets the vertices that are not `in_use`.
     pub fn sweep(&mut self, in_use: &[bool]) -> PyResult<()> {
-        let (ids, by_id) = (self.objects.ids.bind(self.py), self.objects.by_id.bind(self.py));
+        let by_id = self.objects.by_id.bind(self.py);
         for id in (0..in_use.len() as u32).filter(|&id| !in_use[id as usize]) {
             if let Some(object) = by_id.get_item(id)? {
-                ids.del_item(object)?;
+                self.objects.ids.bind(self.py).del_item(object)?;
                 by_id.del_item(id)?;
             }
-            match mem::take(&mut self.ids.slots[id as usize]) {
-                Slot::Free => continue,
-                Slot::Integer(integer) => _ = self.ids.integers.remove(&integer),
-                Slot::Text(text) => _ = self.ids.texts.remove(&text),
-                Slot::Object => {}
-            }
-            self.ids.free.push(id);
+            self.ids.table.remove(id);
         }
         Ok(())
     }
@@ -186,23 +175,24 @@ pub fn integer_object(py: Python<'_>, integer: i128) -> PyResult<Bound<'_, PyAny
 }
 
 /// The value of a plain `int` or `str`, unless it is huge or is no Unicode.
-fn key<'a>(vertex: &'a Bound<PyAny>) -> Option<Key<'a>> {
+fn plain_name<'a>(vertex: &'a Bound<PyAny>) -> Option<Name<&'a str>> {
     if let Ok(integer) = vertex.cast_exact::<PyInt>() {
         let narrow = integer.extract::<i64>().map(i128::from);
-        return narrow.or_else(|_| integer.extract()).ok().map(Key::Integer);
+        return narrow.or_else(|_| integer.extract()).ok().map(Name::Integer);
     }
-    vertex.cast_exact::<PyString>().ok()?.to_str().ok().map(Key::Text)
+    vertex.cast_exact::<PyString>().ok()?.to_str().ok().map(Name::Text)
 }
 
 /// The plain `int` or `str` that a dictionary would take for the same key as `vertex`.
-fn twin<'py>(vertex: &Bound<'py, PyAny>) -> Option<Bound<'py, PyAny>> {
+fn equal_plain_object<'py>(vertex: &Bound<'py, PyAny>) -> Option<Bound<'py, PyAny>> {
     let py = vertex.py();
-    let twin = match vertex.cast::<PyString>() {
-        Ok(text) => PyString::new(py, text.to_str().ok()?).into_any(),
-        Err(_) if vertex.hasattr(pyo3::intern!(py, "__int__")).ok()? => {
-            py.get_type::<PyInt>().call1((vertex,)).ok()?
-        }
-        Err(_) => return None,
+    let plain = if let Ok(text) = vertex.cast::<PyString>() {
+        PyString::new(py, text.to_str().ok()?).into_any()
+    } else if vertex.hasattr(pyo3::intern!(py, "__int__")).ok()? {
+        py.get_type::<PyInt>().call1((vertex,)).ok()?
+    } else {
+        return None;
     };
-    (twin.hash().ok()? == vertex.hash().ok()? && vertex.eq(&twin).ok()?).then_some(twin)
+    let is_same_key = plain.hash().ok()? == vertex.hash().ok()? && vertex.eq(&plain).ok()?;
+    is_same_key.then_some(plain)
 }

@@ -20,7 +20,7 @@ use pyo3::types::{PyCapsule, PyDict};
 
 use crate::graph::parse_kind;
 use crate::job::{Failure, Job};
-use crate::names::{Key, integer_object};
+use crate::names::Name;
 use crate::{cells, columns};
 
 pub const STREAM: &CStr = c"arrow_array_stream";
@@ -127,19 +127,18 @@ impl Table {
     }
 
     /// The value of a vertex, unless that is a float.
-    pub fn key(&self, vertex: u32) -> Option<Key<'_>> {
+    pub fn name(&self, vertex: u32) -> Option<Name<&str>> {
         let name = self.history.names().get(vertex);
         match &self.vertex_type {
             of if of.is_floating() => None,
-            of if of.is_integer() => name.parse().ok().map(Key::Integer),
-            _ => Some(Key::Text(name)),
+            of if of.is_integer() => name.parse().ok().map(Name::Integer),
+            _ => Some(Name::Text(name)),
         }
     }
 
     pub fn vertex<'py>(&self, py: Python<'py>, vertex: u32) -> PyResult<Bound<'py, PyAny>> {
-        match self.key(vertex) {
-            Some(Key::Integer(integer)) => integer_object(py, integer),
-            Some(Key::Text(text)) => text.into_bound_py_any(py),
+        match self.name(vertex) {
+            Some(name) => name.object(py),
             None => self.history.names().get(vertex).parse::<f64>()?.into_bound_py_any(py),
         }
     }

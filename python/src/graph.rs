@@ -18,6 +18,7 @@ use crate::columns::Decimals;
 use crate::edges::{Update, gather, reserve};
 use crate::job::Failure;
 use crate::names::{Ids, Names, Objects};
+use crate::options::parse_kind;
 use crate::table::Table;
 
 #[pyclass(frozen)]
@@ -175,10 +176,6 @@ impl Graph {
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
         visit.call(&self.objects.ids).and_then(|()| visit.call(&self.objects.by_id))
     }
-}
-
-pub fn parse_kind(name: &str) -> Result<Kind, Failure> {
-    name.parse().map_err(|why| Failure::value(format!("kind: {why}")))
 }
 
 fn refusal(error: NamedError<u32>, names: &Names) -> Failure {

@@ -10,6 +10,7 @@ mod edges;
 mod graph;
 mod job;
 mod names;
+mod options;
 mod replay;
 mod stream;
 mod table;

@@ -1,26 +1,22 @@
 //! A file or a data frame, as the crate's reader makes it out.
 
 use std::ffi::CStr;
-use std::fmt::Display;
 use std::panic;
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{DataType, FieldRef};
 use differential_kcore::Kind;
-use differential_kcore::input::{
-    Columns, Dates, Encoding, Format, History, Reader, Span, TimeUnit,
-};
+use differential_kcore::input::{History, Reader};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyDict};
 
-use crate::graph::parse_kind;
 use crate::job::{Failure, Job};
 use crate::names::Name;
+use crate::options::reader;
 use crate::{cells, columns};
 
 pub const STREAM: &CStr = c"arrow_array_stream";
@@ -169,40 +165,4 @@ fn import(stream: &Bound<PyCapsule>) -> PyResult<(Vec<FieldRef>, Vec<RecordBatch
         batches.push(batch.and_then(|batch| batch.project(&kept)).map_err(unreadable)?);
     }
     Ok((fields, batches))
-}
-
-/// The reader for some of the command's flags, which the package has made text or flags of.
-fn reader(options: &Bound<PyDict>) -> PyResult<(Reader, Kind)> {
-    fn parsed<T: FromStr<Err: Display>>(
-        options: &Bound<PyDict>,
-        name: &str,
-    ) -> PyResult<Option<T>> {
-        let parse = |text: Bound<PyAny>| {
-            let text = text.str()?.to_string();
-            Ok(text.parse().map_err(|why| Failure::value(format!("{name}={text:?}: {why}")))?)
-        };
-        options.get_item(name)?.map(parse).transpose()
-    }
-    let flag = |name| options.get_item(name)?.map(|it| it.is_truthy()).transpose();
-    let is_set = |name| flag(name).map(Option::unwrap_or_default);
-    let kind = parse_kind(&parsed::<String>(options, "kind")?.unwrap_or_default())?;
-    let reader = Reader::new()
-        .kind(kind)
-        .decimals(parsed::<u32>(options, "decimals")?)
-        .epoch(parsed::<Span>(options, "epoch")?)
-        .batch(parsed::<std::num::NonZeroU64>(options, "batch")?)
-        .window(parsed::<Span>(options, "window")?)
-        .final_state(is_set("final_state")?)
-        .columns(parsed::<Columns>(options, "columns")?)
-        .header(flag("header")?)
-        .bipartite(is_set("bipartite")?)
-        .skip_bad_rows(is_set("skip_bad_rows")?)
-        .comments(flag("comments")?)
-        .time_unit(parsed::<TimeUnit>(options, "time_unit")?)
-        .dates(parsed::<Dates>(options, "dates")?)
-        .input_format(parsed::<Format>(options, "input_format")?)
-        .encoding(parsed::<Encoding>(options, "encoding")?)
-        .member(parsed::<String>(options, "member")?)
-        .fold_names(is_set("fold_names")?);
-    Ok((reader, kind))
 }

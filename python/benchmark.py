@@ -18,7 +18,8 @@ import pyarrow as pa
 
 import differential_kcore as kc
 
-HOUR, WEEK = 3600, 7 * 86_400
+HOUR = 3600
+WEEK = 7 * 86_400
 RNG = np.random.default_rng(1)
 
 
@@ -45,7 +46,8 @@ def once(edges: Any) -> None:
 
 def updates(edges: Any) -> None:
     """The engine's own time is not taken off, so this bounds what Python adds to it."""
-    graph, seconds = kc.Graph(edges[100_000:]), []
+    graph = kc.Graph(edges[100_000:])
+    seconds = []
     for edge in map(tuple, edges[:100_000].tolist()):
         start = time.perf_counter()
         graph.update(insert=[edge])
@@ -88,7 +90,9 @@ def messages() -> Any:
 
 def simple_graph(vertices: int, edges: int) -> Any:
     ends = np.sort(RNG.integers(vertices, size=(edges, 2)))
-    codes = RNG.permutation(np.unique(ends[ends[:, 0] != ends[:, 1]] @ [vertices, 1]))
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    # With each edge as one number, the repeated ones are quick to drop.
+    codes = RNG.permutation(np.unique(ends[:, 0] * vertices + ends[:, 1]))
     return np.column_stack(np.divmod(codes, vertices))
 
 

@@ -13,7 +13,7 @@ Edges: TypeAlias = Iterable[Sequence[Hashable]] | Iterable[Any] | Table
 
 #: The most decimal places of a weight.
 PLACES = 18
-#: No weight that fits in 64 bits is rounded by its arithmetic.
+#: The arithmetic of this context rounds no weight that fits in 64 bits.
 _EXACT = decimal.Context(prec=60, rounding=decimal.ROUND_HALF_UP)
 
 
@@ -35,33 +35,56 @@ def prepare(
     if reading:
         raise TypeError(f"{min(reading)} is only for a data frame or a path")
 
-    numpy = sys.modules.get("numpy")
     if is_networkx(edges):
         edges = _of_networkx(edges, kind)
-    elif numpy and isinstance(edges, numpy.ndarray) and edges.ndim == 2 and len(edges):
-        if edges.shape[1] not in ((2, 3) if kind == "weighted" else (2,)):
+    elif _is_matrix(edges):
+        widths = (2, 3) if kind == "weighted" else (2,)
+        if edges.shape[1] not in widths:
             raise ValueError(f"expected a row of two vertices for each edge, not {edges.shape}")
-        is_whole = edges.dtype.kind == "i" or (edges.dtype.kind == "u" and edges.max() < 2**63)
-        if is_whole and not decimals and not numpy.ma.is_masked(edges):
-            return memoryview(numpy.require(edges, numpy.int64, "CAE")), 0
+        if not decimals and (view := _int64_view(edges)) is not None:
+            return view, 0
         edges = edges.tolist()
+
     # The edges of a NetworkX graph are a set of pairs, and also map those to their attributes.
     if isinstance(edges, Mapping) and not isinstance(edges, Set):
         if kind != "weighted":
             return dict(edges), 0
         units, decimals = _units(list(edges.values()), decimals)
         return dict(zip(edges, units, strict=True)), decimals
+
     # A generator may ask the graph, so it runs before the graph is locked.
     edges = list(edges)
     if kind != "weighted":
         return edges, 0
+    weights = [edge[2] if _size(edge) == 3 else 1 for edge in edges]
+    units, decimals = _units(weights, decimals)
+    # What is neither a pair nor a triple is left for the native part to refuse.
+    triples = [
+        (*tuple(edge)[:2], weight) if _size(edge) in (2, 3) else edge
+        for edge, weight in zip(edges, units, strict=True)
+    ]
+    return triples, decimals
 
-    units, decimals = _units([edge[2] if _size(edge) == 3 else 1 for edge in edges], decimals)
-    pairs = zip(edges, units, strict=True)
-    return [(*tuple(edge)[:2], n) if _size(edge) in (2, 3) else edge for edge, n in pairs], decimals
+
+def _is_matrix(edges: Any) -> bool:
+    """Whether `edges` is a NumPy array of two dimensions that has a row."""
+    numpy = sys.modules.get("numpy")
+    if numpy is None or not isinstance(edges, numpy.ndarray):
+        return False
+    return bool(edges.ndim == 2 and len(edges) > 0)
+
+
+def _int64_view(array: Any) -> memoryview | None:
+    """The cells of a NumPy array as 64-bit integers, if they all are such."""
+    numpy = sys.modules["numpy"]
+    fits = array.dtype.kind == "i" or (array.dtype.kind == "u" and array.max() < 2**63)
+    if not fits or numpy.ma.is_masked(array):
+        return None
+    return memoryview(numpy.require(array, numpy.int64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"]))
 
 
 def _size(edge: Any) -> int:
+    """The number of parts of an edge. Text has none, and neither has what is no collection."""
     return len(edge) if hasattr(edge, "__len__") and not isinstance(edge, str | bytes) else 0
 
 
@@ -75,15 +98,25 @@ def _of_networkx(graph: Any, kind: str) -> list[Any]:
 def _units(weights: list[Any], places: int | None) -> tuple[list[int], int]:
     """Counts weights in units of their last place. A float is the decimal that it prints as."""
     if all(type(weight) is int for weight in weights):
-        return [weight * 10**places for weight in weights] if places else weights, places or 0
+        if not places:
+            return weights, 0
+        return [weight * 10**places for weight in weights], places
+
     exact = [_exact(weight, row) for row, weight in enumerate(weights)]
     if places is None:
-        places = max(0, *(-int(weight.normalize(_EXACT).as_tuple().exponent) for weight in exact))
+        places = max(map(_places, exact))
         if places > PLACES or (places and sum(map(abs, exact)) * 10**places >= 2**63):
             raise ValueError(
                 f"the weights overflow with {places} decimals; pass decimals=6 or less"
             )
-    return [int(_EXACT.to_integral_value(it.scaleb(places, _EXACT))) for it in exact], places
+    scaled = (weight.scaleb(places, _EXACT) for weight in exact)
+    return [int(_EXACT.to_integral_value(units)) for units in scaled], places
+
+
+def _places(weight: decimal.Decimal) -> int:
+    """The decimal places of a weight, without the zeros at its end."""
+    exponent = int(weight.normalize(_EXACT).as_tuple().exponent)
+    return max(0, -exponent)
 
 
 def _exact(weight: object, row: int) -> decimal.Decimal:
@@ -93,9 +126,9 @@ def _exact(weight: object, row: int) -> decimal.Decimal:
         weight = float(weight)
     if isinstance(weight, numbers.Real | decimal.Decimal):
         exact = decimal.Decimal(str(weight))
-        if exact.is_finite() and abs(exact) >= 2**63:
-            raise OverflowError(f"row {row} (counting from 0): the weight overflows 64 bits")
         if exact.is_finite():
+            if abs(exact) >= 2**63:
+                raise OverflowError(f"row {row} (counting from 0): the weight overflows 64 bits")
             return exact
     raise ValueError(f"row {row} (counting from 0): the weight is missing, or is no number")
 

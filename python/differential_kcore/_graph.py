@@ -8,6 +8,9 @@ from . import _native
 from ._edges import Edges, check, is_networkx, prepare
 from ._reading import Kind, Reading
 
+#: The types of edges that the native part takes as they are.
+_NATIVE_TYPES = (list, tuple)
+
 
 def core_number(
     edges: Edges,
@@ -41,9 +44,13 @@ def core_number(
     graph: Any = edges if is_networkx(edges) else None
     prepared, places = prepare(edges, kind, decimals, reading, progress)
     if kind == "plain" and graph is not None and graph.is_directed() and not graph.is_multigraph():
+        # Opposite arcs sum to an edge of weight 2, which is how NetworkX counts them.
         kind = "weighted"
     cores = _native.core_number(prepared, kind, threads or 0, places)
-    return cores if graph is None or kind == "truss" else dict.fromkeys(graph, 0) | cores
+    if graph is None or kind == "truss":
+        return cores
+    # NetworkX lists the nodes in the graph's order, with those that have no edge.
+    return dict.fromkeys(graph, 0) | cores
 
 
 class Graph:
@@ -74,7 +81,9 @@ class Graph:
         **reading: Unpack[Reading],
     ) -> None:
         check(kind, decimals, threads)
-        self._kind, self._decimals, self._threads = kind, decimals, threads
+        self._kind = kind
+        self._decimals = decimals
+        self._threads = threads
         self._graph = _native.Graph(kind, threads or 0, decimals or 0)
         self._graph.update(self._prepare(edges, reading), (), False)
 
@@ -93,15 +102,13 @@ class Graph:
         >>> Graph([(1, 2)]).update(insert=[(2, 3)], remove=[(2, 1)])
         [(1, 1, 0), (3, 0, 1)]
         """
-        if (
-            reading
-            or self._kind == "weighted"
-            or not (type(insert) in _PLAIN and type(remove) in _PLAIN)
-        ):
-            return self._graph.update(
-                self._prepare(insert, reading), self._prepare(remove, reading), True
-            )
-        return self._graph.update(insert, remove, True)
+        # Most calls pass a short list, and preparing it would take longer than the epoch.
+        are_native = type(insert) in _NATIVE_TYPES and type(remove) in _NATIVE_TYPES
+        if are_native and not reading and self._kind != "weighted":
+            return self._graph.update(insert, remove, True)
+        insertions = self._prepare(insert, reading)
+        removals = self._prepare(remove, reading)
+        return self._graph.update(insertions, removals, True)
 
     def core(self, vertex: Hashable) -> Any:
         """The number of a vertex, or for trusses of an edge `(u, v)`. It is 0 if there is none.
@@ -139,7 +146,7 @@ class Graph:
         return {edge: Decimal(f"{units}e-{self._decimals}") for edge, units in edges.items()}
 
     def _prepare(self, edges: Edges, reading: Reading) -> object:
-        if type(edges) in _PLAIN and not edges:
+        if type(edges) in _NATIVE_TYPES and not edges:
             return ()
         prepared, places = prepare(edges, self._kind, self._decimals, reading)
         if places and self._decimals is None:
@@ -156,7 +163,3 @@ class Graph:
     def __repr__(self) -> str:
         vertices, edges = self._graph.size()
         return f"<differential_kcore.Graph, {self._kind}: {vertices} vertices, {edges} edges>"
-
-
-#: What the native part takes as it is.
-_PLAIN = (list, tuple)

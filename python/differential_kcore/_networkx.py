@@ -29,21 +29,22 @@ def should_run(name: str, args: object, kwargs: object) -> bool:
     return True
 
 
-def _uncached(graph: Any) -> Any:
+def _drop_conversion(graph: Any) -> None:
     """Nothing was converted, so NetworkX need not keep a conversion, and warn when it uses that."""
     cache = getattr(graph, "__networkx_cache__", None) or {}
     cache.get("backends", {}).pop("differential_kcore", None)
-    return graph
 
 
 def core_number(G: Any) -> Cores:
-    if nx.number_of_selfloops(_uncached(G)):
+    _drop_conversion(G)
+    if nx.number_of_selfloops(G):
+        # NetworkX refuses a loop, in its own words.
         return dict(nx.core_number(G, backend="networkx"))
     return _graph.core_number(G)
 
 
 def _cores(graph: Any, given: Cores | None) -> Cores:
-    _uncached(graph)
+    _drop_conversion(graph)
     return core_number(graph) if given is None else given
 
 
@@ -64,7 +65,9 @@ def k_corona(G: Any, k: int, core_number: Cores | None = None) -> Any:
 
 
 def k_truss(G: Any, k: int) -> Any:
-    if nx.number_of_selfloops(_uncached(G)):
+    _drop_conversion(G)
+    if nx.number_of_selfloops(G):
+        # NetworkX refuses a loop, in its own words.
         return nx.k_truss(G, k, backend="networkx")
     truss = G.copy()
     numbers = _graph.core_number(G, kind="truss")

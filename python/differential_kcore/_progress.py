@@ -14,7 +14,9 @@ class Progress:
     """Is called with the work done so far, and with `None` at the end."""
 
     def __init__(self, label: str, total: int | None, wanted: bool | None) -> None:
-        self._label, self._total, self._wanted = label, total, wanted
+        self._label = label
+        self._total = total
+        self._wanted = wanted
         self._due = time.monotonic() + PATIENCE
         self._cell: Any = None
         self._line = ""
@@ -24,7 +26,8 @@ class Progress:
             self.close()
         elif self._wanted is not False and time.monotonic() >= self._due:
             self._due = time.monotonic() + INTERVAL
-            self._draw(min(done / self._total, 1) if self._total else None)
+            share = min(done / self._total, 1) if self._total else None
+            self._draw(share)
 
     def _draw(self, share: float | None) -> None:
         text = self._label if share is None else f"{self._label} {share:.0%}"
@@ -47,4 +50,5 @@ class Progress:
             self._cell.update({"text/html": "", "text/plain": ""}, raw=True)
         if self._line:
             print(f"\r{' ' * len(self._line)}\r", end="", file=sys.stderr, flush=True)
-        self._cell, self._line = None, ""
+        self._cell = None
+        self._line = ""

@@ -64,19 +64,21 @@ def read(table: Any, reading: Reading, progress: bool | None, **options: object)
         else:
             result = _native.Table.of_file(path, options, bar)
     # That a frame is empty is no news to whoever made it.
-    for notice in result.notices if len(result) or not is_frame else ():
+    if is_frame and len(result) == 0:
+        return result
+    for notice in result.notices:
         warn(_reword(notice, is_frame))
     return result
 
 
 def _has_shape(frame: object) -> bool:
     """Whether the frame knows its size. To ask one of DuckDB's would run its query."""
-    return type(frame).__module__.partition(".")[0] in ("pandas", "polars", "pyarrow") and hasattr(
-        frame, "shape"
-    )
+    library = type(frame).__module__.partition(".")[0]
+    return library in ("pandas", "polars", "pyarrow") and hasattr(frame, "shape")
 
 
 def _spelled(columns: str | Sequence[str] | Mapping[str, str | int | None] | None) -> str | None:
+    """`columns` as the command's flag spells it."""
     if isinstance(columns, Mapping):
         if any(isinstance(name, int) for name in columns.values()):
             raise TypeError('give columns by name, or by position from 1 as in "source=2"')
@@ -86,9 +88,11 @@ def _spelled(columns: str | Sequence[str] | Mapping[str, str | int | None] | Non
 
 def warn(message: str) -> None:
     """Warns, at the first caller outside this package."""
-    level, frame = 1, sys._getframe()
+    level = 1
+    frame = sys._getframe()
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
-        level, frame = level + 1, frame.f_back
+        level += 1
+        frame = frame.f_back
     warnings.warn(message, stacklevel=level)
 
 
@@ -113,11 +117,14 @@ _VALUES = {
     "time-unit": "ms|us|ns|s|d|y",
 }
 _SWITCHES = "bipartite|skip-bad-rows|fold-names|header|comments"
-_FLAG = re.compile(
-    # What is quoted from the table stays as it is.
-    rf"`[^`]*`|(?<!\S)--(?:(?P<no>no-)?(?P<switch>{_SWITCHES})"
-    rf"|(?P<name>{'|'.join(_VALUES)}|epoch|batch|window|member|encoding)"
-    rf"(?: (?P<value>{'|'.join(_VALUES.values())})(?![\w-]))?)|\bline (?P<line>\d+)"
+_NAMES = "|".join([*_VALUES, "epoch", "batch", "window", "member", "encoding"])
+_ANY_VALUE = "|".join(_VALUES.values())
+_TO_REWORD = re.compile(
+    # What is quoted from the table is matched only so that it stays as it is.
+    r"`[^`]*`"
+    rf"|(?<!\S)--(?P<no>no-)?(?P<switch>{_SWITCHES})"
+    rf"|(?<!\S)--(?P<name>{_NAMES})(?: (?P<value>{_ANY_VALUE})(?![\w-]))?"
+    r"|\bline (?P<line>\d+)"
 )
 
 
@@ -125,16 +132,22 @@ def _reword(message: str, is_frame: bool) -> str:
     """Makes keywords of the command's flags, and of a frame's lines its rows."""
 
     def reword(found: re.Match[str]) -> str:
-        name, value = found["name"], found["value"]
         if found["line"] and is_frame:
             return f"row {int(found['line']) - 1} (counting from 0)"
         if found["switch"]:
             return f"{found['switch'].replace('-', '_')}={not found['no']}"
-        if not name:
-            return found[0]
-        keyword = name.replace("-", "_")
-        if value and re.fullmatch(_VALUES.get(name, ""), value):
-            return f"{keyword}={value}" if name == "decimals" else f'{keyword}="{value}"'
-        return f"{keyword}= {value}" if value else f"{keyword}="
+        if found["name"]:
+            return _as_keyword(found["name"], found["value"])
+        return found[0]
 
-    return _FLAG.sub(reword, message)
+    return _TO_REWORD.sub(reword, message)
+
+
+def _as_keyword(flag: str, value: str | None) -> str:
+    """A flag as a keyword argument, with the word after it as its value if it can be that."""
+    keyword = flag.replace("-", "_")
+    if not value:
+        return f"{keyword}="
+    if not re.fullmatch(_VALUES.get(flag, ""), value):
+        return f"{keyword}= {value}"
+    return f"{keyword}={value}" if flag == "decimals" else f'{keyword}="{value}"'

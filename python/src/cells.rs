@@ -43,26 +43,32 @@ pub fn cells(array: &dyn Array) -> Cells<'_> {
         }
         T::Date32 => scaled::<Date32Type>(array, 86_400 * nanoseconds(Second), Instant),
         T::Date64 => scaled::<Date64Type>(array, nanoseconds(Millisecond), Instant),
-        T::Timestamp(unit, _) => (match unit {
-            Second => scaled::<TimestampSecondType>,
-            Millisecond => scaled::<TimestampMillisecondType>,
-            Microsecond => scaled::<TimestampMicrosecondType>,
-            Nanosecond => scaled::<TimestampNanosecondType>,
-        })(array, nanoseconds(unit), Instant),
-        T::Time32(unit) | T::Time64(unit) => (match unit {
-            Second => scaled::<Time32SecondType>,
-            Millisecond => scaled::<Time32MillisecondType>,
-            Microsecond => scaled::<Time64MicrosecondType>,
-            Nanosecond => scaled::<Time64NanosecondType>,
-        })(array, nanoseconds(unit), Clock),
+        T::Timestamp(unit, _) => {
+            let scaled = match unit {
+                Second => scaled::<TimestampSecondType>,
+                Millisecond => scaled::<TimestampMillisecondType>,
+                Microsecond => scaled::<TimestampMicrosecondType>,
+                Nanosecond => scaled::<TimestampNanosecondType>,
+            };
+            scaled(array, nanoseconds(unit), Instant)
+        }
+        T::Time32(unit) | T::Time64(unit) => {
+            let scaled = match unit {
+                Second => scaled::<Time32SecondType>,
+                Millisecond => scaled::<Time32MillisecondType>,
+                Microsecond => scaled::<Time64MicrosecondType>,
+                Nanosecond => scaled::<Time64NanosecondType>,
+            };
+            scaled(array, nanoseconds(unit), Clock)
+        }
         T::Dictionary(..) => {
             let dictionary = array.as_any_dictionary();
-            let (keys, values) = (cells(dictionary.keys()), cells(dictionary.values()));
-            Box::new(
-                move |row| {
-                    if let Integer(key) = keys(row) { values(key as usize) } else { Missing }
-                },
-            )
+            let keys = cells(dictionary.keys());
+            let values = cells(dictionary.values());
+            Box::new(move |row| match keys(row) {
+                Integer(key) => values(key as usize),
+                _ => Missing,
+            })
         }
         T::Null => Box::new(|_| Missing),
         _ => downcast_integer_array!(
@@ -72,6 +78,7 @@ pub fn cells(array: &dyn Array) -> Cells<'_> {
     }
 }
 
+/// The cells of `array`, with `value` applied to each item that is not null.
 fn each<'a, A: ArrayAccessor + 'a>(
     array: A,
     value: impl Fn(A::Item) -> Value<'a> + Send + 'a,
@@ -79,6 +86,7 @@ fn each<'a, A: ArrayAccessor + 'a>(
     Box::new(move |row| if array.is_null(row) { Value::Missing } else { value(array.value(row)) })
 }
 
+/// The same for an array of integers, each of which is first multiplied by `factor`.
 fn scaled<'a, T: ArrowPrimitiveType<Native: Into<i128>>>(
     array: &'a dyn Array,
     factor: i128,

@@ -16,17 +16,18 @@ use pyo3::prelude::*;
 
 use crate::cells::places;
 
-const DAY: i64 = 86_400;
+const SECONDS_PER_DAY: i64 = 86_400;
 
 /// The vertices of these `names` as an array, if they all are of this type.
-pub fn vertices<'a>(of: &DataType, names: impl Iterator<Item = &'a str>) -> Option<ArrayRef> {
+pub fn vertices<'a>(of: &DataType, mut names: impl Iterator<Item = &'a str>) -> Option<ArrayRef> {
     fn parsed<T: ArrowPrimitiveType<Native: FromStr>>(
         names: &mut dyn Iterator<Item = &str>,
     ) -> Option<ArrayRef> {
         let values = names.map(|name| name.parse().ok()).collect::<Option<Vec<T::Native>>>()?;
         Some(Arc::new(PrimitiveArray::<T>::new(values.into(), None)))
     }
-    let names: &mut dyn Iterator<Item = &str> = &mut { names };
+    // One copy of the code for each type then serves all callers.
+    let names: &mut dyn Iterator<Item = &str> = &mut names;
     macro_rules! integers {
         ($type:ty) => {
             parsed::<$type>(names)
@@ -49,10 +50,15 @@ pub fn vertex_types(source: &DataType, target: &DataType) -> Vec<DataType> {
         DataType::Dictionary(_, values) => values,
         _ => end,
     });
-    let mut types = Vec::from_iter((source == target).then(|| source.clone()));
+    let mut types = Vec::new();
+    if source == target {
+        types.push(source.clone());
+    }
     if source.is_numeric() && target.is_numeric() {
         types.extend([DataType::Int64, DataType::UInt64]);
-        types.extend((source.is_floating() || target.is_floating()).then_some(DataType::Float64));
+        if source.is_floating() || target.is_floating() {
+            types.push(DataType::Float64);
+        }
     }
     types
 }
@@ -60,23 +66,25 @@ pub fn vertex_types(source: &DataType, target: &DataType) -> Vec<DataType> {
 /// The types that times may leave in, the best first. Where none holds them all, they are floats.
 pub fn time_types(given: Option<&DataType>, has_dates: bool) -> Vec<DataType> {
     use {DataType::*, TimeUnit::*};
-    let (zone, units) = match given {
-        Some(given) if !has_dates && given.is_floating() => return Vec::new(),
-        _ if !has_dates => return vec![Int64],
-        Some(Timestamp(unit, zone)) => (zone.clone(), [*unit, Microsecond, Nanosecond]),
-        Some(Date32 | Date64) => (None, [Microsecond, Microsecond, Nanosecond]),
-        _ => (Some("UTC".into()), [Microsecond, Microsecond, Nanosecond]),
+    if !has_dates {
+        let are_floats = given.is_some_and(DataType::is_floating);
+        return if are_floats { Vec::new() } else { vec![Int64] };
+    }
+    let (best, zone) = match given {
+        Some(stamp @ Timestamp(_, zone)) => (Some(stamp.clone()), zone.clone()),
+        Some(date @ (Date32 | Date64)) => (Some(date.clone()), None),
+        _ => (None, Some("UTC".into())),
     };
-    let date = given.filter(|given| matches!(given, Date32 | Date64)).cloned();
-    date.into_iter().chain(units.map(|unit| Timestamp(unit, zone.clone()))).collect()
+    let finer = [Microsecond, Nanosecond].map(|unit| Timestamp(unit, zone.clone()));
+    best.into_iter().chain(finer).collect()
 }
 
 /// The integer that stands for `time` in a column of this type, if one does exactly.
 pub fn count(time: Time, of: &DataType) -> Option<i64> {
-    let midnight = || time.to_fixed(0).filter(|seconds| seconds % DAY == 0);
+    let midnight = || time.to_fixed(0).filter(|seconds| seconds % SECONDS_PER_DAY == 0);
     match of {
         DataType::Timestamp(unit, _) => time.to_fixed(places(*unit)),
-        DataType::Date32 => Some(midnight()? / DAY),
+        DataType::Date32 => Some(midnight()? / SECONDS_PER_DAY),
         DataType::Date64 => midnight().and(time.to_fixed(3)),
         _ => time.to_fixed(0),
     }
@@ -89,16 +97,20 @@ pub fn times(of: &DataType, times: &[Time]) -> ArrayRef {
     }
     let counts = times.iter().map(|&time| count(time, of).expect("the type was chosen to fit"));
     match of {
-        DataType::Timestamp(unit, _) => (match unit {
-            TimeUnit::Second => stamps::<TimestampSecondType>,
-            TimeUnit::Millisecond => stamps::<TimestampMillisecondType>,
-            TimeUnit::Microsecond => stamps::<TimestampMicrosecondType>,
-            TimeUnit::Nanosecond => stamps::<TimestampNanosecondType>,
-        })(counts.collect(), of),
+        DataType::Timestamp(unit, _) => {
+            let stamps = match unit {
+                TimeUnit::Second => stamps::<TimestampSecondType>,
+                TimeUnit::Millisecond => stamps::<TimestampMillisecondType>,
+                TimeUnit::Microsecond => stamps::<TimestampMicrosecondType>,
+                TimeUnit::Nanosecond => stamps::<TimestampNanosecondType>,
+            };
+            stamps(counts.collect(), of)
+        }
         DataType::Date32 => Arc::new(Date32Array::from_iter_values(counts.map(|days| days as i32))),
         DataType::Date64 => Arc::new(Date64Array::from_iter_values(counts)),
         DataType::Int64 => Arc::new(Int64Array::from_iter_values(counts)),
-        // Only the decimal gives back the very float that went in.
+        // Only parsing its decimal gives back the very float that went in. That is slow, so it is
+        // done once for each run of equal times.
         _ => {
             let floats = times.chunk_by(Time::eq).flat_map(|run| {
                 std::iter::repeat_n(run[0].to_string().parse().unwrap_or(f64::NAN), run.len())

@@ -6,10 +6,14 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyMemoryView, PyString, PyTuple};
 
 use crate::job::Failure;
-use crate::names::{Name, Names};
+use crate::names::{Ids, Name, Names};
 use crate::table::Table;
 
 pub type Update = ((u32, u32), i64);
+
+const OVERFLOW: &str = "a weight or a multiplicity overflows 64 bits";
+/// Ctrl-C is heard after so many edges that are objects.
+const SIGNAL_STRIDE: usize = 1 << 16;
 
 /// Appends `edges` to `updates`, with their diffs times `sign`. They are one of:
 ///
@@ -24,30 +28,17 @@ pub fn gather<'py>(
     is_weighted: bool,
     updates: &mut Vec<Update>,
 ) -> PyResult<()> {
-    let (py, start) = (names.py, updates.len());
+    let start = updates.len();
     reserve(updates, edges.len()?)?;
     if let Ok(table) = edges.cast_exact::<Table>() {
-        let table = table.get();
-        let id = |vertex| match table.name(vertex) {
-            Some(name) => Ok(names.ids.id(name)?),
-            None => names.id(&table.vertex(py, vertex)?, "vertex", 0),
-        };
-        let ids = table.vertices().map(id).collect::<PyResult<Vec<_>>>()?;
-        let rows = table.history.rows().map(|row| (row.edge, row.diff as i64));
-        updates.extend(rows.map(|((u, v), diff)| ((ids[u as usize], ids[v as usize]), diff)));
+        gather_table(names, table.get(), updates)?;
     } else if edges.is_exact_instance_of::<PyMemoryView>() {
-        let (buffer, ids) = (PyBuffer::<i64>::get(edges)?, &mut *names.ids);
-        let (cells, width) = (buffer.to_vec(py)?, buffer.shape()[1]);
-        py.detach(|| {
-            cells.chunks(width).try_for_each(|row| {
-                let [u, v] = [row[0], row[1]].map(|end| ids.id(Name::Integer(end.into())));
-                updates.push(((u?, v?), row.get(2).copied().unwrap_or(1)));
-                Ok::<_, Failure>(())
-            })
-        })?;
+        gather_array(names.ids, edges, updates)?;
     } else if let Ok(diffs) = edges.cast_exact::<PyDict>() {
+        // A vertex's `__hash__` might change the dictionary, but cannot reach a copy.
         for (row, (edge, diff)) in diffs.copy()?.iter().enumerate() {
-            updates.push((update(names, &edge, row, false)?.0, whole(&diff, row)?));
+            let (edge, _) = update(names, &edge, row, false)?;
+            updates.push((edge, multiplicity(&diff, row)?));
         }
     } else {
         for (row, edge) in edges.try_iter()?.enumerate() {
@@ -60,45 +51,84 @@ pub fn gather<'py>(
     Ok(())
 }
 
-const OVERFLOW: &str = "a weight or a multiplicity overflows 64 bits";
-
+/// As `Vec::reserve`, but a lack of memory is an exception.
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> PyResult<()> {
     items.try_reserve(more).map_err(|error| PyMemoryError::new_err(error.to_string()))
 }
 
+fn gather_table(names: &mut Names, table: &Table, updates: &mut Vec<Update>) -> PyResult<()> {
+    // The reader has numbered the vertices, so each is looked up only once.
+    let mut ids = Vec::new();
+    for vertex in table.vertices() {
+        ids.push(match table.name(vertex) {
+            Some(name) => names.ids.id(name)?,
+            None => names.id(&table.vertex(names.py, vertex)?, "vertex", 0)?,
+        });
+    }
+    updates.extend(table.history.rows().map(|row| {
+        let (u, v) = row.edge;
+        ((ids[u as usize], ids[v as usize]), row.diff as i64)
+    }));
+    Ok(())
+}
+
+fn gather_array(ids: &mut Ids, array: &Bound<PyAny>, updates: &mut Vec<Update>) -> PyResult<()> {
+    let buffer = PyBuffer::<i64>::get(array)?;
+    let width = buffer.shape()[1];
+    let cells = buffer.to_vec(array.py())?;
+    array.py().detach(|| {
+        for row in cells.chunks(width) {
+            let source = ids.id(Name::Integer(row[0].into()))?;
+            let target = ids.id(Name::Integer(row[1].into()))?;
+            updates.push(((source, target), row.get(2).copied().unwrap_or(1)));
+        }
+        Ok::<_, Failure>(())
+    })?;
+    Ok(())
+}
+
+/// The update for one edge, which is a pair, or if `is_weighted` perhaps a triple.
 fn update<'py>(
     names: &mut Names<'_, 'py>,
     edge: &Bound<'py, PyAny>,
     row: usize,
     is_weighted: bool,
 ) -> PyResult<Update> {
-    if row % 65_536 == 65_535 {
+    if (row + 1).is_multiple_of(SIGNAL_STRIDE) {
         names.py.check_signals()?;
     }
-    let parts = match edge.cast::<PyTuple>() {
-        Ok(parts) => Some(parts.clone()),
-        Err(_) if edge.is_instance_of::<PyString>() || edge.is_instance_of::<PyBytes>() => None,
-        Err(_) if !matches!(edge.len(), Ok(2 | 3)) => None,
-        Err(_) => Some(names.py.get_type::<PyTuple>().call1((edge,))?.cast_into()?),
-    };
-    let Some(parts) = parts.filter(|parts| parts.len() == 2 || (is_weighted && parts.len() == 3))
-    else {
+    let fits = |parts: &Bound<PyTuple>| parts.len() == 2 || (is_weighted && parts.len() == 3);
+    let Some(parts) = parts_of(edge)?.filter(fits) else {
         let or = if is_weighted { ", nor a pair and a weight" } else { "" };
         let edge = edge.repr()?.to_string();
         let message = format!("row {row} (counting from 0): {edge:.60} is no pair of vertices{or}");
         return Err(PyTypeError::new_err(message));
     };
-    let diff = if parts.len() == 3 { whole(&parts.get_item(2)?, row)? } else { 1 };
+    let diff = if parts.len() == 3 { multiplicity(&parts.get_item(2)?, row)? } else { 1 };
     let source = names.id(&parts.get_item(0)?, "source", row)?;
-    Ok(((source, names.id(&parts.get_item(1)?, "target", row)?), diff))
+    let target = names.id(&parts.get_item(1)?, "target", row)?;
+    Ok(((source, target), diff))
 }
 
-fn whole(diff: &Bound<PyAny>, row: usize) -> PyResult<i64> {
+/// `edge` as a tuple, if it is one, or is a collection of two or three items that is no text.
+fn parts_of<'py>(edge: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyTuple>>> {
+    if let Ok(parts) = edge.cast::<PyTuple>() {
+        return Ok(Some(parts.clone()));
+    }
+    let is_text = edge.is_instance_of::<PyString>() || edge.is_instance_of::<PyBytes>();
+    if is_text || !matches!(edge.len(), Ok(2 | 3)) {
+        return Ok(None);
+    }
+    Ok(Some(edge.py().get_type::<PyTuple>().call1((edge,))?.cast_into()?))
+}
+
+fn multiplicity(diff: &Bound<PyAny>, row: usize) -> PyResult<i64> {
     diff.extract().map_err(|error: PyErr| {
         let row = format!("row {row} (counting from 0)");
-        match error.is_instance_of::<PyOverflowError>(diff.py()) {
-            true => PyOverflowError::new_err(format!("{row}: {OVERFLOW}")),
-            false => PyTypeError::new_err(format!("{row}: a multiplicity must be an integer")),
+        if error.is_instance_of::<PyOverflowError>(diff.py()) {
+            PyOverflowError::new_err(format!("{row}: {OVERFLOW}"))
+        } else {
+            PyTypeError::new_err(format!("{row}: a multiplicity must be an integer"))
         }
     })
 }

@@ -4,7 +4,7 @@
 //! of an array need no object. Any other object is kept as it is, in a dictionary. One that equals
 //! an integer or a string, as NumPy's do, shares its id.
 
-use differential_kcore::{Subject, VertexIds};
+use differential_kcore::{NamedError, Subject, VertexIds};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -150,6 +150,13 @@ impl<'py> Names<'_, 'py> {
                 edge.into_bound_py_any(self.py)
             }
         }
+    }
+
+    /// An engine's refusal, with vertices in the place of ids.
+    pub fn refusal(&self, error: NamedError<u32>) -> Failure {
+        Failure::engine(error, |id| {
+            self.vertex(id).map(|vertex| vertex.to_string()).unwrap_or_default()
+        })
     }
 
     /// Forgets the vertices that are not `in_use`.

@@ -85,7 +85,8 @@ impl Batches {
 #[pymethods]
 impl Batches {
     fn next(&mut self, progress: &Bound<PyAny>) -> PyResult<Option<Batch>> {
-        Ok(self.job().as_mut().map_or(Ok(None), |job| job.next(progress))?.map(Batch))
+        let Some(job) = self.job() else { return Ok(None) };
+        Ok(job.next(progress)?.map(Batch))
     }
 
     /// Whether it can go on, as it cannot after a fork.
@@ -99,16 +100,23 @@ impl Batches {
         head: Vec<Bound<'py, Batch>>,
         progress: Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyCapsule>> {
-        let (py, head) = (progress.py(), head.iter().map(|batch| batch.get().0.clone()).collect());
-        let (job, caller) = (self.job().take(), thread::current().id());
-        export(py, self.schema.clone(), Exported { head, job, progress: progress.unbind(), caller })
+        let py = progress.py();
+        let exported = Exported {
+            head: head.iter().map(|batch| batch.get().0.clone()).collect(),
+            job: self.job().take(),
+            progress: progress.unbind(),
+            caller: thread::current().id(),
+        };
+        export(py, self.schema.clone(), exported)
     }
 }
 
+/// The batches of a stream that has been given away.
 struct Exported {
     head: VecDeque<RecordBatch>,
     job: Option<Job<RecordBatch>>,
     progress: Py<PyAny>,
+    /// The thread that asked for the stream.
     caller: ThreadId,
 }
 
@@ -122,18 +130,21 @@ impl Iterator for Exported {
             return Some(Ok(batch));
         }
         let job = self.job.as_mut()?;
-        let attached = (thread::current().id() == self.caller).then(|| {
-            Python::try_attach(|py| job.next(self.progress.bind(py)).map_err(|it| it.to_string()))
-        });
-        let next = attached.flatten().unwrap_or_else(|| {
-            loop {
-                if let Some(message) = job.poll() {
-                    break message.map_err(|failure| failure.message);
-                }
-            }
-        });
-        // The message becomes a string of C's.
+        let next_with_progress =
+            |py: Python| job.next(self.progress.bind(py)).map_err(|error| error.to_string());
+        let is_caller = thread::current().id() == self.caller;
+        let next = if is_caller { Python::try_attach(next_with_progress) } else { None };
+        let next = next.unwrap_or_else(|| next_without_python(job));
+        // The message becomes a C string, which can hold no NUL.
         next.map_err(|why| ArrowError::ComputeError(why.replace('\0', " "))).transpose()
+    }
+}
+
+fn next_without_python(job: &mut Job<RecordBatch>) -> Result<Option<RecordBatch>, String> {
+    loop {
+        if let Some(message) = job.poll() {
+            return message.map_err(|failure| failure.message);
+        }
     }
 }
 

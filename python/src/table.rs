@@ -9,12 +9,12 @@ use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{DataType, FieldRef};
 use differential_kcore::Kind;
-use differential_kcore::input::{History, Reader};
+use differential_kcore::input::{History, Reader, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyDict};
 
-use crate::job::{Failure, Job};
+use crate::job::{Failure, Gauge, Job};
 use crate::names::Name;
 use crate::options::reader;
 use crate::{cells, columns};
@@ -41,7 +41,8 @@ impl Table {
             let gauge = Arc::clone(gauge);
             // To unwind is the one way to stop a reader, which then gives an error to nobody.
             let watched = reader.clone().on_progress(move |bytes| {
-                if !gauge.advance(bytes) {
+                let is_wanted = gauge.advance(bytes);
+                if !is_wanted {
                     panic::resume_unwind(Box::new("abandoned"));
                 }
             });
@@ -49,7 +50,7 @@ impl Table {
             outbox.send(Self::new(reader, kind, history, &[]));
             Ok(())
         });
-        only(job?, progress)
+        wait_for_table(job?, progress)
     }
 
     #[staticmethod]
@@ -61,28 +62,14 @@ impl Table {
         let (reader, kind) = reader(options)?;
         let (fields, batches) = import(stream)?;
         let job = Job::spawn(move |gauge, outbox| {
-            const STRIDE: usize = 4096;
-            let cells = batches.iter().flat_map(|batch| {
-                let columns: Vec<_> = batch.columns().iter().map(|it| cells::cells(it)).collect();
-                let (rows, mut row, mut column) = (batch.num_rows(), 0, 0);
-                std::iter::from_fn(move || {
-                    let is_due = column == 0 && row % STRIDE == 0;
-                    if row == rows || (is_due && !gauge.advance(STRIDE.min(rows - row) as u64)) {
-                        return None;
-                    }
-                    let cell = columns.get(column)?(row);
-                    (row, column) =
-                        if column + 1 == columns.len() { (row + 1, 0) } else { (row, column + 1) };
-                    Some(cell)
-                })
-            });
+            let cells = batches.iter().flat_map(|batch| cells_by_row(batch, gauge));
             let names = fields.iter().map(|field| field.name());
             let history =
                 reader.read_table("the data frame", names, cells).map_err(Failure::value)?;
             outbox.send(Self::new(reader, kind, history, &fields));
             Ok(())
         });
-        only(job?, progress)
+        wait_for_table(job?, progress)
     }
 
     #[getter]
@@ -108,13 +95,14 @@ impl Table {
 impl Table {
     fn new(reader: Reader, kind: Kind, history: History, fields: &[FieldRef]) -> Self {
         let type_of = |role| Some(fields.get(history.report().column(role)?)?.data_type());
+        let vertex_types = match type_of("source").zip(type_of("target")) {
+            Some((source, target)) => columns::vertex_types(source, target),
+            None => Vec::new(),
+        };
         let names = || (0..history.names().len() as u32).map(|vertex| history.names().get(vertex));
-        let ends = type_of("source").zip(type_of("target"));
-        let mut types =
-            ends.into_iter().flat_map(|(source, target)| columns::vertex_types(source, target));
-        let vertex_type = types.find(|it| columns::vertices(it, names()).is_some());
-        let (vertex_type, time_type) =
-            (vertex_type.unwrap_or(DataType::Utf8), type_of("time").cloned());
+        let fits_all_names = |data_type: &DataType| columns::vertices(data_type, names()).is_some();
+        let vertex_type = vertex_types.into_iter().find(fits_all_names).unwrap_or(DataType::Utf8);
+        let time_type = type_of("time").cloned();
         Self { reader, kind, history: Arc::new(history), vertex_type, time_type }
     }
 
@@ -125,10 +113,12 @@ impl Table {
     /// The value of a vertex, unless that is a float.
     pub fn name(&self, vertex: u32) -> Option<Name<&str>> {
         let name = self.history.names().get(vertex);
-        match &self.vertex_type {
-            of if of.is_floating() => None,
-            of if of.is_integer() => name.parse().ok().map(Name::Integer),
-            _ => Some(Name::Text(name)),
+        if self.vertex_type.is_floating() {
+            None
+        } else if self.vertex_type.is_integer() {
+            name.parse().ok().map(Name::Integer)
+        } else {
+            Some(Name::Text(name))
         }
     }
 
@@ -140,9 +130,39 @@ impl Table {
     }
 }
 
-fn only(mut job: Job<Table>, progress: &Bound<PyAny>) -> PyResult<Table> {
+/// Waits for the one table that `job` sends, and then for its end, which takes the progress bar away.
+fn wait_for_table(mut job: Job<Table>, progress: &Bound<PyAny>) -> PyResult<Table> {
     let table = job.next(progress)?.expect("a job that ends well has sent its table");
-    job.next(progress).map(|_| table)
+    job.next(progress)?;
+    Ok(table)
+}
+
+/// The cells of `batch`, row by row. They end early if the `gauge` says that no more are wanted.
+fn cells_by_row<'a>(batch: &'a RecordBatch, gauge: &'a Gauge) -> impl Iterator<Item = Value<'a>> {
+    /// The gauge is told of so many rows at once.
+    const STRIDE: usize = 4096;
+    let columns = Vec::from_iter(batch.columns().iter().map(|array| cells::cells(array)));
+    let rows = batch.num_rows();
+    let mut row = 0;
+    let mut column = 0;
+    std::iter::from_fn(move || {
+        if row == rows {
+            return None;
+        }
+        if column == 0 && row % STRIDE == 0 {
+            let is_wanted = gauge.advance(STRIDE.min(rows - row) as u64);
+            if !is_wanted {
+                return None;
+            }
+        }
+        let cell = columns.get(column)?(row);
+        column += 1;
+        if column == columns.len() {
+            column = 0;
+            row += 1;
+        }
+        Some(cell)
+    })
 }
 
 /// Takes all batches of a stream, without the row numbers that pandas adds to a filtered frame.
@@ -155,10 +175,11 @@ fn import(stream: &Bound<PyCapsule>) -> PyResult<(Vec<FieldRef>, Vec<RecordBatch
     let mut stream = RecordBatchStreamReader::try_new(stream).map_err(unreadable)?;
 
     let schema = stream.schema();
-    let is_index =
-        |it: &FieldRef| it.name().starts_with("__index_level_") && it.data_type().is_integer();
-    let (kept, fields): (Vec<_>, _) =
-        schema.fields().iter().cloned().enumerate().filter(|(_, it)| !is_index(it)).unzip();
+    let is_index = |field: &FieldRef| {
+        field.name().starts_with("__index_level_") && field.data_type().is_integer()
+    };
+    let (kept, fields): (Vec<usize>, Vec<FieldRef>) =
+        schema.fields().iter().cloned().enumerate().filter(|(_, field)| !is_index(field)).unzip();
     let mut batches = Vec::new();
     while let Some(batch) = py.detach(|| stream.next()) {
         py.check_signals()?;

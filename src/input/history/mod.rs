@@ -56,7 +56,6 @@ struct Run {
 
 impl History {
     fn new() -> Self {
-        let (names, report) = (Names::new(), Report::default());
         Self {
             edges: vec![],
             diffs: vec![],
@@ -67,8 +66,8 @@ impl History {
             is_live: false,
             is_bipartite: false,
             decimals: 0,
-            names,
-            report,
+            names: Names::new(),
+            report: Report::default(),
         }
     }
 
@@ -145,7 +144,7 @@ impl History {
         self.runs.clear();
     }
 
-    /// Adds a row, which starts a run if it has a `time`.
+    /// Adds a row. It starts a run if it has a `time`, and else joins the last.
     #[inline(always)]
     fn push(&mut self, edge: [u32; 2], time: Option<Time>, diff: isize) {
         let row = self.edges.len() as u32;

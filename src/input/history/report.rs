@@ -37,7 +37,8 @@ impl Report {
     /// The column, counted from 0, that has a role of [`Columns`](crate::input::Columns), such as
     /// `source` or `time`.
     pub fn column(&self, role: &str) -> Option<usize> {
-        self.positions.get(Role::ALL.into_iter().find(|it| it.name() == role)?)
+        let role = Role::ALL.into_iter().find(|known| known.name() == role)?;
+        self.positions.get(role)
     }
 
     /// How long it took to make updates of the rows, apart from waiting for the thread that
@@ -55,8 +56,11 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.file)?;
-        for layer in self.layers.iter().chain(self.windows_1252.then_some(&"Windows-1252")) {
+        for layer in &self.layers {
             write!(f, "{layer}, ")?;
+        }
+        if self.windows_1252 {
+            write!(f, "Windows-1252, ")?;
         }
         write!(f, "{}", self.layout)?;
         if let Some(unit) = self.unit {

@@ -1,10 +1,8 @@
 //! Making final what was recorded: the vertices, the times, and the rows that ends add.
 
-use std::mem;
-
 use super::names::twins;
 use super::recorder::BEGINNING;
-use super::{Recorder, weights};
+use super::{Recorder, Run, weights};
 use crate::input::error::{Cause, Fault, counted};
 use crate::input::roles::{Evidence, Plan};
 use crate::input::time::Stamp;
@@ -17,19 +15,16 @@ impl Recorder {
         self.naming.resolve(&mut history.names, &mut history.edges)?;
         history.report.loops +=
             history.edges.iter().filter(|edge| edge[0] == edge[1]).count() as u64;
-        let (name, is_whole) =
-            (&|vertex| history.names.get(vertex), has_ended && !self.options.live);
-        plan.review(
-            &Evidence {
-                edges: &history.edges,
-                diffs: &history.diffs,
-                vertices: history.names.len(),
-                name,
-                is_whole,
-            },
-            has_ended,
-        )?;
-        (history.report.layout, history.report.positions) = (plan.describe(), plan.positions);
+        let evidence = Evidence {
+            edges: &history.edges,
+            diffs: &history.diffs,
+            vertices: history.names.len(),
+            name: &|vertex| history.names.get(vertex),
+            is_whole: has_ended && !self.options.live,
+        };
+        plan.review(&evidence, has_ended)?;
+        history.report.layout = plan.describe();
+        history.report.positions = plan.positions;
         history.report.notices.append(&mut plan.notices);
 
         if self.options.weighted && self.options.live && plan.may_have_weights() {
@@ -43,93 +38,95 @@ impl Recorder {
         if has_ended { self.conclude() } else { Ok(()) }
     }
 
-    /// Gives the rows that have an end, with its time.
+    /// Decides what the times mean, now that all rows so far have been seen. It gives the rows that
+    /// have an end, each with the time of that end.
     fn settle_times(&mut self) -> Result<Vec<(usize, Time)>, Fault> {
         let Self { history, times, options, .. } = self;
         let is_month_first = times.is_month_first();
-        let time = |stamp| match stamp {
+        let time_of = |stamp| match stamp {
             _ if options.ignore_times => Time::default(),
             Stamp::Unsure { month_first, .. } if is_month_first => month_first,
             Stamp::Unsure { day_first: time, .. } | Stamp::Sure(time) => time,
         };
-        let mut ends: Vec<_> = self.ends.drain(..).map(|(row, stamp)| (row, time(stamp))).collect();
-        if let Some((cause, line)) = times.take_ambiguity().filter(|_| !options.ignore_times) {
-            return Err(Fault { line, ..cause.into() });
-        } else if options.ignore_times {
+        let mut ends = Vec::from_iter(self.ends.drain(..).map(|(row, end)| (row, time_of(end))));
+        let ambiguity = times.take_ambiguity();
+        if options.ignore_times {
             return Ok(ends);
         }
-        for (run, month_first) in self.unsure.drain(..).filter(|_| is_month_first) {
-            history.runs[run].time = month_first;
+        if let Some((cause, line)) = ambiguity {
+            return Err(Fault { line, ..cause.into() });
+        }
+        for (run, month_first) in self.unsure.drain(..) {
+            if is_month_first {
+                history.runs[run].time = month_first;
+            }
         }
 
-        let is_known = |time: &Time| !self.has_beginnings || *time != BEGINNING;
-        let known = history
-            .runs
-            .iter()
-            .map(|run| run.time)
-            .chain(ends.iter().map(|end| end.1))
-            .filter(is_known);
-        times.choose_unit(known.clone())?;
+        // The placeholder for a missing start must neither sway the unit nor be converted to it.
+        let is_known = |time: &Time| !self.has_open_start || *time != BEGINNING;
+        let known = || all_times(&history.runs, &ends).filter(is_known);
+        times.choose_unit(known())?;
         if times.assumes_seconds()
-            && let Some((first, last)) = known.clone().min().zip(known.max())
+            && !options.live
+            && let Some((first, last)) = known().min().zip(known().max())
         {
-            history.report.notices.extend(times.notice(first, last).filter(|_| !options.live));
+            history.report.notices.extend(times.notice(first, last));
         }
-        let all = history
-            .runs
-            .iter_mut()
-            .map(|run| &mut run.time)
-            .chain(ends.iter_mut().map(|end| &mut end.1));
-        times.convert(all.filter(|time| is_known(time)))?;
-        if self.has_beginnings {
-            let all = history.runs.iter().map(|run| run.time).chain(ends.iter().map(|end| end.1));
-            let first = all.filter(is_known).min().unwrap_or_default();
-            history
-                .runs
-                .iter_mut()
-                .filter(|run| run.time == BEGINNING)
-                .for_each(|run| run.time = first);
+        let run_times = history.runs.iter_mut().map(|run| &mut run.time);
+        let end_times = ends.iter_mut().map(|(_, time)| time);
+        times.convert(run_times.chain(end_times).filter(|time| is_known(time)))?;
+
+        if self.has_open_start {
+            let first = all_times(&history.runs, &ends).filter(is_known).min().unwrap_or_default();
+            for run in history.runs.iter_mut().filter(|run| run.time == BEGINNING) {
+                run.time = first;
+            }
         }
+        let (unit, unit_name) = times.unit().unzip();
         history.kind = times.kind();
-        (history.unit, history.report.unit) = times.unit().unzip();
+        history.unit = unit;
+        history.report.unit = unit_name;
         Ok(ends)
     }
 
-    /// Puts a row that takes an edge back after all others, or if the rows are live, before the
-    /// first that is no earlier.
+    /// Adds a removal for each of the `ends`. It goes after all other rows, or if the rows are live,
+    /// before the first that is no earlier.
     fn add_ends(&mut self, ends: Vec<(usize, Time)>, has_ended: bool) -> Result<(), Cause> {
-        let rows: Vec<_> = self.history.rows().collect();
+        let rows = Vec::from_iter(self.history.rows());
         let mut ends = ends.into_iter().peekable();
         self.history.clear_rows();
         for (index, row) in rows.into_iter().enumerate() {
             if self.options.live && !self.options.ignore_times {
-                self.release(row.time);
+                self.append_removals(row.time);
             }
-            self.append(row.edge.into(), row.time, row.diff);
-            match ends.next_if(|end| end.0 == index) {
+            let edge = row.edge.into();
+            self.append(edge, row.time, row.diff);
+            match ends.next_if(|&(row_of_end, _)| row_of_end == index) {
                 Some((_, end)) if end < row.time => return Err(Cause::Backwards),
-                Some((_, end)) => {
-                    self.waiting.entry(end).or_default().push((row.edge.into(), -row.diff))
-                }
-                None => self.outlasts = true,
+                Some((_, end)) => self.removals.entry(end).or_default().push((edge, -row.diff)),
+                None => self.has_open_end = true,
             }
         }
         if has_ended || self.options.ignore_times {
-            self.release(Time::GREATEST);
+            self.append_removals(Time::GREATEST);
         }
         Ok(())
     }
 
-    fn release(&mut self, through: Time) {
-        while let Some(entry) = self.waiting.first_entry().filter(|entry| *entry.key() <= through) {
-            let (time, ends) = entry.remove_entry();
-            ends.into_iter().for_each(|(edge, diff)| self.append(edge, time, diff));
+    /// Appends the removals that wait for a time up to `through`.
+    fn append_removals(&mut self, through: Time) {
+        while let Some(entry) = self.removals.first_entry().filter(|entry| *entry.key() <= through)
+        {
+            let (time, removals) = entry.remove_entry();
+            for (edge, diff) in removals {
+                self.append(edge, time, diff);
+            }
         }
     }
 
     fn append(&mut self, edge: [u32; 2], time: Time, diff: isize) {
-        let is_new = self.history.runs.last().is_none_or(|run| run.time != time);
-        self.history.push(edge, is_new.then_some(time), diff);
+        let starts_run = self.history.runs.last().is_none_or(|run| run.time != time);
+        self.history.push(edge, starts_run.then_some(time), diff);
     }
 
     /// Adds the notices that only the whole file can give.
@@ -139,7 +136,7 @@ impl Recorder {
             self.history.report.notices.push(notice.to_owned());
         }
         let report = &mut self.history.report;
-        match mem::take(&mut self.first_bad) {
+        match self.first_bad.take() {
             Some(fault) if report.rows == 0 => return Err(fault),
             Some(fault) => report.notices.push(format!(
                 "skipped {}, the first at {fault}",
@@ -148,7 +145,7 @@ impl Recorder {
             None if report.rows == 0 => report.notices.push("the file holds no edges".to_owned()),
             None => {}
         }
-        if self.history.has_ends && !self.outlasts && self.options.ignore_times {
+        if self.history.has_ends && !self.has_open_end && self.options.ignore_times {
             report.notices.push(
                 "every edge has ended by the end of the file; --columns end=none keeps them all"
                     .to_owned(),
@@ -157,4 +154,9 @@ impl Recorder {
         report.notices.extend(twins::notices(&self.history.names));
         Ok(())
     }
+}
+
+/// The times at which rows start, and then those at which they end.
+fn all_times(runs: &[Run], ends: &[(usize, Time)]) -> impl Iterator<Item = Time> + Clone {
+    runs.iter().map(|run| run.time).chain(ends.iter().map(|&(_, time)| time))
 }

@@ -52,14 +52,6 @@ impl Naming {
         }
     }
 
-    /// The stand-in for the plain spelling of `integer`, if that is small. It is noted.
-    #[inline(always)]
-    pub fn integer(names: &mut Names, integer: u64) -> Option<u32> {
-        let stand_in = Self::stand_in(integer)?;
-        names.table.note(integer as usize);
-        Some(stand_in)
-    }
-
     /// The stand-in for the name that is `side` and then `name`, which are UTF-8 and not both empty.
     /// It must be put at that `end` of the edges.
     #[inline(always)]

@@ -6,6 +6,10 @@
 //!
 //! A node goes when it is empty, and narrow ones are not joined. The tree grows taller only when a
 //! full root splits, so its height is logarithmic in the number of shells that have ever been made.
+//!
+//! The `OrdMap` of imbl 7 keeps no counts in its branches, so the size of a k-core is a sum over its
+//! shells. Among a million shells that took 21 ms, where this tree took 2 µs. A server asks for many
+//! such sizes on the publishing thread, whenever it samples an epoch for its history.
 
 use std::fmt;
 use std::sync::Arc;

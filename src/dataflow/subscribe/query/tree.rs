@@ -2,6 +2,11 @@
 //!
 //! It is a B-tree that copies a node before it changes one that is shared. A branch knows the
 //! highest core under each child, so a walk over the k-core enters no node without a member.
+//!
+//! The `OrdMap` of imbl 7 has no place for that highest core. Among a million vertices, it took
+//! 39 ms to list a k-core of 114, where this tree took 0.2 ms. A second index by core would mend
+//! that, but then a dataflow that published epochs of 1 to 100,000 edges while a thread asked for
+//! cores took 1.3 to 2.3 times as long with `u32` vertices, and 1.6 to 4.2 times with strings.
 
 use std::borrow::Borrow;
 use std::sync::Arc;

@@ -30,7 +30,9 @@ let token = "";
 
 /** @param {string} text */
 export function setToken(text) {
-  token = /^[!-~]+$/.test(text.trim()) ? text.trim() : "";
+  const trimmed = text.trim();
+  // A header can carry only visible ASCII characters, and no token has any other.
+  token = /^[!-~]+$/.test(trimmed) ? trimmed : "";
 }
 
 /** @param {string} path @param {Record<string, string>} query @param {AbortSignal} signal */
@@ -44,14 +46,20 @@ async function get(path, query, signal) {
 
 /** @param {Record<string, string>} query @returns {Promise<Overview>} */
 export async function overview(query) {
-  return parse(await (await get("v1/overview", query, AbortSignal.timeout(PATIENCE))).text());
+  const response = await get("v1/overview", query, AbortSignal.timeout(PATIENCE));
+  return parse(await response.text());
 }
 
 /** Reads JSON, and makes an edge with its truss look like a vertex with its core. @param {string} text */
 function parse(text) {
-  const revive = (/** @type {string} */ _, /** @type {any} */ it) =>
-    it?.source === undefined ? it : { ...it, vertex: `${it.source},${it.target}`, core: it.truss };
-  return JSON.parse(text, text.includes('"source":') ? revive : undefined);
+  // A reviver is slow, so it is used only where there are edges.
+  return text.includes('"source":') ? JSON.parse(text, edgeAsVertex) : JSON.parse(text);
+}
+
+/** @param {string} _key @param {any} value */
+function edgeAsVertex(_key, value) {
+  if (value?.source === undefined) return value;
+  return { ...value, vertex: `${value.source},${value.target}`, core: value.truss };
 }
 
 /**
@@ -60,17 +68,21 @@ function parse(text) {
  * @returns {AsyncGenerator<{name: string, data: {time: Time, changes?: Move[]}}>}
  */
 export async function* events(vertex, signal) {
-  const own = new AbortController();
-  let timer = setTimeout(() => own.abort(), PATIENCE);
+  const connection = new AbortController();
+  let timer = setTimeout(() => connection.abort(), PATIENCE);
   try {
-    const { body } = await get("v1/changes", { vertex, k: "0" }, AbortSignal.any([signal, own.signal]));
+    const eitherSignal = AbortSignal.any([signal, connection.signal]);
+    const { body } = await get("v1/changes", { vertex, k: "0" }, eitherSignal);
     if (!body) return;
     const reader = body.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = "", read; !(read = await reader.read()).done; ) {
+    let unfinished = "";
+    for (;;) {
+      const read = await reader.read();
+      if (read.done) return;
       clearTimeout(timer);
-      timer = setTimeout(() => own.abort(), PATIENCE);
-      const blocks = (rest + read.value).split("\n\n");
-      rest = blocks.pop() ?? "";
+      timer = setTimeout(() => connection.abort(), PATIENCE);
+      const blocks = (unfinished + read.value).split("\n\n");
+      unfinished = blocks.pop() ?? "";
       for (const block of blocks) {
         const event = /^event: (\w+)\ndata: (.*)$/s.exec(block);
         if (event) yield { name: event[1], data: parse(event[2]) };
@@ -78,7 +90,7 @@ export async function* events(vertex, signal) {
     }
   } finally {
     clearTimeout(timer);
-    own.abort();
+    connection.abort();
   }
 }
 

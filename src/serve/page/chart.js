@@ -1,18 +1,22 @@
 // The picture: cores in one panel, and under it the shells, stacked with the highest at the bottom.
 
-import { brief, count, multiples, position, roundStep, size, spell, timeTicks } from "./scales.js";
+import { brief, count, multiples, position, roundStep, size, formatTime, timeTicks } from "./scales.js";
 import { byId, element, swatch, words } from "./view.js";
 
-/** @import {Sample} from "./api.js" */
+/** @import {Sample, Time} from "./api.js" */
 /** @import {Band} from "./scales.js" */
 /** @import {Trace} from "./trace.js" */
 /** @typedef {{samples: Sample[], bands: Band[], k: number, trace: Trace | null}} Scene */
+/** @typedef {{top: number, bottom: number, right: number}} Panel */
 
 const MARGIN = { left: 44, right: 8, top: 22, between: 36, bottom: 22 };
+/** The part of the height at which the upper panel ends. */
+const UPPER_SHARE = 0.3;
+const PIXELS_PER_TICK = 120;
 
 const frame = byId("frame");
 const canvas = /** @type {HTMLCanvasElement} */ (byId("chart"));
-const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 
 /** @type {Scene} */
 let scene = { samples: [], bands: [], k: 0, trace: null };
@@ -22,9 +26,9 @@ let starts = [];
 let pointer = null;
 let scheduled = false;
 
-/** Draws at the next frame, once however often it is asked. @param {Partial<Scene>} news */
-export function draw(news = {}) {
-  scene = { ...scene, ...news };
+/** Draws at the next frame, once however often it is asked. @param {Partial<Scene>} changed */
+export function draw(changed = {}) {
+  scene = { ...scene, ...changed };
   if (!scheduled) requestAnimationFrame(paint);
   scheduled = true;
 }
@@ -34,86 +38,117 @@ const color = (name) => getComputedStyle(frame).getPropertyValue(`--${name}`);
 
 function paint() {
   scheduled = false;
-  const { samples, bands, k, trace } = scene;
-  const { clientWidth: width, clientHeight: height } = frame;
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = `12px ${getComputedStyle(frame).fontFamily}`;
+  const { samples } = scene;
+  const width = frame.clientWidth;
+  const height = frame.clientHeight;
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.font = `12px ${getComputedStyle(frame).fontFamily}`;
   byId("empty").hidden = samples.length > 0;
   byId("tip").hidden = pointer === null || !samples.length;
   if (!samples.length) return;
 
-  // Times that have no place of their own are spaced evenly. The last is given a mean epoch's width.
-  const placed = samples.every((sample) => Number.isFinite(position(sample.time)));
-  const places = samples.map((sample, index) => (placed ? position(sample.time) : index));
-  const [from, last] = [places[0], places[places.length - 1]];
-  const span = (last - from) * (1 + 1 / (places.length - 1)) || 1;
-  const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const x = (/** @type {number} */ at) => MARGIN.left + ((at - from) / span) * (right - MARGIN.left);
+  const right = width - MARGIN.right;
+  const bottom = height - MARGIN.bottom;
+  const split = Math.round(UPPER_SHARE * height);
+  const xOfTime = paintTimeAxis(width, right, bottom);
+  paintCores({ top: MARGIN.top, bottom: split, right }, xOfTime);
+  paintShells({ top: split + MARGIN.between, bottom, right });
+
+  if (pointer !== null) {
+    const x = Math.min(Math.max(pointer, MARGIN.left), right);
+    line([[x, MARGIN.top], [x, bottom]], color("faint"), 1);
+    showTooltip(samples[indexAt(x)], x, width);
+  }
+}
+
+/**
+ * Places the samples, and draws the ticks.
+ * @param {number} width @param {number} right @param {number} bottom
+ * @returns {((time: Time) => number) | null} Where a time lies, unless times are neither numbers nor dates.
+ */
+function paintTimeAxis(width, right, bottom) {
+  const { samples } = scene;
+  // Times that have no place of their own are spaced evenly.
+  const hasPlaces = samples.every((sample) => Number.isFinite(position(sample.time)));
+  const places = samples.map((sample, index) => (hasPlaces ? position(sample.time) : index));
+  const first = places[0];
+  const last = places[places.length - 1];
+  // The last sample is given the mean width of the others.
+  const span = last === first ? 1 : (last - first) * (1 + 1 / (places.length - 1));
+  const x = (/** @type {number} */ at) => MARGIN.left + ((at - first) / span) * (right - MARGIN.left);
   starts = places.map(x);
+  if (!hasPlaces) return null;
 
-  const dates = typeof samples[0].time === "string";
-  const ticks = last > from ? timeTicks(from, last, width / 120, dates) : [];
-  for (const [at, text] of placed ? ticks : []) {
-    const half = pen.measureText(text).width / 2;
+  const areDates = typeof samples[0].time === "string";
+  const ticks = last > first ? timeTicks(first, last, width / PIXELS_PER_TICK, areDates) : [];
+  for (const [at, text] of ticks) {
+    const halfWidth = context.measureText(text).width / 2;
     line([[x(at), bottom], [x(at), bottom + 4]], color("faint"), 1);
-    label(text, Math.min(x(at), width - half) - half, bottom + 18, color("faint"));
+    label(text, Math.min(x(at), width - halfWidth) - halfWidth, bottom + 18, color("faint"));
   }
+  return (time) => Math.min(x(Math.max(position(time) || 0, first)), right);
+}
 
-  const split = Math.round(0.3 * height);
+/** Draws the largest core, the watched k, and the core of the traced vertex.
+ * @param {Panel} panel @param {((time: Time) => number) | null} xOfTime */
+function paintCores(panel, xOfTime) {
+  const { samples, k, trace } = scene;
   const peak = Math.max(...samples.map((sample) => sample.peak));
-  const upper = panel(MARGIN.top, split, right, peak, 3, samples.every((it) => Number.isInteger(it.peak)));
-  const peaks = steps(starts, samples.map((sample) => upper(sample.peak)), right);
-  area(peaks, split, color("shade"));
+  const y = paintGrid(panel, peak, 3, samples.every((sample) => Number.isInteger(sample.peak)));
+  const peaks = steps(starts, samples.map((sample) => y(sample.peak)), panel.right);
+  area(peaks, panel.bottom, color("shade"));
   line(peaks, color("faint"), 1.5);
-  if (k && k <= peak) line([[MARGIN.left, upper(k)], [right, upper(k)]], color("watch"), 1, [4, 4]);
-  const points = placed ? (trace?.points ?? []) : [];
-  if (points.length) {
-    const xs = points.map((point) => Math.min(x(Math.max(position(point.time) || 0, from)), right));
-    const ys = points.map((point) => upper(Math.min(point.core, peak)));
-    line(steps(xs, ys, right), color("trace"), 2.5);
-    pen.fillStyle = color("trace");
-    pen.beginPath();
-    pen.arc(right, ys[ys.length - 1], 4, 0, 2 * Math.PI);
-    pen.fill();
+  if (k && k <= peak) line([[MARGIN.left, y(k)], [panel.right, y(k)]], color("watch"), 1, [4, 4]);
+  if (xOfTime && trace?.points.length) {
+    const xs = trace.points.map((point) => xOfTime(point.time));
+    const ys = trace.points.map((point) => y(Math.min(point.core, peak)));
+    line(steps(xs, ys, panel.right), color("trace"), 2.5);
+    context.fillStyle = color("trace");
+    context.beginPath();
+    context.arc(panel.right, ys[ys.length - 1], 4, 0, 2 * Math.PI);
+    context.fill();
   }
-  key(MARGIN.top - 10, `Largest ${words.core}`, trace ? `${words.core} of ${trace.vertex.slice(0, 24)}` : "", color("trace"));
+  const traced = trace ? `${words.core} of ${trace.vertex.slice(0, 24)}` : "";
+  paintTitle(panel.top - 10, `Largest ${words.core}`, traced, color("trace"));
+}
 
-  const lower = panel(split + MARGIN.between, bottom, right, Math.max(...samples.map((it) => size(it, 0))), 5, true);
-  const outline = (/** @type {number} */ k) => steps(starts, samples.map((it) => lower(size(it, k))), right);
+/** Draws the sizes of the shells, and outlines the watched k-core. @param {Panel} panel */
+function paintShells(panel) {
+  const { samples, bands, k } = scene;
+  const mostVertices = Math.max(...samples.map((sample) => size(sample, 0)));
+  const y = paintGrid(panel, mostVertices, 5, true);
+  const outline = (/** @type {number} */ k) =>
+    steps(starts, samples.map((sample) => y(size(sample, k))), panel.right);
   // Each band is painted as the whole k-core, over the larger one before it.
-  for (const band of bands) area(outline(band.first), bottom, band.color);
+  for (const band of bands) area(outline(band.first), panel.bottom, band.color);
   if (k) {
     line(outline(k), color("card"), 4);
     line(outline(k), color("watch"), 2);
   }
-  key(split + MARGIN.between - 10, words.Vertices, k ? `${k}-${words.core}` : "", color("watch"));
-
-  if (pointer !== null) {
-    const at = Math.min(Math.max(pointer, MARGIN.left), right);
-    line([[at, MARGIN.top], [at, bottom]], color("faint"), 1);
-    tell(samples[indexAt(at)], at, width);
-  }
+  paintTitle(panel.top - 10, words.Vertices, k ? `${k}-${words.core}` : "", color("watch"));
 }
 
-/** Draws a grid, and gives the height of a value on it.
- * @param {number} top @param {number} bottom @param {number} right @param {number} most @param {number} lines
- * @param {boolean} whole */
-function panel(top, bottom, right, most, lines, whole) {
+/** Draws about so many `lines` for values up to `most`, and gives the height of a value.
+ * @param {Panel} panel @param {number} most @param {number} lines @param {boolean} areWhole */
+function paintGrid({ top, bottom, right }, most, lines, areWhole) {
   const ceiling = (most || 1) * 1.04;
   const y = (/** @type {number} */ value) => bottom - (value / ceiling) * (bottom - top);
-  for (const value of multiples(0, ceiling, roundStep(Math.max(ceiling / (lines + 1), whole ? 1 : 0)))) {
+  const step = roundStep(Math.max(ceiling / (lines + 1), areWhole ? 1 : 0));
+  for (const value of multiples(0, ceiling, step)) {
+    const text = brief(value);
     line([[MARGIN.left, y(value)], [right, y(value)]], color("grid"), 1);
-    label(brief(value), MARGIN.left - 8 - pen.measureText(brief(value)).width, y(value) + 4, color("faint"));
+    label(text, MARGIN.left - 8 - context.measureText(text).width, y(value) + 4, color("faint"));
   }
   return y;
 }
 
 /** Names a panel, and the line that is added to it.
  * @param {number} y @param {string} name @param {string} added @param {string} ink */
-function key(y, name, added, ink) {
+function paintTitle(y, name, added, ink) {
   label(name, MARGIN.left, y, color("ink"));
-  const x = MARGIN.left + pen.measureText(name).width + 16;
+  const x = MARGIN.left + context.measureText(name).width + 16;
   if (added) line([[x, y - 4], [x + 16, y - 4]], ink, 2.5);
   label(added, x + 22, y, ink);
 }
@@ -126,26 +161,33 @@ function steps(xs, ys, end) {
 
 /** @param {number[][]} corners */
 function path(corners) {
-  pen.beginPath();
-  corners.forEach(([x, y]) => pen.lineTo(x, y));
+  context.beginPath();
+  for (const [x, y] of corners) context.lineTo(x, y);
 }
 
 /** @param {number[][]} corners @param {number} bottom @param {string} fillStyle */
 function area(corners, bottom, fillStyle) {
-  path([[corners[0][0], bottom], ...corners, [corners[corners.length - 1][0], bottom]]);
-  Object.assign(pen, { fillStyle }).fill();
+  const [left] = corners[0];
+  const [right] = corners[corners.length - 1];
+  path([[left, bottom], ...corners, [right, bottom]]);
+  context.fillStyle = fillStyle;
+  context.fill();
 }
 
 /** @param {number[][]} corners @param {string} strokeStyle @param {number} lineWidth @param {number[]} dash */
 function line(corners, strokeStyle, lineWidth, dash = []) {
   path(corners);
-  Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round" }).setLineDash(dash);
-  pen.stroke();
+  context.strokeStyle = strokeStyle;
+  context.lineWidth = lineWidth;
+  context.lineJoin = "round";
+  context.setLineDash(dash);
+  context.stroke();
 }
 
 /** @param {string} text @param {number} x @param {number} y @param {string} fillStyle */
 function label(text, x, y, fillStyle) {
-  Object.assign(pen, { fillStyle }).fillText(text, x, y);
+  context.fillStyle = fillStyle;
+  context.fillText(text, x, y);
 }
 
 /** @param {number} x */
@@ -154,21 +196,25 @@ function indexAt(x) {
 }
 
 /** Shows the values of a sample. @param {Sample} sample @param {number} x @param {number} width */
-function tell(sample, x, width) {
+function showTooltip(sample, x, width) {
   const { bands, k, trace } = scene;
   const row = (/** @type {(Node | string)[]} */ name, value = "") =>
     element("p", "", element("bdi", "", ...name), element("span", "", value));
   const point = trace?.points.findLast((point) => position(point.time) <= position(sample.time));
-  const shells = bands.map((band) => ({ band, n: size(sample, band.first, band.end) }));
+  const largest = sample.shells.at(-1)?.[0] ?? 0;
+  const rows = [row([formatTime(sample.time)]), row([`Largest ${words.core}`], count(largest))];
+  if (trace && point) rows.push(row([`${words.Core} of ${trace.vertex}`], count(point.core)));
+  rows.push(row([words.Vertices], count(size(sample, 0))));
+  if (k) rows.push(row([`In the ${k}-${words.core}`], count(size(sample, k))));
+  for (const band of bands) {
+    const vertices = size(sample, band.first, band.end);
+    if (vertices) rows.push(row([swatch(band.color), `${words.core} ${band.label}`], count(vertices)));
+  }
   const tip = byId("tip");
-  tip.replaceChildren(
-    row([spell(sample.time)]),
-    row([`Largest ${words.core}`], count(sample.shells.at(-1)?.[0] ?? 0)),
-    ...(trace && point ? [row([`${words.Core} of ${trace.vertex}`], count(point.core))] : []),
-    row([words.Vertices], count(size(sample, 0))),
-    ...(k ? [row([`In the ${k}-${words.core}`], count(size(sample, k)))] : []),
-    ...shells.filter(({ n }) => n).map(({ band, n }) => row([swatch(band.color), `${words.core} ${band.label}`], count(n))));
-  tip.style.left = `${Math.max(x > width / 2 ? x - tip.offsetWidth - 12 : x + 12, 0)}px`;
+  tip.replaceChildren(...rows);
+  // The tooltip goes to the side of the pointer that has more room.
+  const left = x > width / 2 ? x - tip.offsetWidth - 12 : x + 12;
+  tip.style.left = `${Math.max(left, 0)}px`;
 }
 
 /** @param {number | null} x */
@@ -180,19 +226,26 @@ function readAt(x) {
 for (const name of /** @type {const} */ (["pointermove", "pointerdown"])) {
   frame.addEventListener(name, (event) => readAt(event.clientX - frame.getBoundingClientRect().left));
 }
-frame.addEventListener("pointerleave", (event) => event.pointerType === "touch" || readAt(null));
+frame.addEventListener("pointerleave", (event) => {
+  // A finger leaves when it lifts, and the values should stay to be read.
+  if (event.pointerType !== "touch") readAt(null);
+});
 frame.addEventListener("blur", () => readAt(null));
 frame.addEventListener("keydown", (event) => {
   const now = pointer === null ? starts.length : indexAt(pointer);
   const stride = event.shiftKey ? 10 : 1;
-  const index = { ArrowLeft: now - stride, ArrowRight: now + stride, Home: 0, End: Infinity }[event.key];
+  /** @type {Record<string, number | undefined>} */
+  const targets = { ArrowLeft: now - stride, ArrowRight: now + stride, Home: 0, End: Infinity };
+  const index = targets[event.key];
   if (event.key === "Escape") readAt(null);
   if (index === undefined) return;
   event.preventDefault();
   readAt(starts[Math.min(Math.max(index, 0), starts.length - 1)] ?? null);
   // A screen reader hears the values of a key, and not those that pass under a resting pointer.
   byId("tip").ariaLive = "polite";
-  setTimeout(() => (byId("tip").ariaLive = "off"), 200);
+  setTimeout(() => {
+    byId("tip").ariaLive = "off";
+  }, 200);
 });
 new ResizeObserver(() => draw()).observe(frame);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => draw());

@@ -9,13 +9,24 @@ const VIRIDIS = [
   [31, 162, 136], [74, 194, 110], [160, 219, 57], [254, 232, 37],
 ];
 const MOST_BANDS = 12;
-const [MINUTE, HOUR, DAY] = [60e3, 3600e3, 86400e3];
+const MOST_TICKS = 50;
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+/** The steps between the ticks of a time axis, where those are less than a month apart. */
+const CLOCK_STEPS = [
+  SECOND, 5 * SECOND, 15 * SECOND, MINUTE, 5 * MINUTE, 15 * MINUTE,
+  HOUR, 3 * HOUR, 6 * HOUR, DAY, 2 * DAY, 7 * DAY, 14 * DAY,
+];
 
 /** @param {number} share from 0 to 1 */
 function viridis(share) {
   const place = share * (VIRIDIS.length - 1);
-  const [low, high] = [VIRIDIS[Math.floor(place)], VIRIDIS[Math.ceil(place)]];
-  return `rgb(${low.map((value, i) => Math.round(value + (high[i] - value) * (place % 1))).join(" ")})`;
+  const low = VIRIDIS[Math.floor(place)];
+  const high = VIRIDIS[Math.ceil(place)];
+  const channels = low.map((value, i) => Math.round(value + (high[i] - value) * (place % 1)));
+  return `rgb(${channels.join(" ")})`;
 }
 
 /** Whole numbers up to this are parted at powers of two, and all others at round decimals. */
@@ -25,25 +36,60 @@ const DOUBLING = 4096;
 export function bands(samples) {
   const least = Math.min(...samples.map((sample) => sample.shells[0]?.[0] ?? Infinity));
   const largest = Math.max(0, ...samples.map((sample) => sample.shells.at(-1)?.[0] ?? 0));
-  const small = largest <= DOUBLING && samples.every((it) => it.shells.every(([core]) => Number.isInteger(core)));
-  const within = (/** @type {number[]} */ firsts) =>
-    firsts.filter((first, i) => first <= largest && (firsts[i + 1] ?? Infinity) > least);
-  const round = (/** @type {number[]} */ digits) =>
-    within(Array.from({ length: 37 }, (_, i) => digits.map((digit) => Number(`${digit}e${i - 18}`))).flat());
-  const whole = Array.from({ length: MOST_BANDS }, (_, i) => (largest <= MOST_BANDS || !i ? i + 1 : 2 ** (i - 1) + 1));
-  const firsts = small ? within(whole) : round(round([1, 2, 5]).length > MOST_BANDS ? [1] : [1, 2, 5]);
+  const isSmall = largest <= DOUBLING && samples.every(hasWholeCores);
+  const firsts = isSmall ? needed(wholeFirsts(largest), least, largest) : roundFirsts(least, largest);
   // The lowest band takes in those for which there is no room.
   firsts.splice(1, firsts.length - MOST_BANDS);
   return firsts.map((first, i) => {
-    const [end, color] = [firsts[i + 1] ?? Infinity, viridis(0.97 * (1 - i / Math.max(firsts.length - 1, 1)))];
+    const end = firsts[i + 1] ?? Infinity;
     const last = Math.min(end - 1, largest);
-    return { first, end, color, label: !small ? `≥ ${brief(first)}` : first === last ? `${last}` : `${first}–${last}` };
+    const height = i / Math.max(firsts.length - 1, 1);
+    let label = `≥ ${brief(first)}`;
+    if (isSmall) label = first === last ? `${last}` : `${first}–${last}`;
+    return { first, end, color: viridis(0.97 * (1 - height)), label };
   });
+}
+
+/** @param {Sample} sample */
+function hasWholeCores(sample) {
+  return sample.shells.every(([core]) => Number.isInteger(core));
+}
+
+/** The first core of each band: every core if they are few, or else 1, 2, 3, 5, 9 and so on.
+ * @param {number} largest */
+function wholeFirsts(largest) {
+  const firsts = [1];
+  for (let i = 1; i < MOST_BANDS; i++) firsts.push(largest <= MOST_BANDS ? i + 1 : 2 ** (i - 1) + 1);
+  return firsts;
+}
+
+/** The first core of each band: 1, 2 and 5 times each power of ten, or the powers alone if that is too many.
+ * @param {number} least @param {number} largest */
+function roundFirsts(least, largest) {
+  const fine = [];
+  const powers = [];
+  for (let exponent = -18; exponent <= 18; exponent++) {
+    // Parsing gives the float that is nearest to the decimal, which multiplying does not.
+    for (const digit of [1, 2, 5]) fine.push(Number(`${digit}e${exponent}`));
+    powers.push(Number(`1e${exponent}`));
+  }
+  const firsts = needed(fine, least, largest);
+  return firsts.length <= MOST_BANDS ? firsts : needed(powers, least, largest);
+}
+
+/** Leaves out the bands that lie wholly below `least` or above `largest`.
+ * @param {number[]} firsts @param {number} least @param {number} largest */
+function needed(firsts, least, largest) {
+  return firsts.filter((first, i) => first <= largest && (firsts[i + 1] ?? Infinity) > least);
 }
 
 /** The vertices whose core is from `first` to below `end`. @param {Sample} sample @param {number} first */
 export function size(sample, first, end = Infinity) {
-  return sample.shells.reduce((sum, [core, n]) => sum + (core >= first && core < end ? n : 0), 0);
+  let sum = 0;
+  for (const [core, vertices] of sample.shells) {
+    if (core >= first && core < end) sum += vertices;
+  }
+  return sum;
 }
 
 /** A time's place on the axis, or NaN if it is neither a number nor a date. @param {Time} time */
@@ -56,11 +102,12 @@ export function position(time) {
 let clockLength = 0;
 
 /** @param {Time} time */
-export function spell(time) {
+export function formatTime(time) {
   if (typeof time === "object") return time === null ? "" : JSON.stringify(time);
   const [, day, clock] = /^(.*\d)T(\d.*)Z$/.exec(`${time}`) ?? [];
   if (!clock) return `${time}`;
-  clockLength = Math.max(clockLength, clock.replace(/^00:00:00$|:00$/, "").length);
+  const withoutZeros = clock.replace(/^00:00:00$|:00$/, "");
+  clockLength = Math.max(clockLength, withoutZeros.length);
   return `${day} ${clock.slice(0, clockLength)}`.trim();
 }
 
@@ -76,7 +123,8 @@ export function roundStep(least) {
 /** @param {number} from @param {number} to @param {number} step */
 export function multiples(from, to, step) {
   const first = Math.ceil(from / step);
-  return Array.from({ length: Math.min(Math.floor(to / step) - first + 1, 50) }, (_, i) => (first + i) * step);
+  const length = Math.min(Math.floor(to / step) - first + 1, MOST_TICKS);
+  return Array.from({ length }, (_, i) => (first + i) * step);
 }
 
 /**
@@ -85,21 +133,45 @@ export function multiples(from, to, step) {
  * @returns {[number, string][]}
  */
 export function timeTicks(from, to, most, dates) {
-  const least = (to - from) / most;
-  if (!dates) {
-    const step = Math.max(roundStep(least), Number.isInteger(from) && Number.isInteger(to) ? 1 : 0);
-    return multiples(from, to, step).map((at) => [at, `${step < 1 ? +at.toPrecision(15) : at}`]);
-  }
-  const iso = (/** @type {number} */ at) => new Date(at).toISOString();
-  const step = [1e3, 5e3, 15e3, MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 2 * DAY, 7 * DAY, 14 * DAY]
-    .find((step) => step >= least);
-  if (step) {
-    return multiples(from, to, step).map((at) =>
-      [at, at % DAY ? iso(at).slice(-13, step < MINUTE ? -5 : -8) : iso(at).slice(0, -14)]);
-  }
-  const months = [1, 2, 3, 6].find((n) => n * 31 * DAY >= least) ?? 12 * roundStep(Math.max(least / (366 * DAY), 1));
-  const month = (/** @type {number} */ at) => (new Date(at).getUTCFullYear() - 1970) * 12 + new Date(at).getUTCMonth();
-  return multiples(month(from - 1) + 1, month(to), months)
-    .map((n) => Date.UTC(1970, n))
-    .map((at) => [at, iso(at).slice(0, months < 12 ? -17 : -20)]);
+  const leastStep = (to - from) / most;
+  if (!dates) return numberTicks(from, to, leastStep);
+  const step = CLOCK_STEPS.find((step) => step >= leastStep);
+  return step ? clockTicks(from, to, step) : monthTicks(from, to, leastStep);
+}
+
+/** @param {number} from @param {number} to @param {number} leastStep @returns {[number, string][]} */
+function numberTicks(from, to, leastStep) {
+  let step = roundStep(leastStep);
+  if (Number.isInteger(from) && Number.isInteger(to)) step = Math.max(step, 1);
+  // A multiple of a fraction has rounding errors in its last digits.
+  return multiples(from, to, step).map((at) => [at, `${step < 1 ? Number(at.toPrecision(15)) : at}`]);
+}
+
+/** A tick at midnight shows its day, and any other its time of day.
+ * @param {number} from @param {number} to @param {number} step @returns {[number, string][]} */
+function clockTicks(from, to, step) {
+  const shown = step < MINUTE ? "hh:mm:ss" : "hh:mm";
+  return multiples(from, to, step).map((at) => {
+    const [day, clock] = new Date(at).toISOString().split("T");
+    return [at, at % DAY === 0 ? day : clock.slice(0, shown.length)];
+  });
+}
+
+/** @param {number} from @param {number} to @param {number} leastStep @returns {[number, string][]} */
+function monthTicks(from, to, leastStep) {
+  const years = roundStep(Math.max(leastStep / (366 * DAY), 1));
+  const months = [1, 2, 3, 6].find((months) => months * 31 * DAY >= leastStep) ?? 12 * years;
+  const hidden = months < 12 ? "-dd" : "-mm-dd";
+  const firstWholeMonth = monthsSince1970(from - 1) + 1;
+  return multiples(firstWholeMonth, monthsSince1970(to), months).map((month) => {
+    const at = Date.UTC(1970, month);
+    const [day] = new Date(at).toISOString().split("T");
+    return [at, day.slice(0, -hidden.length)];
+  });
+}
+
+/** @param {number} at */
+function monthsSince1970(at) {
+  const date = new Date(at);
+  return (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth();
 }

@@ -33,7 +33,7 @@ export class Trace {
         for await (const { name, data } of events(this.vertex, signal)) {
           if (name === "end" || name === "failed") return;
           // A name with a comma may have been taken for a list.
-          const change = data.changes?.find((it) => it.vertex === this.vertex || reversed(it) === this.vertex);
+          const change = data.changes?.find((move) => [move.vertex, reversed(move)].includes(this.vertex));
           if (!change && name !== "snapshot") continue;
           this.points.push({ time: data.time, core: change?.new ?? 0 });
           if (this.points.length > MOST_POINTS) {

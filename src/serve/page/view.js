@@ -1,9 +1,10 @@
 // The figures and lists. Text from the server only ever becomes text.
 
-import { count, spell } from "./scales.js";
+import { count, formatTime } from "./scales.js";
 
 /** @import {Move, Overview} from "./api.js" */
 /** @import {Band} from "./scales.js" */
+/** @typedef {{vertex: string, core: number, when: string, value: string}} Row */
 
 /** @param {string} id */
 export function byId(id) {
@@ -12,7 +13,8 @@ export function byId(id) {
 
 /** @param {string} tag @param {string} className @param {(Node | string)[]} children */
 export function element(tag, className, ...children) {
-  const node = Object.assign(document.createElement(tag), { className });
+  const node = document.createElement(tag);
+  node.className = className;
   node.append(...children);
   return node;
 }
@@ -59,7 +61,7 @@ export function showOverview({ title, kind, heading, summary, highest, rose, fel
     "trace-title": kind === "truss" ? "Trace an edge, as a,b" : "Trace a vertex",
     "watch-title": `Watch a k-${words.core}`,
     title,
-    time: time === null ? "" : typeof time === "number" ? `time ${time}` : spell(time),
+    time: typeof time === "number" ? `time ${time}` : formatTime(time),
     vertices: count(summary.vertices),
     changed: `${count(summary.changed)} just ${k ? `crossed ${k}` : "changed"}`,
     edges: edges === null ? "–" : count(edges),
@@ -70,33 +72,40 @@ export function showOverview({ title, kind, heading, summary, highest, rose, fel
     "rose-title": k ? `Latest to enter the ${k}-${words.core}` : "Latest to rise",
     "fell-title": k ? `Latest to leave the ${k}-${words.core}` : "Latest to fall",
   };
-  Object.entries(texts).forEach(([id, text]) => write(byId(id), text));
+  for (const [id, text] of Object.entries(texts)) write(byId(id), text);
   byId("watched").classList.toggle("on", k > 0);
   byId("legend").replaceChildren(
     element("li", "", `${words.Core} number`),
     ...bands.map((band) => element("li", "", swatch(band.color), band.label)));
 
-  const move = (/** @type {Move} */ it) =>
-    ({ vertex: it.vertex, core: it.new, when: spell(it.time), value: `${it.old} → ${it.new}` });
-  const lists = {
-    highest: highest.map((it) => ({ ...it, when: "", value: `${it.core}` })),
-    rose: rose.map(move),
-    fell: fell.map(move),
-  };
-  for (const [id, rows] of Object.entries(lists)) {
-    // The buttons stay, so that the keyboard keeps its place while their text changes.
-    const list = byId(id);
-    while (list.children.length > rows.length) list.lastChild?.remove();
-    while (list.children.length < rows.length) {
-      const parts = [swatch(""), element("bdi", "name"), element("span", "when"), element("span", "value")];
-      list.append(element("li", "", element("button", "", ...parts)));
-    }
-    list.querySelectorAll("button").forEach((button, index) => {
-      const { vertex, core, when, value } = rows[index];
-      const [mark, ...cells] = /** @type {HTMLElement[]} */ ([...button.children]);
-      mark.style.background = bands.findLast((band) => band.first <= core)?.color ?? "none";
-      [vertex, when, value].forEach((text, cell) => write(cells[cell], text));
-      Object.assign(button, { value: vertex, title: `Trace ${vertex}`, ariaPressed: `${vertex === traced}` });
-    });
+  const highestRows = highest.map(({ vertex, core }) => ({ vertex, core, when: "", value: `${core}` }));
+  showList(byId("highest"), highestRows, bands, traced);
+  showList(byId("rose"), rose.map(rowOfMove), bands, traced);
+  showList(byId("fell"), fell.map(rowOfMove), bands, traced);
+}
+
+/** @param {Move} move @returns {Row} */
+function rowOfMove(move) {
+  return { vertex: move.vertex, core: move.new, when: formatTime(move.time), value: `${move.old} → ${move.new}` };
+}
+
+/** @param {HTMLElement} list @param {Row[]} rows @param {Band[]} bands @param {string} traced */
+function showList(list, rows, bands, traced) {
+  // The buttons stay, so that the keyboard keeps its place while their text changes.
+  while (list.children.length > rows.length) list.lastChild?.remove();
+  while (list.children.length < rows.length) {
+    const parts = [swatch(""), element("bdi", "name"), element("span", "when"), element("span", "value")];
+    list.append(element("li", "", element("button", "", ...parts)));
   }
+  list.querySelectorAll("button").forEach((button, index) => {
+    const row = rows[index];
+    const [mark, name, when, value] = /** @type {HTMLElement[]} */ ([...button.children]);
+    mark.style.background = bands.findLast((band) => band.first <= row.core)?.color ?? "none";
+    write(name, row.vertex);
+    write(when, row.when);
+    write(value, row.value);
+    button.value = row.vertex;
+    button.title = `Trace ${row.vertex}`;
+    button.ariaPressed = `${row.vertex === traced}`;
+  });
 }

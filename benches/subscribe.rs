@@ -54,7 +54,7 @@ fn measure(epochs: u64, subscribers: usize, remote: bool) -> std::io::Result<Vec
                     assert_eq!((notice.time(), notice.changes().len()), (Some(&epoch), 2));
                     // The count only picks the last subscriber, and guards no other memory.
                     let count = received.fetch_add(1, Ordering::Relaxed) + 1;
-                    if count % subscribers == 0 {
+                    if count.is_multiple_of(subscribers) {
                         arrive.send(Instant::now()).unwrap();
                     }
                 }

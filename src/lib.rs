@@ -31,7 +31,8 @@
 //! | keep cores with no dataflow | [`NamedEngine`], [`Engine`] for dense ids, or [`KindEngine`] for any [`Kind`] |
 //!
 //! The [`prelude`] has the traits. With the features of the same names, `input` reads graph files,
-//! `plot` draws shells over time, and `serve` answers over HTTP.
+//! `plot` draws shells over time, and `serve` answers over HTTP. With `input` comes `replay`, which
+//! runs the epochs of a file and answers what the `kcore` command does.
 //!
 //! The engine is the Parallel-Order algorithm of Guo and Sekerinski
 //! ([arXiv 2210.14290](https://arxiv.org/abs/2210.14290)). The [`manual`] has the rest.
@@ -50,6 +51,8 @@ mod named;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod prelude;
+#[cfg(feature = "input")]
+pub mod replay;
 #[cfg(feature = "serve")]
 pub mod serve;
 

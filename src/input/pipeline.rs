@@ -23,6 +23,7 @@ pub struct Options {
     pub time: time::Options,
     pub history: history::Options,
     pub schedule: schedule::Options,
+    pub kind: crate::Kind,
 }
 
 /// What goes from the first thread to the second: a piece, or `None` at the end of the file.

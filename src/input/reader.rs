@@ -102,6 +102,7 @@ impl Reader {
     /// product is exact, in units of the last of [so many places](History::decimals). For in- and
     /// out-cores, an edge that the file declares undirected is a row each way.
     pub fn kind(mut self, kind: Kind) -> Self {
+        self.0.kind = kind;
         self.0.roles.weighted = kind == Kind::Weighted;
         self.0.history.weighted = kind == Kind::Weighted;
         self.0.roles.directed = matches!(kind, Kind::In | Kind::Out);
@@ -203,6 +204,11 @@ impl Reader {
     /// its first ones on.
     pub fn schedule(&self, history: &History) -> Result<Schedule, ScheduleError> {
         Schedule::new(history, self.0.schedule)
+    }
+
+    /// What [`kind`](Self::kind) was given.
+    pub(crate) fn kind_of_number(&self) -> Kind {
+        self.0.kind
     }
 
     /// The options, with what the schedule means for the stages before it.

@@ -1,7 +1,5 @@
 //! In which epoch a row arrives, and in which it leaves the window.
 
-use std::collections::BTreeMap;
-use std::iter;
 use std::num::NonZeroU64;
 
 use super::{History, Span, Time};
@@ -48,9 +46,7 @@ pub enum ScheduleError {
     TooEarly(Time),
 }
 
-/// An edge, and what is added to its multiplicity.
-type Update = ((u32, u32), i64);
-
+/// How rows are cut into epochs.
 #[derive(Clone, Debug)]
 enum Epochs {
     /// Each distinct time is an epoch.
@@ -65,10 +61,48 @@ enum Epochs {
     },
 }
 
+impl Epochs {
+    /// The epochs that `options` ask for, if those fit the file.
+    fn new(history: &History, options: Options) -> Result<Self, ScheduleError> {
+        let unfit = |message| Err(ScheduleError::Unfit(message));
+        if options.epoch.is_some() && options.batch.is_some() {
+            return unfit("pass --epoch or --batch, and not both");
+        }
+        if history.is_empty() || !options.needs_times() {
+            return Ok(Self::Times);
+        }
+        let has_times = history.last_time().is_some();
+        let Some(size) = options.batch.map(u64::from) else {
+            if !has_times && options.epoch.or(options.window).is_some() {
+                return unfit(
+                    "the file has no times: use --batch, or name their column with --columns",
+                );
+            }
+            return Ok(options.epoch.map_or(Self::Times, Self::Every));
+        };
+        match options.window {
+            None => Ok(Self::Batches(size)),
+            Some(window) if !has_times && is_whole_number(window) => Ok(Self::Batches(size)),
+            Some(_) if !has_times => {
+                unfit("the file has no times, so --window must be a whole number of batches")
+            }
+            // The batch in which a row leaves depends on rows that have not come yet.
+            Some(_) if history.is_live => {
+                unfit("to follow a file with a window in time, use --epoch in place of --batch")
+            }
+            Some(_) => {
+                let last_rows = history.rows().skip(size as usize - 1).step_by(size as usize);
+                let ends = last_rows.map(|row| row.time).chain(history.last_time()).collect();
+                Ok(Self::TimedBatches { size, ends })
+            }
+        }
+    }
+}
+
 /// The epochs and the window of a history. [`Reader::schedule`](super::Reader::schedule) makes one.
 ///
-/// A dataflow takes each row with its [`place`](Self::place), and an engine takes whole
-/// [`epochs`](Self::epochs).
+/// A [replay](crate::replay) runs by one. A dataflow of your own can take each row with its
+/// [`place`](Self::place), and an engine can take whole [`epochs`](Self::epochs).
 ///
 /// ```
 /// use differential_kcore::NamedEngine;
@@ -77,7 +111,8 @@ enum Epochs {
 /// let reader = Reader::new().epoch("10".parse::<Span>()?).window("20".parse::<Span>()?);
 /// let history = reader.read_from("calls", &b"a b 1\nb c 12\nc a 15\nc d 27\n"[..])?;
 ///
-/// let (mut engine, mut largest) = (NamedEngine::new(), Vec::new());
+/// let mut engine = NamedEngine::new();
+/// let mut largest = Vec::new();
 /// for epoch in reader.schedule(&history)?.epochs(&history) {
 ///     let (time, updates) = epoch?;
 ///     engine.apply(&updates)?;
@@ -90,6 +125,7 @@ enum Epochs {
 pub struct Schedule {
     epochs: Epochs,
     window: Option<Span>,
+    is_followed: bool,
     /// The epoch of the file's last row, if that is known. Nothing expires after it.
     last: Option<Time>,
     /// Whether only the state after `last` is wanted, which the rows that are live then decide.
@@ -99,105 +135,59 @@ pub struct Schedule {
     rows: u64,
     has_dates: bool,
     /// The last time that was looked up in the calendar, as the next is often the same.
-    memo: Option<(Time, Placement)>,
+    cached: Option<(Time, Placement)>,
 }
 
 impl Schedule {
-    pub(super) fn new(history: &History, options: Options) -> Result<Self, ScheduleError> {
-        let (timed, follow) = (history.last_time().is_some(), history.is_live);
-        let usage = |message| Err(ScheduleError::Unfit(message));
-        let counts = |window: Span| {
-            !window.has_unit()
-                && window.after(0.into()).is_some_and(|n| n.since(0.into()).fract() == 0.0)
-        };
-        // A bare number is in the file's own unit, also where its numbers have become dates.
-        let converted = |span: Option<Span>| match (span, history.time_unit()) {
-            (Some(span), Some(unit)) => span.in_unit(unit).map(Some).ok_or(ScheduleError::Unfit(
-                "give --epoch and --window in whole years, or with a unit",
-            )),
-            _ => Ok(span),
-        };
-        let (epoch, window) = (converted(options.epoch)?, converted(options.window)?);
-        let epochs = match (epoch, options.batch.map(u64::from), window) {
-            (Some(_), Some(_), _) => return usage("pass --epoch or --batch, and not both"),
-            _ if history.is_empty() || !options.needs_times() => Epochs::Times,
-            (Some(_), _, _) | (_, None, Some(_)) if !timed => {
-                return usage(
-                    "the file has no times: use --batch, or name their column with --columns",
-                );
-            }
-            (_, Some(_), Some(window)) if !timed && !counts(window) => {
-                return usage(
-                    "the file has no times, so --window must be a whole number of batches",
-                );
-            }
-            (_, Some(_), Some(_)) if timed && follow => {
-                return usage(
-                    "to follow a file with a window in time, use --epoch in place of --batch",
-                );
-            }
-            (_, Some(size), Some(_)) if timed => {
-                let ends = history.rows().skip(size as usize - 1).step_by(size as usize);
-                let ends = ends.map(|row| row.time).chain(history.last_time()).collect();
-                Epochs::TimedBatches { size, ends }
-            }
-            (_, Some(size), _) => Epochs::Batches(size),
-            (Some(span), _, _) => Epochs::Every(span),
-            (None, None, _) => Epochs::Times,
-        };
-
+    pub(super) fn new(history: &History, mut options: Options) -> Result<Self, ScheduleError> {
+        let epoch_has_unit = options.epoch.is_some_and(Span::has_unit);
+        options.epoch = in_unit_of_rows(options.epoch, history)?;
+        options.window = in_unit_of_rows(options.window, history)?;
+        let is_followed = history.is_live;
         let mut schedule = Self {
-            epochs,
-            window,
+            epochs: Epochs::new(history, options)?,
+            window: options.window,
+            is_followed,
             last: None,
-            skips_to_last: options.final_state && !follow,
+            skips_to_last: options.final_state && !is_followed,
             open: None,
             rows: 0,
-            has_dates: options.batch.is_none()
-                && (history.has_dates() || options.epoch.is_some_and(Span::has_unit)),
-            memo: None,
+            has_dates: options.batch.is_none() && (history.has_dates() || epoch_has_unit),
+            cached: None,
         };
-        if !follow && !history.is_empty() {
+        if !is_followed && !history.is_empty() {
             let last_time = history.last_time().unwrap_or_default();
             schedule.last = Some(schedule.epoch(last_time, history.len() as u64 - 1)?);
         }
-        schedule.check(history).map(|()| schedule)
+        schedule.check(history)?;
+        Ok(schedule)
+    }
+
+    /// The same schedule, as it was before it placed a row.
+    pub(crate) fn restarted(&self) -> Self {
+        Self { open: None, rows: 0, cached: None, ..self.clone() }
     }
 
     /// Checks that the latest rows of a [`Follower`](super::Follower) still fit.
     pub fn check(&self, history: &History) -> Result<(), ScheduleError> {
-        match history.has_ends() && self.window.is_some() {
-            true => Err(ScheduleError::Unfit(
-                "the edges have ends of their own; leave out --window, or pass --columns end=none to use it in their place",
-            )),
-            false => Ok(()),
+        if history.has_ends() && self.window.is_some() {
+            return Err(ScheduleError::Unfit(
+                "the edges have ends of their own; leave out --window, or pass --columns end=none \
+                 to use it in their place",
+            ));
         }
+        Ok(())
     }
 
-    /// Each epoch of a whole `history` in which a row arrives or leaves, with its updates.
-    pub fn epochs(
-        mut self,
-        history: &History,
-    ) -> impl Iterator<Item = Result<(Time, Vec<Update>), ScheduleError>> {
-        let (mut rows, mut due) = (history.rows(), BTreeMap::<Time, Vec<Update>>::new());
-        iter::from_fn(move || {
-            while due.first_key_value().is_none_or(|(&first, _)| Some(first) >= self.open)
-                && let Some(row) = rows.next()
-            {
-                let (edge, diff) = (row.edge, row.diff as i64);
-                match self.place(row.time) {
-                    Ok(Some(Placement { epoch, expiry, .. })) => {
-                        due.entry(epoch).or_default().push((edge, diff));
-                        if let Some(expiry) = expiry {
-                            due.entry(expiry).or_default().push((edge, -diff));
-                        }
-                    }
-                    Ok(None) => {}
-                    Err(error) => return Some(Err(error)),
-                }
-            }
-            due.pop_first().map(Ok)
-        })
+    /// Whether the rows come a few at a time, so that the last is not known.
+    pub(crate) fn is_followed(&self) -> bool {
+        self.is_followed
+    }
+
+    /// Whether the times of the epochs are the numbers of batches.
+    #[cfg(feature = "plot")]
+    pub(crate) fn has_batches(&self) -> bool {
+        self.batch_size().is_some()
     }
 
     /// Whether the times of the epochs are to be shown as dates.
@@ -210,15 +200,21 @@ impl Schedule {
     #[inline]
     pub fn place(&mut self, time: Time) -> Result<Option<Placement>, ScheduleError> {
         let starts_batch = self.batch_size().is_some_and(|size| self.rows.is_multiple_of(size));
-        let Placement { epoch, expiry, .. } = match self.memo {
+        let Placement { epoch, expiry, .. } = match self.cached {
             Some((known, placement)) if known == time && !starts_batch => placement,
-            _ => self.memo.insert((time, self.look_up(time)?)).1,
+            _ => {
+                let placement = self.look_up(time)?;
+                self.cached = Some((time, placement));
+                placement
+            }
         };
         self.rows += 1;
         if self.skips_to_last {
             self.open = self.last;
-            let live = self.last.filter(|_| expiry.is_none());
-            return Ok(live.map(|epoch| Placement { epoch, expiry, is_late: false }));
+            if expiry.is_some() {
+                return Ok(None);
+            }
+            return Ok(self.last.map(|epoch| Placement { epoch, expiry, is_late: false }));
         }
         let open = self.open.map_or(epoch, |open| open.max(epoch));
         self.open = Some(open);
@@ -228,8 +224,11 @@ impl Schedule {
 
     /// The first epoch that may still get rows.
     pub fn frontier(&self) -> Option<Time> {
-        let size = self.batch_size().filter(|_| !self.skips_to_last);
-        size.map(|size| batch(self.rows / size)).or(self.open)
+        match self.batch_size() {
+            // A batch closes as soon as it is full, and any other epoch only at a later row.
+            Some(size) if !self.skips_to_last => Some(batch(self.rows / size)),
+            _ => self.open,
+        }
     }
 
     /// The epoch of the latest row.
@@ -244,6 +243,7 @@ impl Schedule {
         }
     }
 
+    /// Where the next row belongs by its own `time`, whichever epoch is open.
     fn look_up(&self, time: Time) -> Result<Placement, ScheduleError> {
         let epoch = self.epoch(time, self.rows)?;
         let expiry = self.window.and_then(|window| match &self.epochs {
@@ -265,23 +265,37 @@ impl Schedule {
 
     /// The epoch of the row at `time` that has so many rows before it.
     fn epoch(&self, time: Time, rows_before: u64) -> Result<Time, ScheduleError> {
-        let span = if let Epochs::Every(span) = self.epochs { Some(span) } else { None };
-        let in_seconds = span.into_iter().chain(self.window).any(Span::has_unit);
+        let mut needs_date = self.window.is_some_and(Span::has_unit);
         let epoch = match self.epochs {
             Epochs::Times => Some(time),
-            Epochs::Every(span) => span.floor(time),
+            Epochs::Every(span) => {
+                needs_date |= span.has_unit();
+                span.floor(time)
+            }
             Epochs::Batches(size) | Epochs::TimedBatches { size, .. } => {
                 Some(batch(rows_before / size))
             }
         };
+        if !needs_date {
+            return epoch.ok_or(ScheduleError::TooEarly(time));
+        }
         match epoch {
-            Some(epoch) if !in_seconds || epoch.to_date().and(time.to_date()).is_some() => {
-                Ok(epoch)
-            }
-            _ if in_seconds => Err(ScheduleError::BeyondCalendar(time)),
-            _ => Err(ScheduleError::TooEarly(time)),
+            Some(epoch) if epoch.to_date().is_some() && time.to_date().is_some() => Ok(epoch),
+            _ => Err(ScheduleError::BeyondCalendar(time)),
         }
     }
+}
+
+/// A bare number is in the file's own unit, also where the file's numbers have become dates.
+fn in_unit_of_rows(span: Option<Span>, history: &History) -> Result<Option<Span>, ScheduleError> {
+    let Some((span, unit)) = span.zip(history.time_unit()) else { return Ok(span) };
+    let unfit = ScheduleError::Unfit("give --epoch and --window in whole years, or with a unit");
+    span.in_unit(unit).map(Some).ok_or(unfit)
+}
+
+fn is_whole_number(span: Span) -> bool {
+    let zero = Time::from(0);
+    !span.has_unit() && span.after(zero).is_some_and(|length| length.since(zero).fract() == 0.0)
 }
 
 fn batch(index: u64) -> Time {

@@ -31,7 +31,8 @@ fn process_0_prints_what_one_process_would() {
             let ([mut first, mut second], _hosts) = start([&args, &args]);
             first.write(&file);
             first.close();
-            let (first, second) = (first.wait(), second.wait());
+            let first = first.wait();
+            let second = second.wait();
             assert_eq!((first.status, first.stdout), (Some(0), run(command(alone), &file).stdout));
             assert_eq!((second.status, &*second.stdout), (Some(0), ""));
         }

@@ -57,7 +57,9 @@ fn expected(rows: &[Row], epochs: Epochs, window: Option<i64>) -> [String; 3] {
     let times = lives.iter().flat_map(|&(arrival, expiry)| [Some(arrival), expiry]).flatten();
     let times: BTreeSet<_> = times.filter(|&time| time <= arrival(rows.len() - 1)).collect();
 
-    let (mut cores, mut all_changes, mut summary) = (BTreeMap::new(), Vec::new(), Vec::new());
+    let mut cores = BTreeMap::new();
+    let mut all_changes = Vec::new();
+    let mut summary = Vec::new();
     for time in times {
         let mut model = Model::new();
         for (row, &(arrival, expiry)) in rows.iter().zip(&lives) {
@@ -70,7 +72,9 @@ fn expected(rows: &[Row], epochs: Epochs, window: Option<i64>) -> [String; 3] {
         all_changes.extend(changes.iter().map(|(v, old, new)| format!("{time},{v},{old},{new}")));
         let largest = cores.values().copied().max().unwrap_or(0);
         let size = cores.values().filter(|&&core| core == largest).count();
-        let (vertices, edges, changed) = (cores.len(), model.edges().count(), changes.len());
+        let vertices = cores.len();
+        let edges = model.edges().count();
+        let changed = changes.len();
         summary.push(format!("{time},{vertices},{edges},{largest},{size},{changed}"));
     }
     let named: BTreeSet<_> = rows.iter().flat_map(|row| [row.edge.0, row.edge.1]).collect();

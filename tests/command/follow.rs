@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::{Live, command};
+use crate::{Live, command, rows};
 
 #[test]
 fn an_epoch_is_printed_when_a_later_row_closes_it() {
@@ -19,6 +19,16 @@ fn an_epoch_is_printed_when_a_later_row_closes_it() {
     let end = live.wait();
     assert_eq!((end.status, &*end.stdout), (Some(0), "20,d,0,1\n"));
     assert!(end.stderr.contains("row 3 is late"), "{end:?}");
+}
+
+#[test]
+fn a_late_row_leaves_the_window_when_it_would_have() {
+    // The second row leaves before the first, and the third has left before it comes.
+    let text = "u,v,time\na,b,20\nc,d,15\ne,f,5\ng,h,40\n";
+    let summary = rows("summary - --follow --window 10", text);
+    assert_eq!(summary, "20,4,2,1,4,4 25,2,1,1,2,2 30,0,0,0,0,2 40,2,1,1,2,2");
+    let until_26 = text.replace("40", "26");
+    assert_eq!(rows("edges - --follow --window 10", &until_26), "a,b g,h");
 }
 
 #[test]

@@ -66,14 +66,21 @@ fn spell(ends: &[u32]) -> String {
 fn changes_and_summary_follow_each_definition_under_a_window() {
     let (log, text) = log();
     for kind in ["weighted", "in", "out", "truss"] {
-        let (mut before, mut changes, mut summary) = (Numbers::new(), Vec::new(), Vec::new());
+        let mut before = Numbers::new();
+        let mut changes = Vec::new();
+        let mut summary = Vec::new();
         for time in 0..log.len() {
             let live = &log[(time + 1).saturating_sub(WINDOW)..=time];
-            let (after, mut crossed) = (numbers(kind, live), 0);
+            let after = numbers(kind, live);
+            let mut crossed = 0;
             for ends in BTreeSet::from_iter(before.keys().chain(after.keys())) {
                 let [old, new] = [&before, &after].map(|it| it.get(ends).copied().unwrap_or(0));
-                changes.extend((old != new).then(|| format!("{time},{},{old},{new}", spell(ends))));
-                crossed += usize::from((old < 3) != (new < 3));
+                if old != new {
+                    changes.push(format!("{time},{},{old},{new}", spell(ends)));
+                }
+                if (old < 3) != (new < 3) {
+                    crossed += 1;
+                }
             }
             let arcs = live.iter().filter(|row| row.0 != row.1).map(|row| (row.0, row.1));
             let is_directed = matches!(kind, "in" | "out");
@@ -82,8 +89,8 @@ fn changes_and_summary_follow_each_definition_under_a_window() {
             } else {
                 model(live).edges().count()
             };
-            let (vertices, top) =
-                (model(live).cores().len(), after.values().copied().max().unwrap_or(0));
+            let vertices = model(live).cores().len();
+            let top = after.values().copied().max().unwrap_or(0);
             let size = |k| after.values().filter(|&&number| number >= k).count();
             summary.push(format!(
                 "{time},{vertices},{edges},{top},{},{crossed},{}",

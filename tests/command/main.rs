@@ -8,6 +8,7 @@ mod common;
 mod epochs;
 mod follow;
 mod kinds;
+mod library;
 mod output;
 mod status;
 mod subgraph;
@@ -39,13 +40,20 @@ struct Outcome {
 fn run(mut command: Command, stdin: &str) -> Outcome {
     let command = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
-    let (mut input, (closed, outputs)) = (child.stdin.take().unwrap(), mpsc::channel::<()>());
+    let mut input = child.stdin.take().unwrap();
+    // Nothing is ever sent. The channel closes once both outputs have ended.
+    let (still_open, outputs) = mpsc::channel::<()>();
     let pipes: [Box<dyn Read + Send>; 2] =
         [Box::new(child.stdout.take().unwrap()), Box::new(child.stderr.take().unwrap())];
-    let readers = pipes.map(|pipe| (pipe, closed.clone())).map(|(pipe, _closed)| {
-        thread::spawn(move || (std::io::read_to_string(pipe).unwrap(), _closed).0)
+    let readers = pipes.map(|pipe| {
+        let still_open = still_open.clone();
+        thread::spawn(move || {
+            let text = std::io::read_to_string(pipe).unwrap();
+            drop(still_open);
+            text
+        })
     });
-    drop(closed);
+    drop(still_open);
     thread::scope(|scope| {
         // A run that is refused reads nothing.
         scope.spawn(move || _ = input.write_all(stdin.as_bytes()));
@@ -75,7 +83,8 @@ impl Live {
     fn start(mut command: Command) -> Self {
         let command = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
-        let (stdout, (sender, lines)) = (child.stdout.take().unwrap(), mpsc::channel());
+        let stdout = child.stdout.take().unwrap();
+        let (sender, lines) = mpsc::channel();
         thread::spawn(move || {
             BufReader::new(stdout).lines().try_for_each(|line| sender.send(line.unwrap()))
         });

@@ -89,10 +89,12 @@ fn the_plot_has_its_labels_and_escapes_its_title() {
 
 #[test]
 fn a_long_history_draws_small_and_keeps_its_peak() {
-    let (mut shells, mut old) = (Shells::new(), 0);
+    let mut shells = Shells::new();
+    let mut old = 0;
     for epoch in 0..200_000 {
         let new = if epoch == 123_457 { 90 } else { 1 + epoch as u32 % 2 };
-        shells.apply(&CoreChange { vertex: (), old: std::mem::replace(&mut old, new), new });
+        shells.apply(&CoreChange { vertex: (), old, new });
+        old = new;
         shells.record((i64::MAX - 200_000 + epoch).into());
     }
     let svg = shells.to_svg("", Axis::Numbers);

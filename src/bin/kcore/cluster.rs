@@ -22,10 +22,10 @@ use crate::console;
 use crate::failure::Failure;
 
 /// How long the processes have to find each other.
-const PATIENCE: Duration = Duration::from_secs(60);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(60);
 /// How long one attempt to connect, or one greeting, may take.
-const ATTEMPT: Duration = Duration::from_secs(5);
-const PAUSE: Duration = Duration::from_millis(20);
+const ATTEMPT_TIMEOUT: Duration = Duration::from_secs(5);
+const RETRY_DELAY: Duration = Duration::from_millis(20);
 /// The port of process 0 without a host file, which is timely's too.
 const FIRST_PORT: usize = 2101;
 
@@ -57,60 +57,58 @@ pub fn execute(args: Args, logic: fn(&mut Worker, &Args)) -> Result<(), Failure>
     let guards = execute_from(builders, network, WorkerConfig::default(), move |worker| {
         logic(worker, &args)
     });
-    guards
-        .map_err(Failure::Other)?
-        .join()
-        .into_iter()
-        .try_for_each(|end| end.map_err(Failure::Other))
+    for outcome in guards.map_err(Failure::Other)?.join() {
+        outcome.map_err(Failure::Other)?;
+    }
+    Ok(())
 }
 
 /// A socket to each other process. This one calls those before it, and is called by those after.
+///
+/// The processes start in any order, so a failed attempt is repeated until the time is up.
 fn connect(args: &Args) -> Result<Vec<Option<TcpStream>>, Failure> {
-    let (addresses, me) = (addresses(&args.scale)?, args.scale.process);
-    let listener = TcpListener::bind(&addresses[me])
-        .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
+    let addresses = addresses(&args.scale)?;
+    let me = args.scale.process;
+    let our_plan = plan(args);
+    let listener = listen(&addresses[me])
         .map_err(|error| Failure::Other(format!("cannot listen on {}: {error}", addresses[me])))?;
 
     let mut sockets: Vec<Option<TcpStream>> = addresses.iter().map(|_| None).collect();
-    let (start, mut announced) = (Instant::now(), false);
+    let start = Instant::now();
+    let mut has_announced = false;
     while let Some(missing) = (0..sockets.len()).find(|&peer| peer != me && sockets[peer].is_none())
     {
-        let socket = if missing < me {
-            call(&addresses[missing])
+        let greeting = if missing < me {
+            // A caller waits for its turn, while the process that it called is calling others.
+            call(&addresses[missing]).and_then(|socket| greet(socket, args, CONNECT_TIMEOUT))
         } else {
-            listener.accept().map(|(socket, _)| socket)
+            listener.accept().and_then(|(socket, _)| greet(socket, args, ATTEMPT_TIMEOUT))
         };
-        // A caller waits for its turn, while the process that it called is calling others.
-        let wait = if missing < me { PATIENCE } else { ATTEMPT };
-        let whom = || format!("process {missing} at {}", addresses[missing]);
-        match socket.and_then(|socket| Ok((greet(&socket, args, wait)?, socket))) {
-            Ok(((peer, plan), _)) if plan != self::plan(args) => {
-                let ours = self::plan(args);
-                return Err(Failure::Usage(format!(
-                    "process {peer} runs `{plan}`, and this one `{ours}`"
-                )));
-            }
-            Ok(((peer, _), socket))
-                if peer != me && sockets.get(peer).is_some_and(Option::is_none) =>
-            {
-                sockets[peer] = Some(socket);
-            }
-            Ok(((peer, _), _)) => {
-                return Err(Failure::Usage(format!("two processes have --process {peer}")));
-            }
-            Err(error) if start.elapsed() > PATIENCE => {
-                return Err(Failure::Other(format!(
-                    "no connection to {} in {PATIENCE:?}: {error}",
-                    whom()
-                )));
-            }
-            Err(_) => {
-                if start.elapsed() > ATTEMPT && !std::mem::replace(&mut announced, true) {
-                    console::say(format!("waiting for {}", whom()));
+        let Peer { process, plan, socket } = match greeting {
+            Ok(peer) => peer,
+            Err(error) => {
+                let whom = format!("process {missing} at {}", addresses[missing]);
+                if start.elapsed() > CONNECT_TIMEOUT {
+                    let why = format!("no connection to {whom} in {CONNECT_TIMEOUT:?}: {error}");
+                    return Err(Failure::Other(why));
                 }
-                sleep(PAUSE);
+                if start.elapsed() > ATTEMPT_TIMEOUT && !has_announced {
+                    console::say(format!("waiting for {whom}"));
+                    has_announced = true;
+                }
+                sleep(RETRY_DELAY);
+                continue;
             }
+        };
+        if plan != our_plan {
+            let why = format!("process {process} runs `{plan}`, and this one `{our_plan}`");
+            return Err(Failure::Usage(why));
         }
+        let is_awaited = process != me && matches!(sockets.get(process), Some(None));
+        if !is_awaited {
+            return Err(Failure::Usage(format!("two processes have --process {process}")));
+        }
+        sockets[process] = Some(socket);
     }
     Ok(sockets)
 }
@@ -119,59 +117,88 @@ fn addresses(scale: &ScaleArgs) -> Result<Vec<String>, Failure> {
     let Some(path) = &scale.hostfile else {
         return Ok((0..scale.processes).map(|i| format!("127.0.0.1:{}", FIRST_PORT + i)).collect());
     };
-    let fault = |cause: String| Failure::Usage(format!("{}: {cause}", path.display()));
-    let text = fs::read_to_string(path).map_err(|error| fault(error.to_string()))?;
+    let usage = |cause: String| Failure::Usage(format!("{}: {cause}", path.display()));
+    let text = fs::read_to_string(path).map_err(|error| usage(error.to_string()))?;
     let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
     let hosts: Vec<_> = lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
     let has_port =
         |host: &str| host.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
-    match (hosts.get(..scale.processes), hosts.iter().find(|host| !has_port(host))) {
-        (_, Some(host)) => Err(fault(format!("expected host:port, found {host:?}"))),
-        (None, _) => {
-            Err(fault(format!("{} processes need as many lines of host:port", scale.processes)))
-        }
-        (Some(hosts), None) => Ok(hosts.iter().map(|&host| host.to_owned()).collect()),
+    if let Some(host) = hosts.iter().find(|host| !has_port(host)) {
+        return Err(usage(format!("expected host:port, found {host:?}")));
     }
+    if hosts.len() < scale.processes {
+        return Err(usage(format!(
+            "{} processes need as many lines of host:port",
+            scale.processes
+        )));
+    }
+    Ok(hosts.into_iter().take(scale.processes).map(str::to_owned).collect())
 }
 
-fn call(address: &str) -> io::Result<TcpStream> {
-    let nowhere = Err(io::ErrorKind::AddrNotAvailable.into());
-    let attempt = |last: io::Result<_>, address| {
-        last.or_else(|_| TcpStream::connect_timeout(&address, ATTEMPT))
-    };
-    address.to_socket_addrs()?.fold(nowhere, attempt)
+/// The listener does not block, so that waiting for a caller can time out.
+fn listen(address: &str) -> io::Result<TcpListener> {
+    let listener = TcpListener::bind(address)?;
+    listener.set_nonblocking(true)?;
+    Ok(listener)
 }
 
-/// Everything that shapes the dataflow, on which the processes must agree.
+/// Tries each address that the name has.
+fn call(name: &str) -> io::Result<TcpStream> {
+    let mut last_error = io::ErrorKind::AddrNotAvailable.into();
+    for address in name.to_socket_addrs()? {
+        match TcpStream::connect_timeout(&address, ATTEMPT_TIMEOUT) {
+            Ok(socket) => return Ok(socket),
+            Err(error) => last_error = error,
+        }
+    }
+    Err(last_error)
+}
+
+/// The flags on which the processes must agree. Among them are all that shape the dataflow.
 fn plan(args: &Args) -> String {
     let ScaleArgs { workers, processes, distributed, .. } = args.scale;
-    let verb = format!("{:?}", args.verb).to_lowercase();
+    let command = format!("{:?}", args.question).to_lowercase();
     let window = if args.time.window.is_some() { " --window" } else { "" };
     let distributed = if distributed { " --distributed" } else { "" };
     let kind =
         if args.kind == Kind::Plain { String::new() } else { format!(" --kind {}", args.kind) };
     let version = env!("CARGO_PKG_VERSION");
     format!(
-        "kcore {version} {verb} --workers {workers} --processes {processes}{window}{distributed}{kind}"
+        "kcore {version} {command} --workers {workers} --processes {processes}{window}{distributed}{kind}"
     )
 }
 
+/// Another process, as it has introduced itself.
+struct Peer {
+    process: usize,
+    plan: String,
+    socket: TcpStream,
+}
+
 /// Exchanges the number of the process and its plan. Whatever else may have called is an error.
-fn greet(mut socket: &TcpStream, args: &Args, wait: Duration) -> io::Result<(usize, String)> {
+fn greet(mut socket: TcpStream, args: &Args, timeout: Duration) -> io::Result<Peer> {
+    // A greeting is padded to this length, so that reading it takes none of timely's bytes.
     const LENGTH: usize = 128;
     socket.set_nonblocking(false)?;
     socket.set_nodelay(true)?;
-    socket.set_read_timeout(Some(wait))?;
+    socket.set_read_timeout(Some(timeout))?;
     let ours = format!("{} {}", args.scale.process, plan(args));
     socket.write_all(format!("{ours:LENGTH$}").as_bytes())?;
     let mut theirs = [0; LENGTH];
     socket.read_exact(&mut theirs)?;
     socket.set_read_timeout(None)?;
 
-    let parse = || {
-        let (peer, plan) = str::from_utf8(&theirs).ok()?.trim_end().split_once(' ')?;
-        let is_plan = plan.starts_with("kcore ") && !plan.contains(char::is_control);
-        Some((peer.parse().ok().filter(|_| is_plan)?, plan.to_owned()))
-    };
-    parse().ok_or_else(|| io::Error::other("the other end is not kcore"))
+    match parse_greeting(&theirs) {
+        Some((process, plan)) => Ok(Peer { process, plan: plan.to_owned(), socket }),
+        None => Err(io::Error::other("the other end is not kcore")),
+    }
+}
+
+fn parse_greeting(greeting: &[u8]) -> Option<(usize, &str)> {
+    let (process, plan) = str::from_utf8(greeting).ok()?.trim_end().split_once(' ')?;
+    // The plan may be printed in a message, so it must hold nothing that a terminal would act on.
+    if !plan.starts_with("kcore ") || plan.contains(char::is_control) {
+        return None;
+    }
+    Some((process.parse().ok()?, plan))
 }

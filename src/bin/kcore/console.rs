@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Work that ends sooner than this shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const BAR_DELAY: Duration = Duration::from_millis(500);
 
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
@@ -17,7 +17,7 @@ static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 pub fn show_progress() {
     if io::stderr().is_terminal() {
         thread::spawn(|| {
-            thread::sleep(PATIENCE);
+            thread::sleep(BAR_DELAY);
             if !BAR.is_finished() {
                 BAR.set_draw_target(ProgressDrawTarget::stderr());
                 BAR.enable_steady_tick(Duration::from_millis(100));
@@ -54,20 +54,21 @@ pub fn finish() {
 }
 
 /// Runs `write` with the bar out of its way.
-pub fn aside<T>(write: impl FnOnce() -> T) -> T {
+pub fn without_bar<T>(write: impl FnOnce() -> T) -> T {
     BAR.suspend(write)
 }
 
 pub fn say(message: impl Display) {
-    aside(|| write_line("", message));
+    without_bar(|| write_line("", message));
 }
 
 /// As [`say`], but it takes no lock of the bar's, which a panicking thread might hold.
-pub fn last_words(message: &str) {
-    write_line(if io::stderr().is_terminal() { "\n" } else { "" }, message);
+pub fn report_panic(message: &str) {
+    let past_the_bar = if io::stderr().is_terminal() { "\n" } else { "" };
+    write_line(past_the_bar, message);
 }
 
-fn write_line(lead: &str, message: impl Display) {
+fn write_line(prefix: &str, message: impl Display) {
     // If standard error is closed, there is nowhere left to say so.
-    _ = io::stderr().write_all(format!("{lead}kcore: {message}\n").as_bytes());
+    _ = io::stderr().write_all(format!("{prefix}kcore: {message}\n").as_bytes());
 }

@@ -1,10 +1,9 @@
 //! The ways a run can end early, and the status of each.
 
-use std::{io, panic, process};
+use std::io;
+use std::path::Path;
 
-use differential_kcore::input;
-
-use crate::console;
+use differential_kcore::{input, replay};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -19,49 +18,26 @@ pub enum Failure {
     Other(String),
 }
 
-impl From<input::ScheduleError> for Failure {
-    fn from(error: input::ScheduleError) -> Self {
+impl From<replay::Error> for Failure {
+    fn from(error: replay::Error) -> Self {
         match error {
-            input::ScheduleError::Unfit(_) => Self::Usage(error.to_string()),
+            replay::Error::Unfit(message) => Self::Usage(message),
             _ => Self::Other(error.to_string()),
         }
     }
 }
 
 impl Failure {
-    /// Ends the whole process, whichever thread calls it.
-    pub fn exit(self) -> ! {
-        let status = match &self {
+    pub fn cannot_write(path: &Path, cause: io::Error) -> Self {
+        Self::Other(format!("cannot write {}: {cause}", path.display()))
+    }
+
+    pub fn status(&self) -> i32 {
+        match self {
             // Whoever read the results has had enough, as `head` does.
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => 0,
             Self::Usage(_) => 2,
             _ => 1,
-        };
-        console::finish();
-        if status != 0 {
-            console::say(&self);
-            #[cfg(feature = "serve")]
-            crate::serve::fail(&self, status);
         }
-        process::exit(status)
     }
-}
-
-/// Makes a panic on any thread end the process with status 1.
-///
-/// That is how timely reports a lost connection, and the other workers would wait for ever.
-pub fn exit_on_panic() {
-    panic::set_hook(Box::new(|panic| {
-        let payload = panic.payload();
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
-        let message = match text.strip_prefix("timely communication error: ") {
-            Some(cause) => format!("lost the connection to another process ({cause})"),
-            None => format!("the computation failed: {text}"),
-        };
-        console::last_words(&message);
-        #[cfg(feature = "serve")]
-        crate::serve::last_words(message);
-        process::exit(1);
-    }));
 }

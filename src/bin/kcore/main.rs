@@ -1,37 +1,40 @@
 //! The `kcore` command: a graph file goes through the operator, and its cores come out.
 //!
+//! The library's `replay` answers each question. Here are the arguments, the output and the progress.
 //! The first worker of the first process reads the file and prints. Any other workers only compute.
 
 mod args;
 mod cluster;
 mod console;
-mod dataflow;
+mod exit;
 mod failure;
-mod kept;
 mod output;
-mod replay;
 mod results;
+mod run;
 #[cfg(feature = "serve")]
 mod serve;
 
 use args::Args;
+use differential_kcore::replay::Replay;
 use failure::Failure;
 
 fn main() {
-    let args = Args::from_command_line();
-    failure::exit_on_panic();
-    run(args).unwrap_or_else(|failure| failure.exit());
+    if let Err(failure) = execute() {
+        exit::with(failure);
+    }
 }
 
-fn run(args: Args) -> Result<(), Failure> {
+fn execute() -> Result<(), Failure> {
+    let Some(args) = Args::from_command_line()? else { return Ok(()) };
+    exit::on_panic();
     #[cfg(feature = "serve")]
     serve::start(&args)?;
     cluster::execute(args, |worker, args| {
-        let dataflow = dataflow::Dataflow::new(worker, args);
-        if worker.index() == 0 {
-            // Returning would close the input, and the other workers would take that for success.
-            let mut replay = replay::Replay::new(worker, dataflow, args);
-            replay.run().unwrap_or_else(|failure| failure.exit());
+        if worker.index() > 0 {
+            Replay::assist(worker, &args.replay_options());
+        } else if let Err(failure) = run::run(worker, args) {
+            // If this worker took another step, the others would see its input end, as on success.
+            exit::with(failure);
         }
     })?;
     #[cfg(feature = "serve")]

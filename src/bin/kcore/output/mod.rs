@@ -3,34 +3,26 @@
 mod destination;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod time;
 
 use std::io::{self, Write};
 
 pub use destination::{Destination, is_same_file};
 use differential_kcore::Decimal;
+use differential_kcore::replay::{Answer, Cell, ColumnType};
+use time::TimeText;
 
 use crate::args::OutputFormat;
 use crate::console;
 use crate::failure::Failure;
 
-#[derive(Clone, Copy)]
-pub enum Cell<'a> {
-    Empty,
-    Count(u64),
-    /// A core or any other kind of number, in units of the last of the output's decimal places.
-    Units(u64),
-    Number(&'a str),
-    Date(&'a str),
-    /// Text from the file, which may be anything.
-    Name(&'a str),
-}
-
 pub struct Output {
-    columns: &'static [&'static str],
-    pub decimals: u32,
+    columns: Vec<(String, ColumnType)>,
+    decimals: u32,
     destination: Destination,
+    time: TimeText,
     #[cfg(feature = "parquet")]
-    times: parquet::Times,
+    parquet: parquet::Parquet,
     verbatim: bool,
     told_of_formulas: bool,
     /// Whole rows, not yet written.
@@ -38,27 +30,21 @@ pub struct Output {
 }
 
 impl Output {
-    const BUFFER: usize = 1 << 16;
+    const BUFFER_BYTES: usize = 1 << 16;
 
-    pub fn new(
-        columns: &'static [&'static str],
-        has_dates: bool,
-        decimals: u32,
-        destination: Destination,
-        verbatim: bool,
-    ) -> Self {
-        #[cfg(not(feature = "parquet"))]
-        let _ = has_dates;
-        let buffer = match destination.format {
-            OutputFormat::Csv => (columns.join(",") + "\n").into_bytes(),
-            OutputFormat::Jsonl | OutputFormat::Parquet => Vec::new(),
-        };
+    pub fn new(answer: &Answer, decimals: u32, destination: Destination, verbatim: bool) -> Self {
+        let mut buffer = Vec::new();
+        if destination.format == OutputFormat::Csv {
+            let names: Vec<_> = answer.columns().map(|(name, _)| name).collect();
+            buffer = format!("{}\n", names.join(",")).into_bytes();
+        }
         Self {
-            columns,
+            columns: answer.columns().map(|(name, of)| (name.to_owned(), of)).collect(),
             decimals,
             destination,
+            time: TimeText::new(answer.has_dates()),
             #[cfg(feature = "parquet")]
-            times: parquet::Times::new(has_dates),
+            parquet: parquet::Parquet::new(answer.has_dates(), decimals),
             verbatim,
             told_of_formulas: false,
             buffer,
@@ -68,57 +54,67 @@ impl Output {
     pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
         match self.destination.format {
             #[cfg(feature = "parquet")]
-            OutputFormat::Parquet => {
-                parquet::spool(cells, self.decimals, &mut self.times, &mut self.buffer)
-            }
-            format => self.line(cells, format == OutputFormat::Jsonl)?,
+            OutputFormat::Parquet => self.parquet.spool(cells, &mut self.time, &mut self.buffer),
+            OutputFormat::Jsonl => self.json_line(cells)?,
+            _ => self.csv_line(cells)?,
         }
-        if self.buffer.len() >= Self::BUFFER { self.flush() } else { Ok(()) }
+        if self.buffer.len() >= Self::BUFFER_BYTES { self.flush() } else { Ok(()) }
     }
 
-    /// Prints rows whose names lie all over memory. Many are fetched at once, so the waits overlap.
-    pub fn scattered<'a, const N: usize>(
-        &mut self,
-        mut rows: impl Iterator<Item = [Cell<'a>; N]>,
-    ) -> io::Result<()> {
-        loop {
-            match &rows.by_ref().take(256).collect::<Vec<_>>()[..] {
-                [] => return Ok(()),
-                rows => rows.iter().try_for_each(|row| self.row(row))?,
-            }
-        }
-    }
-
-    fn line(&mut self, cells: &[Cell], json: bool) -> io::Result<()> {
+    fn csv_line(&mut self, cells: &[Cell]) -> io::Result<()> {
         for (index, &cell) in cells.iter().enumerate() {
-            let lead = if index > 0 {
-                ","
-            } else if json {
-                "{"
-            } else {
-                ""
-            };
-            self.push(lead);
-            if json {
-                serde_json::to_writer(&mut self.buffer, self.columns[index])?;
-                self.push(":");
+            if index > 0 {
+                self.push(",");
             }
             match cell {
-                Cell::Empty => self.push(if json { "null" } else { "" }),
-                Cell::Units(units) if self.decimals > 0 => {
-                    write!(self.buffer, "{}", Decimal::new(units, self.decimals))?
+                Cell::Empty => {}
+                Cell::Vertex(name) => self.csv_name(name),
+                Cell::Time(time) => {
+                    self.time.set(time);
+                    self.buffer.extend_from_slice(self.time.text.as_bytes());
                 }
-                Cell::Count(count) | Cell::Units(count) => {
-                    self.push(itoa::Buffer::new().format(count))
-                }
-                Cell::Date(text) | Cell::Name(text) if json => {
-                    serde_json::to_writer(&mut self.buffer, text)?
-                }
-                Cell::Date(text) | Cell::Number(text) => self.push(text),
-                Cell::Name(name) => self.csv_name(name),
+                _ => self.number(cell)?,
             }
         }
-        self.push(if json { "}\n" } else { "\n" });
+        self.push("\n");
+        Ok(())
+    }
+
+    fn json_line(&mut self, cells: &[Cell]) -> io::Result<()> {
+        for (index, &cell) in cells.iter().enumerate() {
+            self.push(if index == 0 { "{" } else { "," });
+            let (column, _) = &self.columns[index];
+            serde_json::to_writer(&mut self.buffer, column)?;
+            self.push(":");
+            match cell {
+                Cell::Empty => self.push("null"),
+                Cell::Vertex(name) => serde_json::to_writer(&mut self.buffer, name)?,
+                Cell::Time(time) => {
+                    self.time.set(time);
+                    if self.time.is_date {
+                        serde_json::to_writer(&mut self.buffer, &self.time.text)?;
+                    } else {
+                        self.buffer.extend_from_slice(self.time.text.as_bytes());
+                    }
+                }
+                _ => self.number(cell)?,
+            }
+        }
+        self.push("}\n");
+        Ok(())
+    }
+
+    #[inline]
+    fn number(&mut self, cell: Cell) -> io::Result<()> {
+        match cell {
+            Cell::Number(units) if self.decimals > 0 => {
+                write!(self.buffer, "{}", Decimal::new(units, self.decimals))?;
+            }
+            Cell::Count(count) | Cell::Number(count) => {
+                self.push(itoa::Buffer::new().format(count))
+            }
+            _ => unreachable!("no answer has such a cell"),
+        }
         Ok(())
     }
 
@@ -133,23 +129,22 @@ impl Output {
         let format = self.destination.format;
         self.destination.finish(|rows, file| match format {
             #[cfg(feature = "parquet")]
-            OutputFormat::Parquet => {
-                parquet::write(self.columns, self.times, self.decimals, rows, file)
-            }
+            OutputFormat::Parquet => self.parquet.write(&self.columns, rows, file),
             _ => io::copy(rows, file).map(drop),
         })
     }
 
     fn csv_name(&mut self, name: &str) {
         let guard = if !self.verbatim && is_formula(name) { "'" } else { "" };
-        if !guard.is_empty() && !std::mem::replace(&mut self.told_of_formulas, true) {
+        if !guard.is_empty() && !self.told_of_formulas {
+            self.told_of_formulas = true;
             console::say(
                 "names that a spreadsheet would run as formulas get a leading '; \
                  --verbatim turns that off",
             );
         }
-        let special = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t');
-        if name.bytes().any(special) || name.trim_ascii() != name {
+        let needs_quotes = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t');
+        if name.bytes().any(needs_quotes) || name.trim_ascii() != name {
             self.push(&format!("\"{guard}{}\"", name.replace('"', "\"\"")));
         } else {
             self.push(guard);

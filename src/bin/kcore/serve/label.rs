@@ -16,8 +16,12 @@ pub enum Label {
 impl From<&str> for Label {
     fn from(name: &str) -> Self {
         // `007` and `+7` are other names than `7`.
-        let plain = matches!(name.as_bytes(), [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
-        name.parse().ok().filter(|_| plain).map_or_else(|| Self::Text(name.into()), Self::Integer)
+        let is_plain =
+            matches!(name.as_bytes(), [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
+        match name.parse() {
+            Ok(integer) if is_plain => Self::Integer(integer),
+            _ => Self::Text(name.into()),
+        }
     }
 }
 

@@ -1,77 +1,90 @@
-//! What `kcore serve` makes of the events of an epoch.
+//! What `kcore serve` makes of closed epochs.
 
-use std::sync::atomic::Ordering;
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{mem, thread};
 
-use differential_kcore::input::{Names, Time};
-use differential_kcore::plot::Axis;
-use differential_kcore::{Change, EpochStats, Subject};
+use differential_kcore::input::Names;
+use differential_kcore::replay::Epochs;
+use differential_kcore::{Change, Subject};
 
 use super::label::Label;
-use super::{DATES, SERVER, Server};
+use super::server::Server;
 use crate::args::Args;
-use crate::dataflow::{Event, Lot};
 
-type Epoch = (Time, Vec<Change<Subject<Label>, u64>>);
+type LabeledChange = Change<Subject<Label>, u64>;
 
 pub struct Served {
     server: &'static Server,
-    stats: EpochStats,
-    /// For `--rate`: the time between epochs, and when the next is due.
-    pace: Option<(Duration, Instant)>,
+    pace: Option<Pace>,
+    /// The work of the steps since an epoch last closed.
+    rows: u64,
+    elapsed: Duration,
 }
 
 impl Served {
     /// `None` unless this process serves.
-    pub fn new(args: &Args, axis: Axis, decimals: u32) -> Option<Self> {
-        DATES.store(axis == Axis::Dates, Ordering::Relaxed);
-        let pace = args.serve.as_ref()?.interval.map(|interval| (interval, Instant::now()));
-        let server = SERVER.get()?;
-        server.service.set_decimals(decimals);
-        Some(Self { server, stats: EpochStats::default(), pace })
+    pub fn new(args: &Args, has_dates: bool, decimals: u32) -> Option<Self> {
+        let interval = args.serve.as_ref()?.interval;
+        let server = Server::get()?;
+        server.set_units(has_dates, decimals);
+        let pace = interval.map(|interval| Pace { interval, due: Instant::now() });
+        Some(Self { server, pace, rows: 0, elapsed: Duration::ZERO })
     }
 
-    /// Publishes a lot whose events are in time order.
-    pub fn epochs(&mut self, lot: &Lot, names: &Names) {
-        let mut epochs = Vec::new();
-        for events in lot.events.chunk_by(|(one, _), (other, _)| one == other) {
-            let (time, mut changes, mut path) = (events[0].0, Vec::new(), None);
-            if let Some((interval, due)) = self.pace {
-                if !epochs.is_empty() {
-                    self.send(std::mem::take(&mut epochs), Some(time));
-                }
-                thread::sleep(due.saturating_duration_since(Instant::now()));
-                // Oversleeping is made up for, and a long wait for rows is not.
-                let late = due.elapsed().saturating_sub(Duration::from_millis(10));
-                self.pace = Some((interval, due + late + interval));
-            }
-            for &(_, event) in events {
-                event.resize(&mut self.stats);
-                match event {
-                    Event::Change(Change { vertex, old, new }) => {
-                        let vertex = match vertex.map(|vertex| Label::from(names.get(vertex))) {
-                            Subject::Edge(u, v) if v < u => Subject::Edge(v, u),
-                            subject => subject,
-                        };
-                        changes.push(Change { vertex, old, new });
-                    }
-                    Event::Size(.., how) => path = Some(how),
-                    Event::Growth(..) => {}
-                }
-            }
-            self.server.service.record_epoch(time, (self.stats.vertices, self.stats.edges), path);
-            epochs.push((time, changes));
+    pub fn publish(&mut self, epochs: &Epochs, names: &Names) {
+        self.rows += epochs.rows();
+        self.elapsed += epochs.elapsed();
+        if epochs.is_empty() {
+            return;
         }
-        self.server.service.record_work(lot.rows, lot.elapsed);
-        self.send(epochs, lot.frontier);
+        let service = &self.server.service;
+        let mut unsent = Vec::new();
+        for epoch in epochs.iter() {
+            if let Some(pace) = &mut self.pace {
+                if !unsent.is_empty() {
+                    self.server.send(mem::take(&mut unsent), Some(epoch.time()));
+                }
+                pace.wait();
+            }
+            let size = epoch.size().expect("what is served is a summary");
+            service.record_epoch(epoch.time(), size, epoch.path());
+            let changes = epoch.changes().map(|change| labeled(change, names)).collect();
+            unsent.push((epoch.time(), changes));
+        }
+        service.record_work(self.rows, self.elapsed);
+        self.rows = 0;
+        self.elapsed = Duration::ZERO;
+        self.server.send(unsent, epochs.frontier());
     }
 
     pub fn finish(&self) {
-        self.send(Vec::new(), None);
+        self.server.send(Vec::new(), None);
     }
+}
 
-    fn send(&self, epochs: Vec<Epoch>, frontier: Option<Time>) {
-        self.server.publisher.lock().expect("a panic ends the process").send(epochs, frontier);
+/// An edge gets its lesser label first.
+fn labeled(Change { vertex, old, new }: Change<Subject<u32>, u64>, names: &Names) -> LabeledChange {
+    let vertex = match vertex.map(|vertex| Label::from(names.get(vertex))) {
+        Subject::Edge(u, v) if v < u => Subject::Edge(v, u),
+        subject => subject,
+    };
+    Change { vertex, old, new }
+}
+
+/// For `--rate`: the time between epochs, and when the next is due.
+struct Pace {
+    interval: Duration,
+    due: Instant,
+}
+
+impl Pace {
+    /// A delay up to this is oversleeping, and is made up for. A longer one is a wait for rows,
+    /// after which the epochs must not come in a burst.
+    const OVERSLEEP: Duration = Duration::from_millis(10);
+
+    fn wait(&mut self) {
+        thread::sleep(self.due.saturating_duration_since(Instant::now()));
+        let waited_for_rows = self.due.elapsed().saturating_sub(Self::OVERSLEEP);
+        self.due += waited_for_rows + self.interval;
     }
 }

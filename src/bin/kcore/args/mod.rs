@@ -1,15 +1,20 @@
 //! The command line.
 
+#[cfg(feature = "serve")]
+mod serve;
+
 use std::io::{self, Write};
 use std::num::NonZeroU64;
 use std::path::PathBuf;
-use std::process;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use differential_kcore::input::{Columns, Dates, Encoding, Format, Reader, Span, TimeUnit};
-use differential_kcore::{Core, Decimal, Kind};
+use differential_kcore::replay::{Options, Question};
+use differential_kcore::{Config, Core, Decimal, Kind};
+#[cfg(feature = "serve")]
+pub use serve::ServeArgs;
 
 use crate::failure::Failure;
 
@@ -50,10 +55,10 @@ struct CommandLine {
 enum Command {
     /// Print the final core number of every vertex
     #[command(after_help = EXAMPLES)]
-    Cores(Options),
+    Cores(Flags),
     /// Print each net change of a core number, epoch by epoch
     #[command(after_help = EXAMPLES)]
-    Changes(Options),
+    Changes(Flags),
     /// Print the size of the graph and of its largest core, epoch by epoch
     #[command(after_help = EXAMPLES)]
     Summary {
@@ -61,25 +66,25 @@ enum Command {
         #[arg(long, value_name = "OUT.svg", help_heading = COMMON)]
         plot: Option<PathBuf>,
         #[command(flatten)]
-        options: Options,
+        flags: Flags,
     },
     /// Print the edges of the final K-core, or without --k of the largest
     #[command(after_help = EXAMPLES)]
-    Edges(Options),
+    Edges(Flags),
     /// Print each vertex of that core with the least vertex of its component
     #[command(after_help = EXAMPLES)]
-    Components(Options),
+    Components(Flags),
     /// Print the tree of the final cores: each component of a k-core, with the one around it
     #[command(after_help = EXAMPLES)]
-    Tree(Options),
+    Tree(Flags),
     /// Serve the changes and the cores over HTTP, with a live page
     #[cfg(feature = "serve")]
-    #[command(after_help = crate::serve::EXAMPLES)]
+    #[command(after_help = serve::EXAMPLES)]
     Serve {
         #[command(flatten)]
-        options: Options,
+        flags: Flags,
         #[command(flatten)]
-        serve: crate::serve::ServeArgs,
+        serve: ServeArgs,
     },
     /// Serve over HTTP: not in this build, which lacks the feature `serve`
     #[cfg(not(feature = "serve"))]
@@ -91,32 +96,15 @@ enum Command {
     Completions { shell: Shell },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verb {
-    Cores,
-    Changes,
-    Summary,
-    Edges,
-    Components,
-    Tree,
-}
-
-impl Verb {
-    /// Whether only the state after the last epoch is printed.
-    pub fn is_final(self) -> bool {
-        !matches!(self, Self::Changes | Self::Summary)
-    }
-}
-
 pub struct Args {
-    pub verb: Verb,
+    pub question: Question,
     /// What `--kind` and `--k` come to. A two-sided core is the 1-core of a kind of its own.
     pub kind: Kind,
     pub k: Option<Decimal>,
     pub plot: Option<PathBuf>,
     /// `serve` is `summary`, with the epochs sent to a server.
     #[cfg(feature = "serve")]
-    pub serve: Option<crate::serve::ServeArgs>,
+    pub serve: Option<ServeArgs>,
     pub file: PathBuf,
     pub time: TimeArgs,
     pub output: OutputArgs,
@@ -125,7 +113,7 @@ pub struct Args {
 }
 
 #[derive(clap::Args)]
-struct Options {
+struct Flags {
     /// An edge list, CSV, JSON Lines, Parquet, GraphML or other graph file, perhaps compressed or in
     /// an archive; - is standard input
     file: PathBuf,
@@ -270,96 +258,131 @@ fn kind() -> impl TypedValueParser<Value = Kind> {
         .try_map(|name| name.parse())
 }
 
-impl Options {
-    /// The kind and the k that the flags ask for, unless they do not fit each other.
-    fn number(&self) -> Result<(Kind, Option<Decimal>), String> {
-        let whole = |k: &str| {
-            let why = format!("--k {k}: expected a whole number up to {}", Core::MAX);
-            k.trim().parse::<Core>().or(Err(why))
-        };
-        let (kind, k) = match (self.kind, self.k.as_deref().map(|k| (k, k.split_once(',')))) {
-            (kind, None) => (kind, None),
-            (Kind::Plain, Some((_, Some((left, right))))) => {
-                (Kind::Bicore(whole(left)?, whole(right)?), Some(Decimal::new(1, 0)))
-            }
-            (kind, Some((_, Some(_)))) => {
+impl Flags {
+    /// The kind and the k that `--kind` and `--k` come to.
+    fn kind_and_k(&self) -> Result<(Kind, Option<Decimal>), String> {
+        let kind = self.kind;
+        let Some(k) = &self.k else { return Ok((kind, None)) };
+        if let Some((left, right)) = k.split_once(',') {
+            if kind != Kind::Plain {
                 return Err(format!("--kind {kind} takes one number for --k"));
             }
-            (Kind::Weighted, Some((k, None))) => {
-                (Kind::Weighted, Some(k.parse().map_err(|why| format!("--k {k}: {why}"))?))
-            }
-            (kind, Some((k, None))) => (kind, Some(Decimal::new(whole(k)?.into(), 0))),
-        };
-        if self.scale.distributed && kind != Kind::Plain {
-            Err(format!("--distributed keeps only plain cores; leave it out for the kind {kind}"))
-        } else if self.input.decimals.is_some() && kind != Kind::Weighted {
-            Err("--decimals rounds weights, so it needs --kind weighted".to_owned())
-        } else {
-            Ok((kind, k))
+            let two_sided = Kind::Bicore(whole_k(left)?, whole_k(right)?);
+            return Ok((two_sided, Some(Decimal::new(1, 0))));
         }
+        let k = match kind {
+            Kind::Weighted => k.parse().map_err(|why| format!("--k {k}: {why}"))?,
+            _ => Decimal::new(whole_k(k)?.into(), 0),
+        };
+        Ok((kind, Some(k)))
+    }
+
+    /// What the flags ask for, unless they do not fit each other.
+    fn into_args(self, question: Question) -> Result<Args, Failure> {
+        let (kind, k) = self.kind_and_k().map_err(Failure::Usage)?;
+        if self.scale.distributed && kind != Kind::Plain {
+            return Err(Failure::Usage(format!(
+                "--distributed keeps only plain cores; leave it out for the kind {kind}"
+            )));
+        }
+        if self.input.decimals.is_some() && kind != Kind::Weighted {
+            let why = "--decimals rounds weights, so it needs --kind weighted";
+            return Err(Failure::Usage(why.to_owned()));
+        }
+        Ok(Args {
+            question,
+            kind,
+            k,
+            plot: None,
+            #[cfg(feature = "serve")]
+            serve: None,
+            file: self.file,
+            time: self.time,
+            output: self.output,
+            input: self.input,
+            scale: self.scale,
+        })
     }
 }
 
-fn complete(shell: Shell) -> ! {
+fn whole_k(k: &str) -> Result<Core, String> {
+    k.trim().parse().map_err(|_| format!("--k {k}: expected a whole number up to {}", Core::MAX))
+}
+
+/// What a pair of flags such as `--header` and `--no-header` says, if either was given.
+fn yes_or_no(yes: bool, no: bool) -> Option<bool> {
+    (yes || no).then_some(yes)
+}
+
+fn print_completions(shell: Shell) -> io::Result<()> {
+    // The generator panics if a write fails, so it does not get standard output itself.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "kcore", &mut script);
-    match io::stdout().write_all(&script).and_then(|()| io::stdout().flush()) {
-        Ok(()) => process::exit(0),
-        Err(error) => Failure::Output(error).exit(),
-    }
+    io::stdout().write_all(&script)?;
+    io::stdout().flush()
 }
 
 impl Args {
-    /// Parses the command line, or ends the process with status 2.
-    pub fn from_command_line() -> Self {
-        #[cfg(feature = "serve")]
-        let mut serve = None;
-        let (verb, plot, options) = match CommandLine::parse().command {
-            Command::Cores(options) => (Verb::Cores, None, options),
-            Command::Changes(options) => (Verb::Changes, None, options),
-            Command::Summary { plot, options } => (Verb::Summary, plot, options),
-            Command::Edges(options) => (Verb::Edges, None, options),
-            Command::Components(options) => (Verb::Components, None, options),
-            Command::Tree(options) => (Verb::Tree, None, options),
+    /// Parses the command line. It gives `None` after `completions`, which leaves nothing to run.
+    pub fn from_command_line() -> Result<Option<Self>, Failure> {
+        let args = match CommandLine::parse().command {
+            Command::Cores(flags) => flags.into_args(Question::Cores)?,
+            Command::Changes(flags) => flags.into_args(Question::Changes)?,
+            Command::Summary { plot, flags } => {
+                Self { plot, ..flags.into_args(Question::Summary)? }
+            }
+            Command::Edges(flags) => flags.into_args(Question::Edges)?,
+            Command::Components(flags) => flags.into_args(Question::Components)?,
+            Command::Tree(flags) => flags.into_args(Question::Tree)?,
             #[cfg(feature = "serve")]
-            Command::Serve { serve: flags, options } => {
-                serve = Some(flags);
-                (Verb::Summary, None, options)
+            Command::Serve { serve, flags } => {
+                Self { serve: Some(serve), ..flags.into_args(Question::Summary)? }
             }
             #[cfg(not(feature = "serve"))]
             Command::Serve { .. } => {
-                Failure::Usage("this build does not serve; install it with --features serve".into())
-                    .exit()
+                let why = "this build does not serve; install it with --features serve";
+                return Err(Failure::Usage(why.to_owned()));
             }
-            Command::Completions { shell } => complete(shell),
+            Command::Completions { shell } => {
+                print_completions(shell)?;
+                return Ok(None);
+            }
         };
-        let (kind, k) = options.number().unwrap_or_else(|why| Failure::Usage(why).exit());
-        let Options { file, time, output, input, scale, .. } = options;
-        Self {
-            verb,
-            kind,
-            k,
-            plot,
-            #[cfg(feature = "serve")]
-            serve,
-            file,
-            time,
-            output,
-            input,
-            scale,
+        Ok(Some(args))
+    }
+
+    /// What a heading calls the file.
+    pub fn file_title(&self) -> String {
+        match self.file.file_name() {
+            Some(name) if name != "-" => name.to_string_lossy().into_owned(),
+            _ => "standard input".to_owned(),
         }
     }
 
-    pub fn reader(&self) -> Reader {
+    pub fn replay_options(&self) -> Options {
+        let mut options = Options::new(self.question, self.reader())
+            .k(self.k)
+            .distributed(self.scale.distributed)
+            .plot(self.plot.is_some());
+        if !self.output.vertex.is_empty() {
+            options = options.vertices(&self.output.vertex);
+        }
+        if let Some(threads) = self.scale.threads {
+            options = options.config(Config::new().threads(threads));
+        }
+        options
+    }
+
+    fn reader(&self) -> Reader {
         let input = &self.input;
         Reader::new()
             .kind(self.kind)
             .decimals(input.decimals)
             .columns(input.columns.clone())
-            .header((input.header || input.no_header).then_some(input.header))
+            .header(yes_or_no(input.header, input.no_header))
             .bipartite(input.bipartite)
             .skip_bad_rows(input.skip_bad_rows)
-            .comments((input.comments || input.no_comments).then_some(input.comments))
+            .comments(yes_or_no(input.comments, input.no_comments))
             .time_unit(input.time_unit)
             .epoch(self.time.epoch)
             .batch(self.time.batch)
@@ -369,6 +392,5 @@ impl Args {
             .encoding(input.encoding)
             .member(input.member.clone())
             .fold_names(input.fold_names)
-            .final_state(self.verb.is_final())
     }
 }

@@ -1,9 +1,11 @@
 //! The flags that `kcore serve` has beside those of `changes`.
 
+use std::env;
+use std::fs::File;
+use std::io::{self, Read};
 use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
-use std::{env, fs, io};
 
 use differential_kcore::serve::Access;
 
@@ -45,28 +47,40 @@ pub struct ServeArgs {
 
 impl ServeArgs {
     pub fn access(&self) -> Result<Access, Failure> {
-        let access = self.allow_origin.iter().fold(Access::new(), Access::allow_origin);
-        let access = self.allow_host.iter().fold(access, Access::allow_host);
-        let token = match (&self.token_file, env::var_os(TOKEN_VARIABLE)) {
-            _ if self.no_token => return Ok(access.no_token()),
-            (Some(path), _) => fs::File::open(path)
-                .and_then(|file| io::read_to_string(io::Read::take(file, TOKEN_BYTES + 1)))
-                .map_err(|why| Failure::Usage(format!("--token-file {}: {why}", path.display())))?,
-            (None, Some(token)) => token.to_string_lossy().into_owned(),
-            (None, None) if self.listen.ip().to_canonical().is_loopback() => return Ok(access),
-            (None, None) => {
-                return Err(Failure::Usage(format!(
-                    "others can reach {}: give a token in --token-file or {TOKEN_VARIABLE}, or let \
-                     anyone read every name and core with --no-token",
-                    self.listen
-                )));
-            }
+        let mut access = Access::new();
+        for origin in &self.allow_origin {
+            access = access.allow_origin(origin);
+        }
+        for host in &self.allow_host {
+            access = access.allow_host(host);
+        }
+        if self.no_token {
+            return Ok(access.no_token());
+        }
+        let token = if let Some(path) = &self.token_file {
+            read_token(path)
+                .map_err(|why| Failure::Usage(format!("--token-file {}: {why}", path.display())))?
+        } else if let Some(token) = env::var_os(TOKEN_VARIABLE) {
+            token.to_string_lossy().into_owned()
+        } else if self.listen.ip().to_canonical().is_loopback() {
+            return Ok(access);
+        } else {
+            return Err(Failure::Usage(format!(
+                "others can reach {}: give a token in --token-file or {TOKEN_VARIABLE}, or let \
+                 anyone read every name and core with --no-token",
+                self.listen
+            )));
         };
         if token.len() as u64 > TOKEN_BYTES {
             return Err(Failure::Usage(format!("a token has {TOKEN_BYTES} bytes at most")));
         }
         Ok(access.token(token.trim_start_matches('\u{feff}').trim()))
     }
+}
+
+/// Reads one byte more than a token may have, which shows that a file is too long.
+fn read_token(path: &Path) -> io::Result<String> {
+    io::read_to_string(File::open(path)?.take(TOKEN_BYTES + 1))
 }
 
 fn address(text: &str) -> Result<SocketAddr, String> {

@@ -52,7 +52,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             let (input, edges) = scope.new_collection();
             let shells = edges.sliding_window(WINDOW).distributed_core_numbers().shell_sizes();
             let gathered = shells.inner.exchange(|_| 0).as_collection();
-            (input, gathered.inspect(move |update| _ = report.send(*update)).probe().0)
+            let (probe, _) = gathered.inspect(move |update| _ = report.send(*update)).probe();
+            (input, probe)
         });
 
         let mut shells = std::collections::BTreeSet::new();
@@ -66,7 +67,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             worker.step_or_park_while(None, || probe.less_equal(&epoch));
 
             for (shell, _, diff) in sizes.try_iter() {
-                _ = if diff > 0 { shells.insert(shell) } else { shells.remove(&shell) };
+                if diff > 0 {
+                    shells.insert(shell);
+                } else {
+                    shells.remove(&shell);
+                }
             }
             if worker.index() == 0 {
                 println!("epoch {epoch}: (core, vertices) = {shells:?}");

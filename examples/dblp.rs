@@ -11,81 +11,63 @@
 
 mod support;
 
-use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::io::{Write, stdout};
 use std::process::ExitCode;
-use std::rc::Rc;
 
-use differential_kcore::differential_dataflow::input::Input;
-use differential_kcore::input::{History, Span, Synthetic, Time};
+use differential_kcore::input::{History, Reader, Span, Synthetic, Time};
 use differential_kcore::plot::{Axis, Shells};
-use differential_kcore::timely::dataflow::ProbeHandle;
-use differential_kcore::views::SlidingWindow;
-use differential_kcore::{Config, Kind, KindNumbers, timely};
-use support::{Job, Result};
+use differential_kcore::replay::{Options, Question, Replay};
+use differential_kcore::{Kind, timely};
+use support::{Job, Result, date, times_between};
 
 fn main() -> ExitCode {
     support::main("DBLP", Synthetic::dblp, replay)
 }
 
-fn replay(Job { history, period: (first, last), window, kind, title }: Job) -> Result<String> {
+fn replay(Job { history, window, kind, title }: Job) -> Result<String> {
     let year: Span = "1y".parse()?;
-    let skips_mirrors = kind == Kind::Weighted && is_mirrored(&history);
-    if skips_mirrors {
+    let reader = Reader::new().kind(kind).epoch(year).window(window);
+    let mut options = Options::new(Question::Summary, reader);
+    if kind == Kind::Weighted && is_mirrored(&history) {
         eprintln!("Each joint paper is listed both ways round, and counts once.");
+        options = options.keep_rows(|row| row.edge.0 < row.edge.1);
     }
     timely::execute_directly(move |worker| {
-        let (shells, pairs) =
-            (Rc::new(RefCell::new(Shells::of_kind(kind, 0))), Rc::new(Cell::new(0)));
-        let probe = ProbeHandle::new();
-
-        let mut input = worker.dataflow::<Time, _, _>(|scope| {
-            let (input, coauthors) = scope.new_collection();
-            let recent = coauthors.expire_at(move |&time| {
-                year.floor(window?.after(time)?).filter(|&end| end <= last)
-            });
-            let (changes, stats) = recent.kind_changes(kind, Config::new());
-
-            let (shells, pairs) = (Rc::clone(&shells), Rc::clone(&pairs));
-            changes
-                .inspect(move |(change, _, _)| shells.borrow_mut().apply(change))
-                .probe_with(&probe);
-            stats.inspect(move |(stats, _, _)| pairs.set(stats.edges)).probe_with(&probe);
-            input
-        });
-
+        let mut replay = Replay::on_worker(worker, &options, &history)?;
+        let mut shells = Shells::of_kind(kind, 0);
+        let mut pairs = 0;
+        let mut previous = None;
         writeln!(stdout(), "year    authors      pairs  largest core  its authors")?;
-        let mut rows =
-            history.rows().filter(|row| !skips_mirrors || row.edge.0 < row.edge.1).peekable();
-        let years = std::iter::successors(year.floor(first), |&now| year.after(now));
-        for now in years.take_while(|&now| now <= last) {
-            // A year is an epoch: give the dataflow its rows, close it, and wait for its changes.
-            let next = year.after(now).ok_or("the calendar ends")?;
-            while let Some(row) = rows.next_if(|row| row.time < next) {
-                input.update_at(row.edge, now, row.diff);
-            }
-            input.advance_to(next);
-            input.flush();
-            worker.step_or_park_while(None, || probe.less_than(&next));
+        for epochs in replay.feed(&history) {
+            for epoch in epochs?.iter() {
+                for quiet_year in times_between(previous, epoch.time(), year) {
+                    show(quiet_year, &mut shells, pairs)?;
+                }
+                previous = Some(epoch.time());
 
-            let mut shells = shells.borrow_mut();
-            shells.record(now);
-            let date = now.to_date().ok_or("the calendar ends")?.to_string();
-            let (authors, pairs, k) = (shells.core_size(1), pairs.get(), shells.largest_core());
-            writeln!(
-                stdout(),
-                "{date:.4} {authors:10} {pairs:10} {k:13} {:12}",
-                shells.core_size(k)
-            )?;
+                epoch.changes().for_each(|change| shells.apply(&change));
+                (_, pairs) = epoch.size().expect("a summary counts the graph");
+                show(epoch.time(), &mut shells, pairs)?;
+            }
         }
-        Ok(shells.borrow().to_svg(&title, Axis::Dates))
+        Ok(shells.to_svg(&title, Axis::Dates))
     })
+}
+
+/// Adds a year to the picture and to the table.
+fn show(year: Time, shells: &mut Shells, pairs: u64) -> Result {
+    shells.record(year);
+    let authors = shells.core_size(1);
+    let k = shells.largest_core();
+    let its_authors = shells.core_size(k);
+    Ok(writeln!(stdout(), "{:.4} {authors:10} {pairs:10} {k:13} {its_authors:12}", date(year)?)?)
 }
 
 /// Whether the file has two rows for each joint paper, as KONECT's does. Its first rows show that.
 fn is_mirrored(history: &History) -> bool {
     let rows: HashSet<_> = history.rows().take(10_000).map(|row| (row.edge, row.time)).collect();
     let mirrored = rows.iter().filter(|&&((u, v), time)| rows.contains(&((v, u), time)));
+    // Nine in ten are enough, since the mirrors of some lie beyond the sample.
     10 * mirrored.count() >= 9 * rows.len()
 }

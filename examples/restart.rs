@@ -41,9 +41,11 @@ pub fn run(folder: PathBuf) -> Result {
             let (input, rows) = scope.new_collection::<Row, isize>();
             // A row expires by its own time, and not by the time at which it is sent.
             let recent = rows.expire_by(|(_, time), _| time.checked_add(WINDOW));
-            let (changes, output) = (recent.map(|(edge, _)| edge).core_changes(), output.clone());
+            let changes = recent.map(|(edge, _)| edge).core_changes();
+            let output = Rc::clone(&output);
             let keep = move |&(change, time, _): &_| output.borrow_mut().push((time, change));
-            (input, changes.inspect(keep).probe().0)
+            let (probe, _) = changes.inspect(keep).probe();
+            (input, probe)
         });
 
         // The past is one epoch, which costs one peel. `commit` passes over its changes.
@@ -52,7 +54,9 @@ pub fn run(folder: PathBuf) -> Result {
         store.live.iter().for_each(|&row| input.insert(row));
         input.advance_to(resumed);
 
-        let (mut lines, mut rows) = (io::stdin().lines(), Vec::<Row>::new());
+        let mut lines = io::stdin().lines();
+        // The rows of the open epoch, which a later row or the end of the input closes.
+        let mut rows = Vec::<Row>::new();
         loop {
             let row = lines.next().map(|line| parse(&line?)).transpose()?;
             if let Some(&(_, open)) = rows.last()
@@ -101,19 +105,25 @@ struct Store {
 impl Store {
     fn open(folder: PathBuf) -> Result<Self> {
         fs::create_dir_all(&folder)?;
-        let (mut rows, mut committed, mut frontier, mut length) = (VecDeque::new(), 0, 0, 0);
         let log = if folder.join("log").exists() { fs::read(folder.join("log"))? } else { vec![] };
         // A last line without its end may be torn.
-        for line in log[..log.iter().rposition(|&byte| byte == b'\n').unwrap_or(0)].lines() {
+        let whole_lines = log.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
+        let mut rows = VecDeque::new();
+        let mut committed_rows = 0;
+        let mut frontier = 0;
+        let mut length = 0;
+        for line in log[..whole_lines].lines() {
             let line = line?;
             match line.strip_prefix("commit ").and_then(|rest| rest.split_once(' ')) {
-                Some((a, b)) => {
-                    (frontier, length, committed) = (a.parse()?, b.parse()?, rows.len())
+                Some((frontier_text, length_text)) => {
+                    frontier = frontier_text.parse()?;
+                    length = length_text.parse()?;
+                    committed_rows = rows.len();
                 }
                 None => rows.push_back(parse(&line)?),
             }
         }
-        rows.truncate(committed);
+        rows.truncate(committed_rows);
         let changes = append_to(&folder.join("changes"))?;
         File::options().write(true).open(folder.join("changes"))?.set_len(length)?;
         let mut store = Self { folder, changes, frontier, live: rows, logged: 0 };
@@ -122,6 +132,7 @@ impl Store {
         Ok(store)
     }
 
+    /// The changes reach the disk before the line that commits them, so no commit outruns them.
     fn commit(
         &mut self,
         rows: Vec<Row>,
@@ -140,7 +151,9 @@ impl Store {
         self.logged += rows.len() + 1;
         self.live.extend(rows);
         self.expire();
-        if self.logged > 2 * self.live.len() + 100 { self.compact() } else { Ok(()) }
+        // Rewriting the log only once it has doubled costs each row a constant share.
+        let has_doubled = self.logged > 2 * self.live.len() + 100;
+        if has_doubled { self.compact() } else { Ok(()) }
     }
 
     fn expire(&mut self) {

@@ -41,7 +41,9 @@ fn main() -> Result<(), Box<dyn Error>> {
             (input, edges.core_changes().publish(&publisher))
         });
         for (time, updates) in (0..).zip(EPOCHS) {
-            updates.iter().for_each(|&(u, v, diff)| input.update((u, v), diff));
+            for &(u, v, diff) in updates {
+                input.update((u, v), diff);
+            }
             input.advance_to(time + 1);
             input.flush();
             worker.step_or_park_while(None, || probe.less_equal(&time));

@@ -1,10 +1,10 @@
-//! The command line of the `dblp` and `flickr` examples.
+//! What the `dblp` and `flickr` examples share: their command line, and the dates of their tables.
 
 use std::error::Error;
-use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
+use std::{io, iter};
 
 use differential_kcore::Kind;
 use differential_kcore::input::{History, Reader, Span, Synthetic, Time};
@@ -24,8 +24,6 @@ const USAGE: &str = "\
 /// A history, and what to do with it.
 pub struct Job {
     pub history: History,
-    /// The times of the first row and of the last. Both are within the calendar.
-    pub period: (Time, Time),
     pub window: Option<Span>,
     pub kind: Kind,
     pub title: String,
@@ -43,25 +41,37 @@ pub fn main(
         println!("{usage}");
         return ExitCode::SUCCESS;
     }
-    let (status, message) = match Options::parse(args, name) {
-        Err(error) => (2, format!("{error}\n{usage}")),
-        Ok(options) => match options.run(name, synthetic, replay) {
-            Ok(()) => return ExitCode::SUCCESS,
-            Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => {
-                return ExitCode::SUCCESS;
-            }
-            Err(error) => (1, error.to_string()),
-        },
+    let flags = match Flags::parse(args, name) {
+        Ok(flags) => flags,
+        Err(error) => {
+            eprintln!("{error}\n{usage}");
+            return ExitCode::from(2);
+        }
     };
-    eprintln!("{message}");
-    ExitCode::from(status)
+    match flags.run(name, synthetic, replay) {
+        Err(error) if !error.downcast_ref().is_some_and(is_closed_pipe) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
 }
 
 fn is_closed_pipe(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::BrokenPipe
 }
 
-struct Options {
+/// The times a `step` apart between two epochs. Nothing happened then, but a table has their rows.
+pub fn times_between(previous: Option<Time>, next: Time, step: Span) -> impl Iterator<Item = Time> {
+    let from_previous = iter::successors(previous, move |&time| step.after(time));
+    from_previous.skip(1).take_while(move |&time| time < next)
+}
+
+pub fn date(time: Time) -> Result<String> {
+    Ok(time.to_date().ok_or("the calendar ends")?.to_string())
+}
+
+struct Flags {
     window: Option<Span>,
     kind: Kind,
     plot: PathBuf,
@@ -70,9 +80,9 @@ struct Options {
     file: Option<PathBuf>,
 }
 
-impl Options {
+impl Flags {
     fn parse(mut args: pico_args::Arguments, name: &str) -> Result<Self> {
-        let options = Self {
+        let flags = Self {
             window: args.opt_value_from_str("--window")?,
             kind: args.opt_value_from_str("--kind")?.unwrap_or_default(),
             plot: args
@@ -82,18 +92,22 @@ impl Options {
             seed: args.opt_value_from_str("--seed")?.unwrap_or(1),
             file: args.opt_free_from_str()?,
         };
-        let flag = options.file.iter().map(|file| file.as_os_str().to_owned());
-        let flag = flag.filter(|file| file.as_encoded_bytes().starts_with(b"--"));
-        match flag.chain(args.finish()).next() {
-            Some(extra) => Err(format!("unexpected argument {}", extra.display()).into()),
-            None if !(1e-6..=100.0).contains(&options.scale) => {
-                Err("--scale must be from 0.000001 to 100".into())
-            }
-            None if !matches!(options.kind, Kind::Plain | Kind::Weighted) => {
-                Err("--kind must be plain or weighted".into())
-            }
-            None => Ok(options),
+        // An unknown flag is taken for the file, if there is no other.
+        if let Some(file) = &flags.file
+            && file.as_os_str().as_encoded_bytes().starts_with(b"--")
+        {
+            return Err(format!("unexpected argument {}", file.display()).into());
         }
+        if let Some(extra) = args.finish().first() {
+            return Err(format!("unexpected argument {}", extra.display()).into());
+        }
+        if !(1e-6..=100.0).contains(&flags.scale) {
+            return Err("--scale must be from 0.000001 to 100".into());
+        }
+        if !matches!(flags.kind, Kind::Plain | Kind::Weighted) {
+            return Err("--kind must be plain or weighted".into());
+        }
+        Ok(flags)
     }
 
     fn run(
@@ -124,20 +138,15 @@ impl Options {
         eprintln!("{report}");
         report.notices().for_each(|notice| eprintln!("{notice}"));
 
-        let in_unit =
-            |window: Span| history.time_unit().map_or(Some(window), |unit| window.in_unit(unit));
-        let window = window.map(|it| in_unit(it).ok_or("give --window a unit")).transpose()?;
-        if window.is_some() && history.has_ends() {
-            return Err("the edges have ends of their own, so they take no --window".into());
+        if history.last_time().and_then(Time::to_date).is_none() {
+            return Err("the file has no rows with times in Unix seconds".into());
         }
-        let period = history.rows().next().map(|row| row.time).zip(history.last_time());
-        let period = period.filter(|(first, last)| first.to_date().and(last.to_date()).is_some());
-        let period = period.ok_or("the file has no rows with times in Unix seconds")?;
 
         let start = Instant::now();
-        let svg = replay(Job { history, period, window, kind, title })?;
-        let [parsing, sorting, replay] =
-            [report.parsing(), report.sorting(), start.elapsed()].map(|time| time.as_secs_f64());
+        let svg = replay(Job { history, window, kind, title })?;
+        let parsing = report.parsing().as_secs_f64();
+        let sorting = report.sorting().as_secs_f64();
+        let replay = start.elapsed().as_secs_f64();
         eprintln!(
             "Seconds: {parsing:.3} parsing, {sorting:.3} sorting, {replay:.3} in the dataflow."
         );

@@ -4,12 +4,14 @@ pub struct Bits<'a> {
     bytes: &'a [u8],
     /// The first byte that is not counted in `held`.
     next: usize,
-    /// The coming bits, from the top down, of which `held` are counted.
+    /// The coming bits, from the top down.
     window: u64,
+    /// How many bits of the window are counted. Those below them are right too, or else zero.
     held: u32,
 }
 
 impl<'a> Bits<'a> {
+    /// Starts at bit number `position` of `bytes`.
     pub fn new(bytes: &'a [u8], position: usize) -> Self {
         let mut bits = Self { bytes, next: position / 8, window: 0, held: 0 };
         bits.peek();
@@ -33,6 +35,7 @@ impl<'a> Bits<'a> {
             Some(word) => word.try_into().expect("eight bytes"),
             None => padded(self.bytes.get(self.next..).unwrap_or_default()),
         };
+        // The window is topped up by whole bytes to between 56 and 63 bits, without a branch.
         self.window |= u64::from_be_bytes(word) >> self.held;
         self.next += (63 - self.held as usize) / 8;
         self.held |= 56;
@@ -54,11 +57,13 @@ impl<'a> Bits<'a> {
         value
     }
 
+    /// Reads one bit.
     pub fn flag(&mut self) -> bool {
         self.take(1) == 1
     }
 }
 
+/// The last few bytes, with zeros after them.
 #[cold]
 fn padded(rest: &[u8]) -> [u8; 8] {
     std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))

@@ -34,7 +34,9 @@ fn texts_of_every_kind_come_back() {
     let mut texts = vec![vec![], vec![7; 4], vec![0; 3_000_000], b"ab".repeat(3000)];
     texts.extend([text(rng, 450_000, 255, 1), text(rng, 450_000, 12, 6)]);
     for _ in 0..200 {
-        let (length, alphabet, run) = (rng.usize(1..2000), rng.u8(..), 1 << rng.u8(..10));
+        let length = rng.usize(1..2000);
+        let alphabet = rng.u8(..);
+        let run = 1 << rng.u8(..10);
         texts.push(text(rng, length, alphabet, run).repeat(rng.usize(1..4)));
     }
     let streams = texts.iter().map(|text| [encode(text, 1), vec![0; rng.usize(..3)]].concat());
@@ -43,12 +45,8 @@ fn texts_of_every_kind_come_back() {
 
 #[test]
 fn full_blocks_come_back_from_more_input_than_is_held() {
-    let text: Vec<_> = std::iter::repeat_with({
-        let mut rng = Rng::with_seed(2);
-        move || rng.u8(..)
-    })
-    .take(1_000_000)
-    .collect();
+    let mut rng = Rng::with_seed(2);
+    let text: Vec<_> = (0..1_000_000).map(|_| rng.u8(..)).collect();
     assert!(decode(&encode(&text, 9).repeat(8)).unwrap() == text.repeat(8));
 }
 
@@ -56,12 +54,14 @@ fn full_blocks_come_back_from_more_input_than_is_held() {
 fn a_mark_inside_a_block_is_not_taken_for_one() {
     // A block lists the bytes that it uses as a map of bits, which here spells the mark.
     let used: Vec<u8> = (0..48).filter(|bit| BLOCK_MARK >> (47 - bit) & 1 == 1).collect();
-    let (mut rng, mut index) = (Rng::with_seed(3), 0);
-    let mut next = |_| {
+    let mut rng = Rng::with_seed(3);
+    let mut text = Vec::new();
+    let mut index = 0;
+    for _ in 0..450_000 {
+        // No byte follows itself, since the count of a run would be one more byte in the map.
         index = (index + rng.usize(1..used.len())) % used.len();
-        used[index]
-    };
-    let text: Vec<_> = (0..450_000).map(&mut next).collect();
+        text.push(used[index]);
+    }
     let bytes = encode(&text, 1);
     let marks = (0..8 * bytes.len()).filter(|&bit| Bits::new(&bytes, bit).take(48) == BLOCK_MARK);
     assert_eq!(marks.count(), 2 * 5);

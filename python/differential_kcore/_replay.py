@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
 from itertools import islice
 from typing import Any, TypeAlias, Unpack
@@ -31,9 +31,13 @@ class _Rows:
         self.report = table.report
         #: The names of the columns.
         self.columns = replay.columns
-        self._replay, self._size, self._progress = replay, len(table), progress
+        self._replay = replay
+        self._size = len(table)
+        self._progress = progress
+        # The head is the first rows, which are computed at once and kept.
         self._head: list[_native.Batch] = []
-        run, rows = replay.run(), 0
+        run = replay.run()
+        rows = 0
         with closing(self._bar()) as bar:
             while rows < head and (batch := run.next(bar)) is not None:
                 self._head.append(batch)
@@ -46,13 +50,18 @@ class _Rows:
         return Progress("computing", self._size, self._progress)
 
     def _open(self) -> tuple[list[_native.Batch], _native.Batches]:
+        """The batches that one reader starts with, and the run that gives it the rest."""
         if self._is_whole:
             return self._head, self._replay.nothing()
+        # Popping is atomic, so two threads cannot both take over the run.
         try:
             run = self._runs.pop()
         except IndexError:
             return [], self._replay.run()
-        return (self._head, run) if run.is_here() else ([], self._replay.run())
+        if not run.is_here():
+            # The run's thread was left behind by a fork.
+            return [], self._replay.run()
+        return self._head, run
 
     def __arrow_c_schema__(self) -> object:
         return self._replay.schema()
@@ -89,13 +98,12 @@ class Changes(_Rows):
 class Summary(_Rows):
     """What `summary` gives. It is read as `Changes` is, and a notebook shows its plot."""
 
-    _of = ""
-    _has_batches = False
+    _title_suffix = ""
 
     def to_svg(self, title: str | None = None) -> str:
         """The largest core and the sizes of the shells over time, as an SVG document."""
-        title = self._replay.title + self._of if title is None else title
-        return self._replay.svg(title, self._has_batches) or ""
+        title = self._replay.title + self._title_suffix if title is None else title
+        return self._replay.svg(title) or ""
 
     def _repr_svg_(self) -> str:
         return self.to_svg()
@@ -168,9 +176,8 @@ def summary(
     options = _options(epoch, batch, window, kind, decimals, threads)
     rows = read(table, reading, progress, **options)
     result = Summary(rows, _plan(rows, True, vertex, k, threads), progress, float("inf"))
-    result._has_batches = batch is not None
     if isinstance(table, str | os.PathLike):
-        result._of = f" of {os.path.basename(table)}"
+        result._title_suffix = f" of {os.path.basename(table)}"
     return result
 
 
@@ -190,34 +197,45 @@ def _options(
 def _span(span: Span | None) -> object:
     if not isinstance(span, timedelta):
         return span
-    # Those of pandas have nanoseconds too.
-    count = span // timedelta(microseconds=1) * 1000 + getattr(span, "nanoseconds", 0)
-    return f"{Decimal(f'{count}e-9'):f}s"
+    # A timedelta of pandas has nanoseconds too.
+    nanoseconds = span // timedelta(microseconds=1) * 1000 + getattr(span, "nanoseconds", 0)
+    seconds = Decimal(f"{nanoseconds}e-9")
+    return f"{seconds:f}s"
 
 
 def _plan(
     table: _native.Table, is_summary: bool, vertex: object, k: float | None, threads: int | None
 ) -> _native.Replay:
-    is_list = isinstance(vertex, Iterable) and not isinstance(vertex, str)
-    vertices: Any = vertex if is_list else [vertex]
-    names = None if vertex is None else [_name(vertex) for vertex in vertices]
+    names = _names(vertex)
+    k_text = None if k is None else str(k)
     with reworded():
-        replay = _native.Replay(
-            table, is_summary, names, None if k is None else str(k), threads or 0
-        )
+        replay = _native.Replay(table, is_summary, names, k_text, threads or 0)
     for name in names or ():
         if not replay.has_vertex(name):
             warn(f"the table has no vertex {name!r}")
     return replay
 
 
+def _names(vertex: object) -> list[str] | None:
+    """The names of one vertex or of several, or `None` for all."""
+    if vertex is None:
+        return None
+    if isinstance(vertex, Iterable) and not isinstance(vertex, str):
+        return [_name(each) for each in vertex]
+    return [_name(vertex)]
+
+
 def _name(vertex: object) -> str:
-    return str(int(vertex) if isinstance(vertex, float) and vertex.is_integer() else vertex)
+    # The reader names the float 7.0 as it names the integer 7.
+    if isinstance(vertex, float) and vertex.is_integer():
+        return str(int(vertex))
+    return str(vertex)
 
 
 def _tuples(batch: _native.Batch) -> Iterator[tuple[Any, ...]]:
     times, *others = batch._columns()
     convert = _converter(*batch._time_type())
+    # The rows of an epoch share their time, so each is converted only once.
     known = {time: convert(time) for time in set(times)}
     return zip(map(known.__getitem__, times), *others, strict=True)
 
@@ -234,12 +252,14 @@ def _converter(of: str, zone: str | None) -> Callable[[Any], object]:
         return lambda time: naive(time).date()
     if not zone:
         return naive
-    is_offset = zone[0] in "+-"
-    info = (
-        UTC
-        if zone == "UTC"
-        else datetime.strptime(zone, "%z").tzinfo
-        if is_offset
-        else ZoneInfo(zone)
-    )
+    info = _time_zone(zone)
     return lambda time: naive(time).replace(tzinfo=UTC).astimezone(info)
+
+
+def _time_zone(zone: str) -> tzinfo | None:
+    """The zone that Arrow gives as a name, or as an offset such as "+02:00"."""
+    if zone == "UTC":
+        return UTC
+    if zone[0] in "+-":
+        return datetime.strptime(zone, "%z").tzinfo
+    return ZoneInfo(zone)

@@ -27,19 +27,23 @@ impl Failure {
         Self { raise: PyRuntimeError::new_err, message: message.to_string() }
     }
 
+    pub fn memory(message: impl fmt::Display) -> Self {
+        Self { raise: PyMemoryError::new_err, message: message.to_string() }
+    }
+
+    fn overflow(message: impl fmt::Display) -> Self {
+        Self { raise: PyOverflowError::new_err, message: message.to_string() }
+    }
+
     /// An engine's refusal, with the `name` of each vertex in place of its id.
     pub fn engine(error: NamedError<u32>, name: impl Fn(u32) -> String) -> Self {
         use NamedError::{Engine, MultiplicityOverflow, WeightOverflow};
-        let overflow: fn(String) -> PyErr = PyOverflowError::new_err;
-        let (raise, message) = match error {
-            MultiplicityOverflow(u, v) => {
-                (overflow, MultiplicityOverflow(name(u), name(v)).to_string())
-            }
-            WeightOverflow(v) => (overflow, WeightOverflow(name(v)).to_string()),
-            Engine(EngineError::OutOfMemory(_)) => (PyMemoryError::new_err as _, error.to_string()),
-            _ => return Self::runtime(error),
-        };
-        Self { raise, message }
+        match error {
+            MultiplicityOverflow(u, v) => Self::overflow(MultiplicityOverflow(name(u), name(v))),
+            WeightOverflow(v) => Self::overflow(WeightOverflow(name(v))),
+            Engine(EngineError::OutOfMemory(_)) => Self::memory(error),
+            _ => Self::runtime(error),
+        }
     }
 }
 
@@ -91,9 +95,14 @@ impl<T: Send + 'static> Job<T> {
     pub fn spawn(
         work: impl FnOnce(&Arc<Gauge>, &Outbox<T>) -> Result<(), Failure> + Send + 'static,
     ) -> Result<Self, Failure> {
-        let ((sender, messages), gauge) = (mpsc::sync_channel(1), Arc::<Gauge>::default());
-        let (outbox, shared) = (Outbox(sender), Arc::clone(&gauge));
-        let run = move || _ = outbox.0.send(work(&shared, &outbox).map(|()| None));
+        let (sender, messages) = mpsc::sync_channel(1);
+        let gauge = Arc::<Gauge>::default();
+        let shared_gauge = Arc::clone(&gauge);
+        let run = move || {
+            let outbox = Outbox(sender);
+            let outcome = work(&shared_gauge, &outbox);
+            _ = outbox.0.send(outcome.map(|()| None));
+        };
         thread::Builder::new().spawn(run).map_err(Failure::runtime)?;
         Ok(Self { messages: Some(messages), gauge, process: process::id() })
     }
@@ -103,7 +112,7 @@ impl<T: Send + 'static> Job<T> {
         self.process == process::id()
     }
 
-    /// Waits a moment for the next item or the end.
+    /// Waits a moment for the next item or the end, and gives `None` if neither has come.
     pub fn poll(&mut self) -> Option<Message<T>> {
         let Some(messages) = &self.messages else { return Some(Ok(None)) };
         if !self.is_here() {
@@ -131,11 +140,12 @@ impl<T: Send + 'static> Job<T> {
         loop {
             py.check_signals()?;
             progress.call1((self.gauge.done.load(Relaxed),))?;
-            match py.detach(|| self.poll()).transpose()? {
-                Some(None) => return progress.call1((py.None(),)).map(|_| None),
-                Some(item) => return Ok(item),
-                None => {}
+            let Some(message) = py.detach(|| self.poll()) else { continue };
+            let item = message?;
+            if item.is_none() {
+                progress.call1((py.None(),))?;
             }
+            return Ok(item);
         }
     }
 }

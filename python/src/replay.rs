@@ -1,12 +1,13 @@
-//! The rows of `changes` and `summary`: a table's epochs go through an engine, and out as batches.
+//! The rows of `changes` and `summary`: the crate's replay answers, and the rows leave as batches.
 
+use std::convert::Infallible;
 use std::sync::{Arc, OnceLock};
 
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
-use differential_kcore::input::{History, Schedule, Time};
-use differential_kcore::plot::{Axis, Shells};
-use differential_kcore::{Change, Config, Decimal, Kind, KindEngine, Subject};
+use differential_kcore::input::{History, Time};
+use differential_kcore::replay::{self, Answer, Cell, ColumnType, Options, Question};
+use differential_kcore::{Config, Decimal, EngineError, Kind};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
@@ -15,8 +16,7 @@ use crate::job::{Failure, Gauge, Job, Outbox};
 use crate::stream::{self, Batches};
 use crate::table::Table;
 
-/// A batch is sent when it has so many rows.
-const ROWS: usize = 1 << 16;
+const ROWS_PER_BATCH: usize = 1 << 16;
 
 /// All that it takes to run a replay, any number of times.
 #[pyclass(frozen)]
@@ -24,17 +24,14 @@ pub struct Replay(Arc<Plan>);
 
 struct Plan {
     history: Arc<History>,
-    schedule: Schedule,
+    options: Options,
     kind: Kind,
-    threads: usize,
-    is_summary: bool,
-    /// The filters: whether each vertex is wanted, and k in the units of the weights.
-    wanted: Option<Vec<bool>>,
-    k: Option<u64>,
     vertex_type: DataType,
     time_type: DataType,
-    /// What a summary has seen, once it has run to its end.
-    shells: OnceLock<Shells>,
+    /// The answer before its first epoch, which each run copies.
+    blank: Answer,
+    /// The answer of the first run that has reached its end, from which a summary is drawn.
+    finished: OnceLock<Answer>,
 }
 
 #[pymethods]
@@ -49,26 +46,25 @@ impl Replay {
         threads: usize,
     ) -> PyResult<Self> {
         let history = Arc::clone(&table.history);
-        let schedule = table.reader.schedule(&history).map_err(Failure::value)?;
+        let question = if is_summary { Question::Summary } else { Question::Changes };
         let k = k.map(str::parse::<Decimal>).transpose();
-        let k = k.map_err(|why| Failure::value(format!("k: {why}")))?;
-        let wanted = vertices.map(|vertices| {
-            let mut wanted = vec![false; history.names().len()];
-            let known = vertices.iter().filter_map(|name| history.names().find(name));
-            known.for_each(|vertex| wanted[vertex as usize] = true);
-            wanted
-        });
+        let mut options = Options::new(question, table.reader.clone())
+            .k(k.map_err(|why| Failure::value(format!("k: {why}")))?)
+            .config(Config::new().threads(threads))
+            .plot(is_summary);
+        if let Some(mut vertices) = vertices {
+            // An unknown name with a comma would be taken for a list, as the command takes it.
+            vertices.retain(|name| history.names().find(name).is_some());
+            options = options.vertices(vertices);
+        }
         Ok(Self(Arc::new(Plan {
-            time_type: py.detach(|| time_type(table, schedule.clone()))?,
+            blank: Answer::new(&options, &history).map_err(failure)?,
+            finished: OnceLock::new(),
+            time_type: py.detach(|| time_type(table))?,
             vertex_type: table.vertex_type.clone(),
-            k: k.map(|k| k.to_units(history.decimals())),
             kind: table.kind,
-            shells: OnceLock::new(),
             history,
-            schedule,
-            threads,
-            is_summary,
-            wanted,
+            options,
         })))
     }
 
@@ -78,7 +74,7 @@ impl Replay {
 
     #[getter]
     fn columns(&self) -> Vec<String> {
-        self.0.schema().fields().iter().map(|field| field.name().clone()).collect()
+        self.0.blank.columns().map(|(name, _)| name.to_owned()).collect()
     }
 
     #[getter]
@@ -93,10 +89,8 @@ impl Replay {
     /// Starts a run, whose progress counts rows of the table.
     fn run(&self) -> PyResult<Batches> {
         let plan = Arc::clone(&self.0);
-        Ok(Batches::new(
-            self.0.schema(),
-            Some(Job::spawn(move |gauge, outbox| plan.run(gauge, outbox))?),
-        ))
+        let job = Job::spawn(move |gauge, outbox| plan.run(gauge, outbox))?;
+        Ok(Batches::new(self.0.schema(), Some(job)))
     }
 
     /// A stream that has no batches, for those of an earlier run.
@@ -104,128 +98,124 @@ impl Replay {
         Batches::new(self.0.schema(), None)
     }
 
-    fn svg(&self, title: &str, has_batches: bool) -> Option<String> {
-        let axis = match has_batches {
-            true => Axis::Batches,
-            false if self.0.schedule.has_dates() => Axis::Dates,
-            false => Axis::Numbers,
-        };
-        Some(self.0.shells.get()?.to_svg(title, axis))
+    fn svg(&self, title: &str) -> Option<String> {
+        self.0.finished.get()?.to_svg(title)
+    }
+}
+
+fn failure(error: replay::Error) -> Failure {
+    match error {
+        replay::Error::Engine(EngineError::OutOfMemory(_)) => Failure::memory(error),
+        replay::Error::Engine(_) => Failure::runtime(error),
+        _ => Failure::value(error),
     }
 }
 
 /// The best type that holds the time of every epoch. So a row that has no epoch is found at once.
-fn time_type(table: &Table, mut schedule: Schedule) -> Result<DataType, Failure> {
-    let (mut types, mut last) =
-        (columns::time_types(table.time_type.as_ref(), schedule.has_dates()), None);
+fn time_type(table: &Table) -> Result<DataType, Failure> {
+    let mut schedule = table.reader.schedule(&table.history).map_err(Failure::value)?;
+    // Only batches have a frontier before the first row, and their times are their numbers.
     if schedule.frontier().is_some() {
         return Ok(DataType::Int64);
     }
+    let mut types = columns::time_types(table.time_type.as_ref(), schedule.has_dates());
+    let mut previous = None;
     for row in table.history.rows() {
         let placement = schedule.place(row.time).map_err(Failure::value)?;
-        if let Some(placement) = placement.filter(|&it| last.replace(it) != Some(it)) {
-            let fits = |time, of: &_| columns::count(time, of).is_some();
-            types.retain(|of| {
-                fits(placement.epoch, of) && placement.expiry.is_none_or(|it| fits(it, of))
-            });
+        if placement != previous
+            && let Some(placement) = placement
+        {
+            for time in [Some(placement.epoch), placement.expiry].into_iter().flatten() {
+                types.retain(|of| columns::count(time, of).is_some());
+            }
         }
+        previous = placement;
     }
     Ok(types.into_iter().next().unwrap_or(DataType::Float64))
 }
 
-/// The rows of a batch. Each has a time, and as many vertices and numbers as the schema has.
-#[derive(Default)]
-struct Rows {
-    times: Vec<Time>,
-    vertices: Vec<[u32; 2]>,
-    numbers: [Vec<u64>; 6],
+/// The cells of one column of a batch.
+enum Column<'a> {
+    Times(Vec<Time>),
+    Vertices(Vec<&'a str>),
+    Numbers(Vec<u64>, Decimals),
 }
 
-impl Rows {
-    fn push(&mut self, time: Time, numbers: &[u64]) {
-        self.times.push(time);
-        self.numbers.iter_mut().zip(numbers).for_each(|(column, &number)| column.push(number));
+impl<'a> Column<'a> {
+    fn push(&mut self, cell: Cell<'a>) {
+        match (self, cell) {
+            (Self::Times(times), Cell::Time(time)) => times.push(time),
+            (Self::Vertices(names), Cell::Vertex(name)) => names.push(name),
+            (Self::Numbers(numbers, _), Cell::Number(number) | Cell::Count(number)) => {
+                numbers.push(number);
+            }
+            _ => unreachable!("each cell of changes and of a summary has its column's type"),
+        }
     }
 }
 
 impl Plan {
     fn run(&self, gauge: &Gauge, outbox: &Outbox<RecordBatch>) -> Result<(), Failure> {
-        let names = self.history.names();
-        let mut engine = KindEngine::new(self.kind, Config::new().threads(self.threads));
-        let mut shells = Shells::of_kind(self.kind, self.history.decimals());
-        let (mut rows, mut selected) = (Rows::default(), Vec::new());
-        for epoch in self.schedule.clone().epochs(&self.history) {
-            let (time, updates) = epoch.map_err(Failure::value)?;
-            if !gauge.advance(updates.iter().filter(|update| update.1 > 0).count() as u64) {
+        let history = &*self.history;
+        let mut replay = replay::Replay::new(&self.options, history).map_err(failure)?;
+        let mut answer = self.blank.clone();
+        let mut columns = self.empty_columns();
+        let mut rows = 0;
+        for epochs in replay.feed(history) {
+            let epochs = epochs.map_err(failure)?;
+            if !gauge.advance(epochs.rows()) {
                 return Ok(());
             }
-            let changes = engine.apply(&updates);
-            let changes =
-                changes.map_err(|error| Failure::engine(error, |id| names.get(id).into()))?;
-            selected.clear();
-            selected.extend(changes.iter().filter(|change| self.selects(change)));
-            if self.is_summary {
-                changes.iter().for_each(|change| shells.apply(change));
-                shells.record(time);
-                let mut stats = engine.stats();
-                stats.changed = selected.len() as u64;
-                rows.push(time, &shells.summary(&stats, self.k.unwrap_or(0)));
-            } else {
-                names.sort_changes(&mut selected);
-                for change in &selected {
-                    self.send_if_full(&mut rows, outbox);
-                    rows.vertices.push(change.vertex.ends().map(|end| *end));
-                    rows.push(time, &[change.old, change.new]);
+            let Ok(()) = answer.add::<Infallible>(&epochs, history.names(), |row| {
+                for (column, &cell) in columns.iter_mut().zip(row) {
+                    column.push(cell);
                 }
-            }
-            self.send_if_full(&mut rows, outbox);
+                rows += 1;
+                if rows == ROWS_PER_BATCH {
+                    outbox.send(self.batch(&columns));
+                    columns = self.empty_columns();
+                    rows = 0;
+                }
+                Ok(())
+            });
         }
-        self.shells.get_or_init(|| shells);
-        if !rows.times.is_empty() {
-            outbox.send(self.batch(rows));
+        self.finished.get_or_init(|| answer);
+        if rows > 0 {
+            outbox.send(self.batch(&columns));
         }
         Ok(())
     }
 
-    fn selects(&self, change: &Change<Subject<u32>, u64>) -> bool {
-        let has =
-            |wanted: &Vec<bool>| change.vertex.ends().iter().any(|&&end| wanted[end as usize]);
-        self.wanted.as_ref().is_none_or(has) && change.crosses(self.k.unwrap_or(0))
-    }
-
-    fn send_if_full(&self, rows: &mut Rows, outbox: &Outbox<RecordBatch>) {
-        if rows.times.len() == ROWS {
-            outbox.send(self.batch(std::mem::take(rows)));
-        }
+    fn empty_columns(&self) -> Vec<Column<'_>> {
+        let empty = |(_, column_type)| match column_type {
+            ColumnType::Time => Column::Times(Vec::new()),
+            ColumnType::Vertex => Column::Vertices(Vec::new()),
+            ColumnType::Number => Column::Numbers(Vec::new(), Decimals(self.history.decimals())),
+            _ => Column::Numbers(Vec::new(), Decimals(0)),
+        };
+        self.blank.columns().map(empty).collect()
     }
 
     fn schema(&self) -> SchemaRef {
-        self.batch(Rows::default()).schema()
+        self.batch(&self.empty_columns()).schema()
     }
 
-    fn batch(&self, rows: Rows) -> RecordBatch {
-        let names: &[&str] = match (self.is_summary, self.kind) {
-            (true, _) => &Shells::SUMMARY[..Shells::SUMMARY.len() - usize::from(self.k.is_none())],
-            (false, Kind::Truss) => &["time", "source", "target", "old", "new"],
-            (false, _) => &["time", "vertex", "old", "new"],
-        };
-        let vertices = |end: usize| {
-            let names = rows.vertices.iter().map(|ends| self.history.names().get(ends[end]));
-            columns::vertices(&self.vertex_type, names).expect("the type was chosen to fit")
-        };
-        let mut numbers = rows.numbers.into_iter();
-        let mut next = |places| Decimals(places).array(numbers.next().into_iter().flatten());
-        let mut column = |name: &str| match name {
-            "time" => columns::times(&self.time_type, &rows.times),
-            "vertex" | "source" => vertices(0),
-            "target" => vertices(1),
-            "old" | "new" | "max_core" => next(self.history.decimals()),
-            _ => next(0),
-        };
-        let arrays: Vec<ArrayRef> = names.iter().map(|name| column(name)).collect();
-        let field =
-            |(name, array): (&&str, &ArrayRef)| Field::new(*name, array.data_type().clone(), true);
-        let schema = Schema::new(Vec::from_iter(names.iter().zip(&arrays).map(field)));
+    fn batch(&self, columns: &[Column]) -> RecordBatch {
+        let arrays: Vec<_> = columns.iter().map(|column| self.array(column)).collect();
+        let mut fields = Vec::new();
+        for ((name, _), array) in self.blank.columns().zip(&arrays) {
+            fields.push(Field::new(name, array.data_type().clone(), true));
+        }
+        let schema = Schema::new(fields);
         RecordBatch::try_new(schema.into(), arrays).expect("the columns are equally long")
+    }
+
+    fn array(&self, column: &Column) -> ArrayRef {
+        match column {
+            Column::Times(times) => columns::times(&self.time_type, times),
+            Column::Vertices(names) => columns::vertices(&self.vertex_type, names.iter().copied())
+                .expect("the type was chosen to fit"),
+            Column::Numbers(numbers, decimals) => decimals.array(numbers.iter().copied()),
+        }
     }
 }

@@ -189,7 +189,8 @@ fn an_integer_is_found_by_any_form_that_it_can_be_borrowed_as() {
         }
     }
     let mut engine = NamedEngine::<i32>::new();
-    engine.apply(&[((-1, 1), 1)]).unwrap();
+    engine.apply(&[((1, -1), 1)]).unwrap();
+    assert!(engine.ids.table.is_small(1));
     assert_eq!([-1, 0, 1].map(|v| engine.core(&Account(v))), [1, 0, 1]);
 }
 

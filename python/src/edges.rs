@@ -77,9 +77,23 @@ fn gather_array(ids: &mut Ids, array: &Bound<PyAny>, updates: &mut Vec<Update>) 
     let width = buffer.shape()[1];
     let cells = buffer.to_vec(array.py())?;
     array.py().detach(|| {
+        // The integers of an array are mostly small and come many times, so each of those is hashed
+        // only once. This has one more than its id, since zeros take no memory until written.
+        let mut looked_up = vec![0_u32; cells.len()];
+        let mut id_of = |integer: i64| {
+            let name = Name::Integer(integer.into());
+            let index = usize::try_from(integer).ok();
+            let Some(entry) = index.and_then(|index| looked_up.get_mut(index)) else {
+                return ids.id(name);
+            };
+            if *entry == 0 {
+                *entry = ids.id(name)? + 1;
+            }
+            Ok(*entry - 1)
+        };
         for row in cells.chunks(width) {
-            let source = ids.id(Name::Integer(row[0].into()))?;
-            let target = ids.id(Name::Integer(row[1].into()))?;
+            let source = id_of(row[0])?;
+            let target = id_of(row[1])?;
             updates.push(((source, target), row.get(2).copied().unwrap_or(1)));
         }
         Ok::<_, Failure>(())

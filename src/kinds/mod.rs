@@ -9,6 +9,7 @@ mod decimal;
 #[cfg(test)]
 mod driven;
 mod kind;
+pub(crate) mod neighbors;
 pub(crate) mod tree;
 mod truss;
 mod weighted;

@@ -8,9 +8,25 @@ use std::hint::black_box;
 
 use hashbrown::HashMap;
 
-use super::neighbors::{Id, Neighbors};
 use crate::Vertex;
+use crate::engine::memory::prefetch_at;
+use crate::kinds::neighbors::{self, Entry};
 use crate::named::VertexIds;
+
+/// A worker's own dense name for a vertex.
+pub type Id = u32;
+
+/// Most ghosts have a neighbor or two. Seven fit in the space that a longer list needs anyway.
+type Neighbors = neighbors::Neighbors<Id, 7>;
+
+impl Entry for Id {
+    const LONGEST_SCAN: usize = 256;
+
+    #[inline(always)]
+    fn key(self) -> u32 {
+        self
+    }
+}
 
 /// A change to the multiplicity of an edge, which has its smaller vertex first.
 pub type Update<V> = ((V, V), i64);
@@ -72,7 +88,7 @@ impl<V: Vertex> Graph<V> {
     pub fn warm<'a>(&self, names: impl Iterator<Item = &'a V>, also: impl Fn(Id)) {
         let ids: Vec<_> = names.filter_map(|name| self.id(name)).collect();
         for &id in &ids {
-            black_box(matches!(self.neighbors[id as usize], Neighbors::Hub(_)));
+            prefetch_at(&self.neighbors, id as usize);
             also(id);
         }
         for &id in &ids {
@@ -132,15 +148,20 @@ impl<V: Vertex> Graph<V> {
 
     fn link(&mut self, u: Id, v: Id) {
         self.edges += 1;
-        self.neighbors[u as usize].insert(v);
-        self.neighbors[v as usize].insert(u);
+        for (from, to) in [(u, v), (v, u)] {
+            let neighbors = &mut self.neighbors[from as usize];
+            // Even a whole graph is loaded edge by edge, so a full list doubles.
+            neighbors.push(to, neighbors.len());
+        }
     }
 
     fn unlink(&mut self, u: Id, v: Id) {
         self.edges -= 1;
         for (from, to) in [(u, v), (v, u)] {
-            self.neighbors[from as usize].remove(to);
-            if self.neighbors[from as usize].is_empty() {
+            let neighbors = &mut self.neighbors[from as usize];
+            let position = neighbors.find(to).expect("both ends list an edge");
+            neighbors.swap_remove(position);
+            if neighbors.is_empty() {
                 self.stranded.push(from);
             }
         }

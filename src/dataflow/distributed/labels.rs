@@ -35,7 +35,7 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use super::neighbors::Id;
+use super::graph::Id;
 use super::search::{Search, Stop};
 use crate::Core;
 

@@ -10,7 +10,6 @@
 mod decay;
 mod graph;
 mod labels;
-mod neighbors;
 mod operator;
 mod protocol;
 mod search;

@@ -9,9 +9,8 @@ use std::ops::Range;
 use differential_dataflow::Hashable;
 
 use super::decay::{Decay, Waste};
-use super::graph::{Effect, Graph, Update};
+use super::graph::{Effect, Graph, Id, Update};
 use super::labels::{Label, Labels, Move};
-use super::neighbors::Id;
 use super::protocol::{Inbox, Next, Phase, Report, Status};
 use crate::dataflow::chunks::Chunks;
 use crate::{Core, CoreChange, Vertex};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::graph::Graph;
-use super::list::Link;
+use super::link::Link;
 use crate::engine::{EdgeUpdate, EngineError};
 
 /// Makes room for an epoch's vertices, and sees that no sum will overflow.

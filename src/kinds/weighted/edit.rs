@@ -6,7 +6,7 @@
 use super::admit::admit;
 use super::cost;
 use super::graph::{Graph, Place, Record, prefetch_links};
-use super::list::{Link, List, Port};
+use super::link::{Link, Links, Port};
 use super::weighing::Weighing;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, prefetch_at};
@@ -130,7 +130,7 @@ struct Range<'a> {
     places: &'a [Place],
     first: usize,
     records: &'a mut [Record],
-    lists: &'a mut [List],
+    lists: &'a mut [Links],
     will_repair: bool,
 }
 
@@ -161,13 +161,16 @@ impl Range<'_> {
             (self.weighing, v as usize - self.first, self.places[v as usize]);
         let (list, record) = (&mut self.lists[index], &mut self.records[index]);
         let (was_bare, degree) = (list.is_empty(), record.degree);
-        for (&Half { port, diff, .. }, more) in halves.iter().zip((0..halves.len()).rev()) {
+        for (index, &Half { port, diff, .. }) in halves.iter().enumerate() {
             let at = if was_bare { None } else { list.find(port) };
             let old = at.map_or(0, |at| list[at].multiplicity);
             let new = old.wrapping_add(diff);
             match at {
-                Some(at) => list.set(at, new),
-                None if new != 0 => list.push(Link { port, multiplicity: new }, more),
+                Some(at) if new == 0 => list.swap_remove(at),
+                Some(at) => list.replace(at, Link { port, multiplicity: new }),
+                None if new != 0 => {
+                    list.push(Link { port, multiplicity: new }, halves.len() - index)
+                }
                 None => continue,
             }
             tally.magnitude += i128::from(new.unsigned_abs()) - i128::from(old.unsigned_abs());

@@ -3,7 +3,7 @@
 use std::collections::TryReserveError;
 
 use super::cost;
-use super::list::{Link, List};
+use super::link::{Link, Links};
 use super::weighing::{Weighing, Weight};
 use crate::engine::memory::{Grow, prefetch, prefetch_at, reserve_large};
 use crate::engine::threads::sync::{AtomicU64, Ordering::Relaxed};
@@ -94,7 +94,7 @@ pub struct Graph {
     pub weighing: Weighing,
     pub places: Vec<Place>,
     pub records: Vec<Record>,
-    pub lists: Vec<List>,
+    pub lists: Vec<Links>,
     /// No label is below the first of these, or above the second.
     pub front: Label,
     pub back: Label,
@@ -143,7 +143,7 @@ impl Graph {
                 degree: 0,
                 slot: NONE,
             });
-            self.lists.resize_with(len, List::default);
+            self.lists.resize_with(len, Links::default);
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ mod cost;
 mod edit;
 mod graph;
 mod levels;
-mod list;
+mod link;
 mod rebuild;
 mod repair;
 #[cfg(test)]

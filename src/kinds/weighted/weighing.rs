@@ -10,7 +10,7 @@
 //! A weight of αβ then takes α neighbors on the left, or β on the right. No other level matters
 //! there, so those cores are held between a floor of αβ - 1 and a ceiling of αβ.
 
-use super::list::{Link, Port};
+use super::link::{Link, Port};
 use crate::engine::{Core, EdgeUpdate, Id};
 
 /// A sum of weights, or a core. None is above `i64::MAX`.

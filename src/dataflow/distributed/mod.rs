@@ -5,12 +5,14 @@
 //! of the shared-memory operator, which is the faster choice while the graph fits in one machine.
 
 // From the outside in: `operator` speaks to timely, `protocol` agrees on what the workers do next,
-// `shard` does it, `labels` says why the result is right, `search` keeps a repair small, `decay`
-// says when a fresh order is needed to keep it so, and `graph` holds the edges.
+// and `shard` does it. `order` gives each vertex a `label`, and says why the result is right.
+// `search` keeps a repair small, `decay` says when a fresh order is needed to keep it so, and `graph`
+// holds the edges.
 mod decay;
 mod graph;
-mod labels;
+mod label;
 mod operator;
+mod order;
 mod protocol;
 mod search;
 mod shard;

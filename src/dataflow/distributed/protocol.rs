@@ -13,12 +13,12 @@ use std::iter::Sum;
 use serde::{Deserialize, Serialize};
 
 use super::decay::Waste;
-use super::labels::Label;
+use super::label::Label;
 
 /// Starting over costs about this many visits to the whole graph, so a repair may spend as much.
 const RESTART_COST: usize = 4;
 
-/// What all workers are doing. The moves are explained in [`labels`](super::labels).
+/// What all workers are doing. The moves are explained in [`order`](super::order).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     /// Applying the epoch's updates, and telling new ghosts their labels.

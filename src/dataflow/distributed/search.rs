@@ -14,7 +14,7 @@ use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::graph::Id;
-use super::labels::Label;
+use super::label::Label;
 
 /// What the search finds at a label. Where labels tie, all rises come first.
 #[derive(Clone, Copy)]

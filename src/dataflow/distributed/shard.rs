@@ -10,7 +10,8 @@ use differential_dataflow::Hashable;
 
 use super::decay::{Decay, Waste};
 use super::graph::{Effect, Graph, Id, Update};
-use super::labels::{Label, Labels, Move};
+use super::label::Label;
+use super::order::{Move, Order};
 use super::protocol::{Inbox, Next, Phase, Report, Status};
 use crate::dataflow::chunks::Chunks;
 use crate::{Core, CoreChange, Vertex};
@@ -64,7 +65,7 @@ struct FreshStart {
 pub struct Shard<V> {
     index: usize,
     graph: Graph<V>,
-    labels: Labels,
+    order: Order,
     entries: Vec<Entry>,
     inbox: Inbox<V>,
     /// The news for each worker.
@@ -95,7 +96,7 @@ impl<V: Vertex> Shard<V> {
         Self {
             index,
             graph: Graph::new(),
-            labels: Labels::default(),
+            order: Order::default(),
             entries: Vec::new(),
             inbox: Inbox::new(peers),
             outbox: vec![Vec::new(); peers],
@@ -167,7 +168,7 @@ impl<V: Vertex> Shard<V> {
 
     fn enter(&mut self, phase: Phase, status: &Status) {
         self.phase = phase;
-        self.labels.end_round();
+        self.order.end_round();
         if matches!(phase, Phase::Restart | Phase::Lift) {
             self.unvisited = 0..self.graph.id_bound();
             let superstep = self.inbox.superstep();
@@ -190,12 +191,12 @@ impl<V: Vertex> Shard<V> {
     /// Gives one ghost its new label. Like the next two, returns the steps taken, if any were due.
     fn learn(&mut self) -> Option<usize> {
         let ahead = upcoming(&self.unlearned).iter().map(|(name, _)| name);
-        self.graph.warm(ahead, |v| _ = black_box(self.labels.get(v)));
+        self.graph.warm(ahead, |v| _ = black_box(self.order.get(v)));
         let (name, label) = self.unlearned.pop()?;
         // The sender may have seen an edge come and go that, in the order here, never came.
         let Some(ghost) = self.graph.id(&name) else { return Some(LOOKUP_COST) };
         let neighbors = self.graph.neighbors(ghost);
-        self.labels.learn(ghost, neighbors, label);
+        self.order.learn(ghost, neighbors, label);
         Some(LOOKUP_COST + neighbors.len())
     }
 
@@ -207,30 +208,30 @@ impl<V: Vertex> Shard<V> {
         Some(match self.phase {
             Phase::Update => {
                 let ahead = upcoming(self.unapplied.top()).iter().flat_map(|((u, v), _)| [u, v]);
-                self.graph.warm(ahead, |v| _ = black_box(self.labels.get(v)));
+                self.graph.warm(ahead, |v| _ = black_box(self.order.get(v)));
                 let update = self.unapplied.pop()?;
                 if update.0.0 != update.0.1 {
                     self.apply(update);
                 }
                 2 * LOOKUP_COST
             }
-            Phase::Rise => match self.labels.next_move()? {
-                (v, Move::Rise) => self.relabel(v, Labels::rise),
+            Phase::Rise => match self.order.next_move()? {
+                (v, Move::Rise) => self.relabel(v, Order::rise),
                 (v, Move::Settle(to)) => {
-                    self.relabel(v, |labels, v, all| labels.settle(v, all, to))
+                    self.relabel(v, |order, v, neighbors| order.settle(v, neighbors, to))
                 }
             },
             Phase::Fall => {
-                let v = self.labels.unsupported()?;
-                self.relabel(v, Labels::fall)
+                let v = self.order.unsupported()?;
+                self.relabel(v, Order::fall)
             }
-            Phase::Restart => self.relabel_next(Labels::restart)?,
-            Phase::Lift => self.relabel_next(Labels::lift)?,
+            Phase::Restart => self.relabel_next(Order::restart)?,
+            Phase::Lift => self.relabel_next(Order::lift)?,
         })
     }
 
     /// Takes one step of a pass over all of this worker's vertices.
-    fn relabel_next(&mut self, by: impl FnOnce(&mut Labels, Id, &[Id])) -> Option<usize> {
+    fn relabel_next(&mut self, by: impl FnOnce(&mut Order, Id, &[Id])) -> Option<usize> {
         let v = self.unvisited.next()?;
         let live = self.owner(v) == self.index && !self.graph.neighbors(v).is_empty();
         Some(if live { self.relabel(v, by) } else { 1 })
@@ -259,7 +260,7 @@ impl<V: Vertex> Shard<V> {
         let news = &mut self.outbox[worker];
         let needed = worker != self.index && news.last().is_none_or(|(last, _)| last != name);
         if needed {
-            news.push((name.clone(), self.labels.get(v)));
+            news.push((name.clone(), self.order.get(v)));
         }
         needed
     }
@@ -267,28 +268,28 @@ impl<V: Vertex> Shard<V> {
     fn apply(&mut self, update: Update<V>) {
         let effect = self.graph.update(update, |v, name| {
             let owner = owner(name, self.outbox.len());
-            self.labels.admit(v, owner == self.index);
+            self.order.admit(v, owner == self.index);
             self.entries.resize(self.entries.len().max(v as usize + 1), Entry::default());
             self.entries[v as usize].owner = owner as u32;
         });
         match effect {
             Some(Effect::Linked(u, v)) => {
-                self.labels.link(u, v);
+                self.order.link(u, v);
                 self.work += WORK_PER_LINK;
                 self.waste.new_edges += 1;
                 for (end, other) in [(u, v), (v, u)] {
-                    if self.labels.get(end) != Label::default() {
+                    if self.order.get(end) != Label::default() {
                         self.tell(other, end);
                     }
                 }
             }
-            Some(Effect::Unlinked(u, v)) => self.labels.unlink(u, v),
+            Some(Effect::Unlinked(u, v)) => self.order.unlink(u, v),
             None => {}
         }
     }
 
-    fn relabel(&mut self, v: Id, by: impl FnOnce(&mut Labels, Id, &[Id])) -> usize {
-        let old_core = self.labels.get(v).core;
+    fn relabel(&mut self, v: Id, by: impl FnOnce(&mut Order, Id, &[Id])) -> usize {
+        let old_core = self.order.get(v).core;
         let entry = &mut self.entries[v as usize];
         if !std::mem::replace(&mut entry.moved, true) {
             self.moved.push((v, old_core));
@@ -297,10 +298,10 @@ impl<V: Vertex> Shard<V> {
             self.unannounced.push(v);
         }
         let neighbors = self.graph.neighbors(v);
-        by(&mut self.labels, v, neighbors);
+        by(&mut self.order, v, neighbors);
         let steps = 1 + neighbors.len();
         self.work += steps;
-        if self.labels.get(v).core > old_core {
+        if self.order.get(v).core > old_core {
             entry.has_risen = true;
         } else if entry.has_risen {
             // The rise that this move takes back cost as much.
@@ -314,8 +315,8 @@ impl<V: Vertex> Shard<V> {
         self.reported = true;
         let status = Status {
             news: self.catching_up || self.outbox.iter().any(|news| !news.is_empty()),
-            unsupported: self.labels.unsupported().is_some(),
-            crowded: self.labels.any_crowded(),
+            unsupported: self.order.unsupported().is_some(),
+            crowded: self.order.any_crowded(),
             work: self.work,
             waste: self.waste,
             size: self.graph.size(),
@@ -334,7 +335,7 @@ impl<V: Vertex> Shard<V> {
             let entry = &mut self.entries[v as usize];
             entry.moved = false;
             entry.has_risen = false;
-            let new = self.labels.get(v).core;
+            let new = self.order.get(v).core;
             if old != new {
                 changes.push(CoreChange { vertex: self.graph.name(v).clone(), old, new });
             }

@@ -13,54 +13,30 @@
 //! came about. A removed edge can leave its ends unsupported and a new edge can crowd one, and
 //! four moves mend that.
 //!
-//! - An unsupported vertex [falls](Labels::fall) to the h-index h of its neighbors' claims, and
+//! - An unsupported vertex [falls](Order::fall) to the h-index h of its neighbors' claims, and
 //!   ranks last there. At most h neighbors claimed more, and while labels only fall no others can
 //!   end up later. So falling crowds nobody, even if news of other falls is still on its way.
-//! - A crowded vertex [rises](Labels::rise), at most once in a round, and ranks first where it
+//! - A crowded vertex [rises](Order::rise), at most once in a round, and ranks first where it
 //!   lands. That crowds only the neighbors that it overtakes and that had no room to spare, which
 //!   keeps the search small even where most of the graph has one core. Then the unsupported fall.
 //!   Nobody falls below a claim that was supported before the round, and only a vertex that stayed
 //!   up can still be crowded, so rounds come to an end.
-//! - A vertex that has just risen in vain [settles](Labels::settle) back into its old core, at a later
+//! - A vertex that has just risen in vain [settles](Order::settle) back into its old core, at a later
 //!   rank than it had. It may then rise once more in that round: see [`search`](super::search).
-//! - A vertex that [restarts](Labels::restart) claims its degree, where it cannot be crowded.
+//! - A vertex that [restarts](Order::restart) claims its degree, where it cannot be crowded.
 //!
 //! When the order has [decayed](super::decay) and the cores are right, every vertex is
-//! [lifted](Labels::lift) by one. No such claim can stand, so each vertex falls back once, in the
+//! [lifted](Order::lift) by one. No such claim can stand, so each vertex falls back once, in the
 //! order of a peel of its shell. Those that already claim their degree stay, and cannot be crowded.
 //!
 //! Ranks come from a Lamport clock, so that a new rank lies beyond all that its worker has seen.
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use super::graph::Id;
+use super::label::Label;
 use super::search::{Search, Stop};
 use crate::Core;
-
-/// A place in the order. A new vertex starts at the default, and so does a new ghost.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Label {
-    pub core: Core,
-    rank: i64,
-}
-
-impl Label {
-    /// A number of 96 bits that is ordered as the labels are.
-    pub fn to_bits(self) -> u128 {
-        u128::from(self.core) << 64 | u128::from(self.rank.abs_diff(i64::MIN))
-    }
-
-    pub fn from_bits(bits: u128) -> Self {
-        Self { core: (bits >> 64) as Core, rank: i64::MIN.wrapping_add_unsigned(bits as u64) }
-    }
-
-    /// The least label after this one.
-    pub fn next(self) -> Self {
-        Self { rank: self.rank + 1, ..self }
-    }
-}
 
 /// What a vertex should do in the search.
 pub enum Move {
@@ -106,12 +82,12 @@ impl Node {
     }
 }
 
-/// The labels that one worker knows.
+/// The part of the k-order that one worker knows: the labels of its vertices and of its ghosts.
 ///
 /// Each of its own vertices that is unsupported is in `to_fall`, and each that is crowded is in
 /// `to_rise`, `search` or `to_rise_again`. A queue may also hold vertices that have since been mended.
 #[derive(Default)]
-pub struct Labels {
+pub struct Order {
     nodes: Vec<Node>,
     to_fall: VecDeque<Id>,
     to_rise: Vec<Id>,
@@ -124,7 +100,7 @@ pub struct Labels {
     histogram: Vec<u32>,
 }
 
-impl Labels {
+impl Order {
     pub fn get(&self, v: Id) -> Label {
         self.nodes[v as usize].label
     }

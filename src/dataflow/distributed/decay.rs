@@ -12,7 +12,7 @@ use std::ops::Add;
 use serde::{Deserialize, Serialize};
 
 /// The waste for each new edge must be this many times its mean to bring on a fresh order.
-const DECAYED: f64 = 1.25;
+const DECAY_FACTOR: f64 = 1.25;
 /// The waste is judged each time that it reaches `1 / CHECKS` of the cost of a fresh order.
 const CHECKS: usize = 4;
 /// A fresh order takes two visits to the whole graph: each vertex is lifted, and falls.
@@ -78,7 +78,7 @@ impl Decay {
         }
         let recent = std::mem::take(&mut self.since_check);
         let whole_cycle = self.since_fresh + Waste { steps: cost, new_edges: 0 };
-        self.has_decayed = recent.per_edge() > DECAYED * whole_cycle.per_edge();
+        self.has_decayed = recent.per_edge() > DECAY_FACTOR * whole_cycle.per_edge();
     }
 }
 
@@ -88,10 +88,13 @@ mod tests {
 
     /// The first of 10,000 epochs of one edge after which the order has decayed.
     fn first_decayed(mut decay: Decay, wasted: impl Fn(usize) -> usize) -> Option<usize> {
-        (0..10_000).find(|&epoch| {
+        for epoch in 0..10_000 {
             decay.count(Waste { steps: wasted(epoch), new_edges: 1 }, 10_000);
-            decay.has_decayed()
-        })
+            if decay.has_decayed() {
+                return Some(epoch);
+            }
+        }
+        None
     }
 
     #[test]

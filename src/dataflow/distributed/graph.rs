@@ -43,9 +43,9 @@ pub struct Graph<V> {
     edges: usize,
     /// The multiplicities other than 0 and 1, which `neighbors` cannot tell. They are wide enough
     /// that no sum of updates overflows, in whatever order those arrive.
-    unusual: HashMap<(V, V), i128>,
+    irregular_multiplicities: HashMap<(V, V), i128>,
     /// The vertices that have lost their last edge in this epoch.
-    stranded: Vec<Id>,
+    isolated: Vec<Id>,
 }
 
 impl<V: Vertex> Graph<V> {
@@ -54,8 +54,8 @@ impl<V: Vertex> Graph<V> {
             ids: VertexIds::new(),
             neighbors: Vec::new(),
             edges: 0,
-            unusual: HashMap::new(),
-            stranded: Vec::new(),
+            irregular_multiplicities: HashMap::new(),
+            isolated: Vec::new(),
         }
     }
 
@@ -81,11 +81,11 @@ impl<V: Vertex> Graph<V> {
         self.ids.id_bound() + 2 * self.edges
     }
 
-    /// Reads what updates of the vertices `names` will need, and passes their ids to `also`.
+    /// Loads what updates of the vertices `names` will need, and passes their ids to `also`.
     ///
-    /// An update is a chain of cache misses. Here each link of many chains is taken together, so
-    /// that the misses overlap.
-    pub fn warm<'a>(&self, names: impl Iterator<Item = &'a V>, also: impl Fn(Id)) {
+    /// An update is a chain of cache misses: the id, the list, and then its entries. Here each of
+    /// those is loaded for many vertices together, so that the misses overlap.
+    pub fn prefetch<'a>(&self, names: impl Iterator<Item = &'a V>, also: impl Fn(Id)) {
         let ids: Vec<_> = names.filter_map(|name| self.id(name)).collect();
         for &id in &ids {
             prefetch_at(&self.neighbors, id as usize);
@@ -102,33 +102,42 @@ impl<V: Vertex> Graph<V> {
         (edge, diff): Update<V>,
         mut admit: impl FnMut(Id, &V),
     ) -> Option<Effect> {
-        let ids = (self.id(&edge.0), self.id(&edge.1));
-        let linked = ids.0.zip(ids.1).filter(|&(u, v)| self.neighbors[u as usize].contains(v));
-        let unusual = if self.unusual.is_empty() { None } else { self.unusual.remove(&edge) };
-        let sum = unusual.unwrap_or(linked.is_some().into()) + i128::from(diff);
+        let known_u = self.id(&edge.0);
+        let known_v = self.id(&edge.1);
+        let present = known_u.zip(known_v).filter(|&(u, v)| self.neighbors[u as usize].contains(v));
+        let old = self.take_irregular_multiplicity(&edge).unwrap_or(present.is_some().into());
+        let multiplicity = old + i128::from(diff);
 
-        let effect = match linked {
-            None if sum > 0 => {
-                let u = ids.0.unwrap_or_else(|| self.add_vertex(&edge.0, &mut admit));
-                let v = ids.1.unwrap_or_else(|| self.add_vertex(&edge.1, &mut admit));
+        let effect = match present {
+            None if multiplicity > 0 => {
+                let u = known_u.unwrap_or_else(|| self.add_vertex(&edge.0, &mut admit));
+                let v = known_v.unwrap_or_else(|| self.add_vertex(&edge.1, &mut admit));
                 self.link(u, v);
                 Some(Effect::Linked(u, v))
             }
-            Some((u, v)) if sum <= 0 => {
+            Some((u, v)) if multiplicity <= 0 => {
                 self.unlink(u, v);
                 Some(Effect::Unlinked(u, v))
             }
             _ => None,
         };
-        if !matches!(sum, 0 | 1) {
-            self.unusual.insert(edge, sum);
+        if !matches!(multiplicity, 0 | 1) {
+            self.irregular_multiplicities.insert(edge, multiplicity);
         }
         effect
     }
 
+    fn take_irregular_multiplicity(&mut self, edge: &(V, V)) -> Option<i128> {
+        // Most graphs have none, and are spared the hashing of two names.
+        if self.irregular_multiplicities.is_empty() {
+            return None;
+        }
+        self.irregular_multiplicities.remove(edge)
+    }
+
     /// Forgets the vertices that have no edge left. Their ids will be used again.
     pub fn end_epoch(&mut self) {
-        for id in self.stranded.drain(..) {
+        for id in self.isolated.drain(..) {
             if self.neighbors[id as usize].is_empty() {
                 self.ids.remove(id);
                 self.neighbors[id as usize] = Neighbors::default();
@@ -162,7 +171,7 @@ impl<V: Vertex> Graph<V> {
             let position = neighbors.find(to).expect("both ends list an edge");
             neighbors.swap_remove(position);
             if neighbors.is_empty() {
-                self.stranded.push(from);
+                self.isolated.push(from);
             }
         }
     }

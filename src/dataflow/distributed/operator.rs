@@ -30,13 +30,14 @@ const FUEL: usize = 1 << 17;
 /// An update and its time, with the worker that it is for.
 type Routed<T, V> = (u32, Update<V>, T);
 
+/// Addresses each update to the owners of its two ends.
 pub fn route<T: Timestamp, V: Vertex, R: Diff>(
     updates: StreamVec<'_, T, ((V, V), T, R)>,
 ) -> StreamVec<'_, T, Routed<T, V>> {
     let peers = updates.scope().peers();
     updates.unary(Pipeline, "RouteEdges", move |_, _| {
-        // All workers have been told of this time.
-        let mut told = None;
+        // The last time that all workers have been told of.
+        let mut announced_time = None;
         move |input, output| {
             input.for_each_stamp(|capability, batches| {
                 // With no stamp an update might come after its time, and to some workers only.
@@ -46,24 +47,28 @@ pub fn route<T: Timestamp, V: Vertex, R: Diff>(
                 let mut session = output.session(&capability);
                 let updates = batches.flat_map(|batch| batch.drain(..));
                 for ((u, v), time, diff) in updates.filter(|((u, v), ..)| u != v) {
-                    let owners = (owner(&u, peers), owner(&v, peers));
-                    if told.as_ref() != Some(&time) {
-                        for to in (0..peers).filter(|&to| to != owners.0 && to != owners.1) {
-                            session.give((to as u32, ((u.clone(), u.clone()), 0), time.clone()));
+                    let owner_of_u = owner(&u, peers);
+                    let owner_of_v = owner(&v, peers);
+                    if announced_time.as_ref() != Some(&time) {
+                        for to in (0..peers).filter(|&to| to != owner_of_u && to != owner_of_v) {
+                            let empty_loop = ((u.clone(), u.clone()), 0);
+                            session.give((to as u32, empty_loop, time.clone()));
                         }
-                        told = Some(time.clone());
+                        announced_time = Some(time.clone());
                     }
-                    let update = (if u < v { (u, v) } else { (v, u) }, diff.widen());
-                    if owners.0 != owners.1 {
-                        session.give((owners.0 as u32, update.clone(), time.clone()));
+                    let edge = if u < v { (u, v) } else { (v, u) };
+                    let update = (edge, diff.widen());
+                    if owner_of_u != owner_of_v {
+                        session.give((owner_of_u as u32, update.clone(), time.clone()));
                     }
-                    session.give((owners.1 as u32, update, time));
+                    session.give((owner_of_v as u32, update, time));
                 }
             });
         }
     })
 }
 
+/// Runs the epochs of the updates that [`route`] has addressed, and gives their changes.
 pub fn maintain<T: Timestamp + TotalOrder, V: Vertex, R: Diff>(
     updates: StreamVec<'_, T, Routed<T, V>>,
 ) -> StreamVec<'_, T, (CoreChange<V>, T, R)> {
@@ -86,7 +91,7 @@ pub fn maintain<T: Timestamp + TotalOrder, V: Vertex, R: Diff>(
     let mut shard = Shard::new(scope.index(), scope.peers());
     let mut waiting = Queue::new();
     let mut running = None::<T>;
-    // For each output, covers the epoch that is running and those that are waiting.
+    // The capabilities of each output, for the epoch that is running and those that are waiting.
     let mut held = [CapabilitySet::new(), CapabilitySet::new()];
 
     builder.build(move |_| {
@@ -95,16 +100,20 @@ pub fn maintain<T: Timestamp + TotalOrder, V: Vertex, R: Diff>(
             updates_in.for_each(|capability, updates| {
                 waiting.push(updates.drain(..).map(|(_, update, time)| (update, time)));
                 for (port, held) in held.iter_mut().enumerate() {
-                    capability.retain_least(port).into_iter().for_each(|least| held.insert(least));
+                    if let Some(least) = capability.retain_least(port) {
+                        held.insert(least);
+                    }
                 }
             });
             reports_in.for_each(|_, reports| {
-                reports.drain(..).for_each(|(_, report)| shard.receive(report));
+                for (_, report) in reports.drain(..) {
+                    shard.receive(report);
+                }
             });
 
-            let (mut changes_out, mut reports_out) =
-                (changes_out.activate(), reports_out.activate());
-            // One session for all the epochs, since each message has a buffer of its own.
+            let mut changes_out = changes_out.activate();
+            let mut reports_out = reports_out.activate();
+            // All epochs share one session, since each message has a buffer of its own.
             let mut session = changes_out.session(&held[0]);
             let mut fuel = FUEL;
             loop {
@@ -129,13 +138,18 @@ pub fn maintain<T: Timestamp + TotalOrder, V: Vertex, R: Diff>(
                         }
                         running = None;
                     }
-                    Pause::OutOfFuel => break activator.activate(),
+                    Pause::OutOfFuel => {
+                        activator.activate();
+                        break;
+                    }
                     Pause::Waiting => break,
                 }
             }
             drop(session);
-            held.iter_mut()
-                .for_each(|held| held.downgrade(running.as_ref().or(waiting.earliest())));
+            let earliest_open = running.as_ref().or(waiting.earliest());
+            for held in &mut held {
+                held.downgrade(earliest_open);
+            }
         }
     });
     sent.connect_loop(feedback);

@@ -1,4 +1,4 @@
-//! A proof of the core numbers that every vertex can check against its neighbors alone.
+//! A proof of the core numbers that every vertex can queue_if_broken against its neighbors alone.
 //!
 //! Each vertex has a [`Label`]: a claimed core, and a rank among the vertices that claim the same.
 //! Labels are ordered, and a vertex that claims core k has two conditions to meet.
@@ -37,6 +37,7 @@ use super::graph::Id;
 use super::label::Label;
 use super::search::{Search, Stop};
 use crate::Core;
+use crate::engine::HIndex;
 
 /// What a vertex should do in the search.
 pub enum Move {
@@ -49,21 +50,23 @@ pub enum Move {
 const TICK: i64 = 1 << 8;
 
 /// One vertex. The counts of a ghost cover only its neighbors here, and nothing acts on them.
+///
+/// The alignment keeps a record within one cache line.
 #[derive(Clone, Copy, Default)]
-#[repr(align(32))] // One cache line, never two.
-struct Node {
+#[repr(align(32))]
+struct Record {
     label: Label,
     /// The neighbors that claim at least this vertex's core.
     support: u32,
     /// The neighbors with this vertex's label or a later one.
     later_neighbors: u32,
-    owned: bool,
-    queued_to_fall: bool,
-    queued_to_rise: bool,
+    is_owned: bool,
+    is_queued_to_fall: bool,
+    is_queued_to_rise: bool,
 }
 
-impl Node {
-    fn is_unsupported(&self) -> bool {
+impl Record {
+    fn lacks_support(&self) -> bool {
         self.support < self.label.core
     }
 
@@ -88,7 +91,7 @@ impl Node {
 /// `to_rise`, `search` or `to_rise_again`. A queue may also hold vertices that have since been mended.
 #[derive(Default)]
 pub struct Order {
-    nodes: Vec<Node>,
+    records: Vec<Record>,
     to_fall: VecDeque<Id>,
     to_rise: Vec<Id>,
     search: Search,
@@ -97,45 +100,47 @@ pub struct Order {
     clock: i64,
     /// The clock when this round of rising began.
     round_start: i64,
-    histogram: Vec<u32>,
+    h_index: HIndex,
 }
 
 impl Order {
-    pub fn get(&self, v: Id) -> Label {
-        self.nodes[v as usize].label
+    pub fn label(&self, v: Id) -> Label {
+        self.records[v as usize].label
     }
 
     /// Makes `v` a vertex without edges. Ids must first appear in order.
-    pub fn admit(&mut self, v: Id, owned: bool) {
-        self.nodes.resize(self.nodes.len().max(v as usize + 1), Node::default());
-        self.nodes[v as usize] = Node { owned, ..Node::default() };
+    pub fn admit(&mut self, v: Id, is_owned: bool) {
+        if v as usize >= self.records.len() {
+            self.records.resize(v as usize + 1, Record::default());
+        }
+        self.records[v as usize] = Record { is_owned, ..Record::default() };
     }
 
     /// Counts a new edge.
     pub fn link(&mut self, u: Id, v: Id) {
-        for (end, other) in [(u, self.get(v)), (v, self.get(u))] {
-            self.nodes[end as usize].count(other);
-            self.check(end);
+        for (end, other) in [(u, self.label(v)), (v, self.label(u))] {
+            self.records[end as usize].count(other);
+            self.queue_if_broken(end);
         }
     }
 
     /// Stops counting an edge.
     pub fn unlink(&mut self, u: Id, v: Id) {
-        for (end, other) in [(u, self.get(v)), (v, self.get(u))] {
-            self.nodes[end as usize].uncount(other);
-            self.check(end);
+        for (end, other) in [(u, self.label(v)), (v, self.label(u))] {
+            self.records[end as usize].uncount(other);
+            self.queue_if_broken(end);
         }
     }
 
     /// The vertex that should fall next, if any is unsupported.
-    pub fn unsupported(&mut self) -> Option<Id> {
+    pub fn next_to_fall(&mut self) -> Option<Id> {
         loop {
             let v = *self.to_fall.front()?;
-            let node = &mut self.nodes[v as usize];
-            if node.is_unsupported() {
+            let record = &mut self.records[v as usize];
+            if record.lacks_support() {
                 return Some(v);
             }
-            node.queued_to_fall = false;
+            record.is_queued_to_fall = false;
             self.to_fall.pop_front();
         }
     }
@@ -147,21 +152,26 @@ impl Order {
                 return Some((v, Move::Settle(label)));
             }
             while let Some(v) = self.to_rise.pop() {
-                self.search.push(self.get(v), Stop::Crowded(v));
+                self.search.push(self.label(v), Stop::Crowded(v));
             }
-            match self.search.pop()? {
-                (label, Stop::Overtaken { vertex, by }) if self.get(vertex) == label => {
-                    self.search.pass(label, by);
+            let (label, stop) = self.search.pop()?;
+            match stop {
+                Stop::Overtaken { vertex, by } => {
+                    // A vertex that has risen since it was queued still supports the candidate.
+                    if self.label(vertex) == label {
+                        self.search.pass(label, by);
+                    }
                 }
-                (_, Stop::Overtaken { .. }) => {}
-                (_, Stop::Crowded(v)) => {
-                    let node = &mut self.nodes[v as usize];
-                    if node.is_crowded() && node.label.rank < -self.round_start {
+                Stop::Crowded(v) => {
+                    let record = &mut self.records[v as usize];
+                    // A rise takes its rank from the clock, and negates it.
+                    let has_risen_in_round = record.label.rank < -self.round_start;
+                    if record.is_crowded() && has_risen_in_round {
                         self.to_rise_again.push(v);
                         continue;
                     }
-                    node.queued_to_rise = false;
-                    if node.is_crowded() {
+                    record.is_queued_to_rise = false;
+                    if record.is_crowded() {
                         return Some((v, Move::Rise));
                     }
                 }
@@ -171,8 +181,8 @@ impl Order {
 
     /// Whether any vertex is crowded, risen or not. No search may be under way.
     pub fn any_crowded(&mut self) -> bool {
-        while let Some(v) = self.to_rise.pop_if(|v| !self.nodes[*v as usize].is_crowded()) {
-            self.nodes[v as usize].queued_to_rise = false;
+        while let Some(v) = self.to_rise.pop_if(|v| !self.records[*v as usize].is_crowded()) {
+            self.records[v as usize].is_queued_to_rise = false;
         }
         !self.to_rise.is_empty() || !self.to_rise_again.is_empty()
     }
@@ -186,23 +196,26 @@ impl Order {
 
     /// Lowers `v` to the highest claim that its neighbors support.
     pub fn fall(&mut self, v: Id, neighbors: &[Id]) {
-        let core = self.h_index(neighbors, self.get(v).core);
+        let core = self.supported_core(neighbors, self.label(v).core);
         let rank = self.tick();
         self.set(v, neighbors, Label { core, rank });
     }
 
     /// Raises the claim of `v` by one, or further if its neighbors support that already.
     pub fn rise(&mut self, v: Id, neighbors: &[Id]) {
-        let Node { label, later_neighbors, .. } = self.nodes[v as usize];
+        let Record { label, later_neighbors, .. } = self.records[v as usize];
         let mut core = label.core + 1;
         if later_neighbors > core {
-            core = core.max(self.h_index(neighbors, later_neighbors));
+            core = core.max(self.supported_core(neighbors, later_neighbors));
         }
-        if core == label.core + 1 && self.search.nominate(v, later_neighbors - core) {
+        // A vertex that rises further has its support already, so only a rise by one can be in vain.
+        if core == label.core + 1 && self.search.may_become_candidate(v) {
+            self.search.add_candidate(v, later_neighbors - core);
             for &u in neighbors {
-                let Node { label: at, owned, .. } = self.nodes[u as usize];
-                if owned && at.core == label.core && at >= label {
-                    self.search.push(at, Stop::Overtaken { vertex: u, by: v });
+                let neighbor = &self.records[u as usize];
+                let is_overtaken = neighbor.label.core == label.core && neighbor.label >= label;
+                if neighbor.is_owned && is_overtaken {
+                    self.search.push(neighbor.label, Stop::Overtaken { vertex: u, by: v });
                 }
             }
         }
@@ -215,7 +228,7 @@ impl Order {
         self.clock = self.clock.max(label.rank);
         self.set(v, neighbors, label);
         for &u in neighbors {
-            if self.get(u).core == label.core + 1 {
+            if self.label(u).core == label.core + 1 {
                 self.search.lose_neighbor(u);
             }
         }
@@ -228,63 +241,56 @@ impl Order {
 
     /// Lets `v` claim one more, up to its degree.
     pub fn lift(&mut self, v: Id, neighbors: &[Id]) {
-        let core = (self.get(v).core + 1).min(neighbors.len() as Core);
+        let core = (self.label(v).core + 1).min(neighbors.len() as Core);
         self.set(v, neighbors, Label { core, rank: 0 });
     }
 
     /// Records the label that its owner has given to the ghost `v`.
     pub fn learn(&mut self, v: Id, neighbors: &[Id], label: Label) {
         self.clock = self.clock.max(label.rank.abs());
-        if label != self.get(v) {
+        if label != self.label(v) {
             self.set(v, neighbors, label);
         }
     }
 
+    /// Gives `v` a label, and brings its counts and those of its neighbors up to date.
     fn set(&mut self, v: Id, neighbors: &[Id], label: Label) {
-        let old = self.get(v);
-        let mut node = Node { label, support: 0, later_neighbors: 0, ..self.nodes[v as usize] };
+        let old = self.label(v);
+        let mut record =
+            Record { label, support: 0, later_neighbors: 0, ..self.records[v as usize] };
         for &u in neighbors {
-            let neighbor = &mut self.nodes[u as usize];
+            let neighbor = &mut self.records[u as usize];
             neighbor.uncount(old);
             neighbor.count(label);
-            node.count(neighbor.label);
-            self.check(u);
+            record.count(neighbor.label);
+            self.queue_if_broken(u);
         }
-        self.nodes[v as usize] = node;
-        self.check(v);
+        self.records[v as usize] = record;
+        self.queue_if_broken(v);
     }
 
-    /// Queues `v` if it is this worker's to mend.
+    /// Queues `v` if it is this worker's own, and is unsupported or crowded.
     #[inline]
-    fn check(&mut self, v: Id) {
-        let node = &mut self.nodes[v as usize];
+    fn queue_if_broken(&mut self, v: Id) {
+        let record = &mut self.records[v as usize];
         // `&` leaves one branch that is rarely taken, where `&&` leaves three that are a toss-up.
-        if node.owned & node.is_unsupported() & !node.queued_to_fall {
-            node.queued_to_fall = true;
+        if record.is_owned & record.lacks_support() & !record.is_queued_to_fall {
+            record.is_queued_to_fall = true;
             self.to_fall.push_back(v);
         }
-        if node.owned & node.is_crowded() & !node.queued_to_rise {
-            node.queued_to_rise = true;
+        if record.is_owned & record.is_crowded() & !record.is_queued_to_rise {
+            record.is_queued_to_rise = true;
             self.to_rise.push(v);
         }
     }
 
     /// The largest h up to `limit` such that h of `neighbors` claim h or more.
-    fn h_index(&mut self, neighbors: &[Id], limit: Core) -> Core {
-        let limit = limit.min(neighbors.len() as Core);
-        self.histogram.clear();
-        self.histogram.resize(limit as usize + 1, 0);
-        for &u in neighbors {
-            self.histogram[self.nodes[u as usize].label.core.min(limit) as usize] += 1;
-        }
-        let mut at_least = 0;
-        let h = (1..=limit).rev().find(|&h| {
-            at_least += self.histogram[h as usize];
-            at_least >= h
-        });
-        h.unwrap_or(0)
+    fn supported_core(&mut self, neighbors: &[Id], limit: Core) -> Core {
+        let claims = neighbors.iter().map(|&u| self.records[u as usize].label.core);
+        self.h_index.of(claims, limit)
     }
 
+    /// Advances the clock, and gives a rank that is larger than any here.
     fn tick(&mut self) -> i64 {
         self.clock += TICK;
         self.clock

@@ -33,10 +33,10 @@ pub enum Phase {
 /// Where a worker stands after a superstep or, as a sum, where all do.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Status {
-    /// Labels were being sent. Until all are learned, the next two are not the last word.
-    pub news: bool,
-    pub unsupported: bool,
-    pub crowded: bool,
+    /// Whether labels were being sent. Until all are learned, the next two flags may be out of date.
+    pub has_news: bool,
+    pub any_unsupported: bool,
+    pub any_crowded: bool,
     /// The steps that the epoch has taken so far, or is expected to.
     pub work: usize,
     /// The part of that work that was in vain, and the new edges that caused it.
@@ -55,13 +55,14 @@ pub enum Next {
 
 impl Status {
     pub fn next(&self, needs_fresh_order: bool) -> Next {
-        if self.news {
+        let budget = RESTART_COST * self.size;
+        if self.has_news {
             Next::Continue
-        } else if self.crowded && self.work > RESTART_COST * self.size {
+        } else if self.any_crowded && self.work > budget {
             Next::Enter(Phase::Restart)
-        } else if self.unsupported {
+        } else if self.any_unsupported {
             Next::Enter(Phase::Fall)
-        } else if self.crowded {
+        } else if self.any_crowded {
             Next::Enter(Phase::Rise)
         } else if needs_fresh_order {
             Next::Enter(Phase::Lift)
@@ -74,9 +75,9 @@ impl Status {
 impl Sum for Status {
     fn sum<I: Iterator<Item = Self>>(statuses: I) -> Self {
         statuses.fold(Self::default(), |a, b| Self {
-            news: a.news || b.news,
-            unsupported: a.unsupported || b.unsupported,
-            crowded: a.crowded || b.crowded,
+            has_news: a.has_news || b.has_news,
+            any_unsupported: a.any_unsupported || b.any_unsupported,
+            any_crowded: a.any_crowded || b.any_crowded,
             work: a.work + b.work,
             waste: a.waste + b.waste,
             size: a.size + b.size,
@@ -121,9 +122,12 @@ impl<V> Inbox<V> {
 
     /// Ends the superstep if everyone has reported, and returns their reports.
     pub fn take(&mut self) -> Option<Vec<Report<V>>> {
-        (self.current.len() == self.peers).then(|| {
-            self.superstep += 1;
-            std::mem::replace(&mut self.current, std::mem::take(&mut self.early))
-        })
+        if self.current.len() != self.peers {
+            return None;
+        }
+        let reports = std::mem::take(&mut self.current);
+        self.current = std::mem::take(&mut self.early);
+        self.superstep += 1;
+        Some(reports)
     }
 }

@@ -69,22 +69,22 @@ impl Eq for Queued {}
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Role {
     #[default]
-    Bystander,
-    /// It can afford to lose so many more neighbors.
+    Untouched,
+    /// It can afford to lose `spare` more neighbors.
     Candidate { spare: u32 },
     /// It is not a candidate again in this round, so that a round has an end.
-    Former,
+    FormerCandidate,
 }
 
 #[derive(Default)]
 pub struct Search {
     stops: BinaryHeap<Queued>,
     /// The label of the last vertex that was passed or that settled.
-    front: Label,
+    cursor: Label,
     roles: Vec<Role>,
-    /// The vertices that are not bystanders. From `first_candidate` on, they are of this search.
-    involved: Vec<Id>,
-    first_candidate: usize,
+    /// The candidates of this round, present and former. From `first_of_search` on, they are of this search.
+    candidates: Vec<Id>,
+    first_of_search: usize,
     to_settle: VecDeque<Id>,
 }
 
@@ -96,29 +96,34 @@ impl Search {
     /// The next stop. If there is none the search is over, and its candidates stay where they are.
     pub fn pop(&mut self) -> Option<(Label, Stop)> {
         if self.stops.is_empty() {
-            for &v in &self.involved[self.first_candidate..] {
-                self.roles[v as usize] = Role::Former;
+            for &v in &self.candidates[self.first_of_search..] {
+                self.roles[v as usize] = Role::FormerCandidate;
             }
-            (self.first_candidate, self.front) = (self.involved.len(), Label::default());
+            self.first_of_search = self.candidates.len();
+            self.cursor = Label::default();
         }
         self.stops.pop().map(|queued| (queued.label(), queued.stop))
     }
 
-    /// Makes `v` a candidate, unless it has been one in this round.
-    pub fn nominate(&mut self, v: Id, spare: u32) -> bool {
-        self.roles.resize(self.roles.len().max(v as usize + 1), Role::Bystander);
-        let is_new = self.roles[v as usize] == Role::Bystander;
-        if is_new {
-            self.roles[v as usize] = Role::Candidate { spare };
-            self.involved.push(v);
+    /// Whether `v` has not been a candidate in this round.
+    pub fn may_become_candidate(&self, v: Id) -> bool {
+        self.roles.get(v as usize).is_none_or(|&role| role == Role::Untouched)
+    }
+
+    /// Makes `v` a candidate that can afford to lose `spare` neighbors.
+    pub fn add_candidate(&mut self, v: Id, spare: u32) {
+        if v as usize >= self.roles.len() {
+            self.roles.resize(v as usize + 1, Role::Untouched);
         }
-        is_new
+        self.roles[v as usize] = Role::Candidate { spare };
+        self.candidates.push(v);
     }
 
     /// Notes that the vertex with this label, which `candidate` has overtaken, does not rise.
     pub fn pass(&mut self, label: Label, candidate: Id) {
-        if label.core != self.front.core || label > self.front {
-            self.front = label;
+        // Within a core the cursor never goes back, since vertices may have settled beyond `label`.
+        if label.core != self.cursor.core || label > self.cursor {
+            self.cursor = label;
         }
         self.lose_neighbor(candidate);
     }
@@ -127,7 +132,7 @@ impl Search {
     pub fn lose_neighbor(&mut self, v: Id) {
         match self.roles.get_mut(v as usize) {
             Some(role @ Role::Candidate { spare: 0 }) => {
-                *role = Role::Former;
+                *role = Role::FormerCandidate;
                 self.to_settle.push_back(v);
             }
             Some(Role::Candidate { spare }) => *spare -= 1,
@@ -138,13 +143,15 @@ impl Search {
     /// A vertex that should settle, and its label: behind all the neighbors that it has lost.
     pub fn next_to_settle(&mut self) -> Option<(Id, Label)> {
         let v = self.to_settle.pop_front()?;
-        self.front = self.front.next();
-        Some((v, self.front))
+        self.cursor = self.cursor.next();
+        Some((v, self.cursor))
     }
 
     /// Lets every vertex be a candidate once more.
     pub fn end_round(&mut self) {
-        self.involved.drain(..).for_each(|v| self.roles[v as usize] = Role::Bystander);
-        self.first_candidate = 0;
+        for v in self.candidates.drain(..) {
+            self.roles[v as usize] = Role::Untouched;
+        }
+        self.first_of_search = 0;
     }
 }

@@ -44,15 +44,14 @@ pub enum Pause<V> {
     Done(Vec<CoreChange<V>>),
 }
 
-/// Who keeps a vertex, and what has yet to be said about it.
+/// The worker that owns a vertex, and what has happened to the vertex in this epoch.
 #[derive(Clone, Copy, Default)]
 struct Entry {
     owner: u32,
-    /// It is in `Shard::unannounced`.
-    unannounced: bool,
-    /// It is in `Shard::moved`.
-    moved: bool,
-    /// It has risen in this epoch.
+    /// Whether it is in `Shard::unannounced`.
+    is_unannounced: bool,
+    /// Whether it is in `Shard::moved`.
+    has_moved: bool,
     has_risen: bool,
 }
 
@@ -74,9 +73,9 @@ pub struct Shard<V> {
 
     phase: Phase,
     /// Whether this superstep's reports have been sent.
-    reported: bool,
+    has_reported: bool,
     /// Whether the last superstep left news unsent, which this one sends in place of making more.
-    catching_up: bool,
+    is_catching_up: bool,
     work: usize,
     waste: Waste,
     /// `None` while the epoch has only been repaired.
@@ -102,8 +101,8 @@ impl<V: Vertex> Shard<V> {
             outbox: vec![Vec::new(); peers],
             decay: Decay::default(),
             phase: Phase::Update,
-            reported: false,
-            catching_up: false,
+            has_reported: false,
+            is_catching_up: false,
             work: 0,
             waste: Waste::default(),
             fresh_start: None,
@@ -140,9 +139,9 @@ impl<V: Vertex> Shard<V> {
 
     /// Carries on with the epoch, and takes the steps that it spends from `fuel`.
     pub fn run(&mut self, fuel: &mut usize) -> Pause<V> {
-        if self.reported {
+        if self.has_reported {
             let Some(reports) = self.inbox.take() else { return Pause::Waiting };
-            self.reported = false;
+            self.has_reported = false;
             let status: Status = reports.iter().map(|report| report.status).sum();
             self.unlearned = reports.into_iter().flat_map(|report| report.news).collect();
             let needs_fresh_order = self.decay.has_decayed() && self.fresh_start.is_none();
@@ -156,14 +155,27 @@ impl<V: Vertex> Shard<V> {
             }
         }
         while *fuel > 0 {
-            let Some(steps) = self.learn().or_else(|| self.act()).or_else(|| self.announce())
-            else {
-                *fuel = fuel.saturating_sub(LOOKUP_COST * self.outbox.len());
+            let Some(steps) = self.advance() else {
+                *fuel = fuel.saturating_sub(LOOKUP_COST * self.peers());
                 return Pause::Send(self.report());
             };
             *fuel = fuel.saturating_sub(steps);
         }
         Pause::OutOfFuel
+    }
+
+    /// Does the next thing that is due in this superstep, if any is, and returns the steps taken.
+    ///
+    /// News comes first, so that moves rest on the latest labels. Announcing comes last, so that a
+    /// vertex that moves several times is announced once.
+    fn advance(&mut self) -> Option<usize> {
+        if let Some(steps) = self.learn() {
+            return Some(steps);
+        }
+        if let Some(steps) = self.act() {
+            return Some(steps);
+        }
+        self.announce()
     }
 
     fn enter(&mut self, phase: Phase, status: &Status) {
@@ -181,17 +193,17 @@ impl<V: Vertex> Shard<V> {
         match self.fresh_start.take() {
             Some(began) => {
                 let supersteps = (self.inbox.superstep() - began.superstep) as usize;
-                let waiting = supersteps * SUPERSTEP_COST * self.outbox.len();
+                let waiting = supersteps * SUPERSTEP_COST * self.peers();
                 self.decay = Decay::fresh(status.work - began.work + waiting);
             }
             None => self.decay.count(status.waste, status.size),
         }
     }
 
-    /// Gives one ghost its new label. Like the next two, returns the steps taken, if any were due.
+    /// Gives one ghost its new label, if any has news, and returns the steps taken.
     fn learn(&mut self) -> Option<usize> {
         let ahead = upcoming(&self.unlearned).iter().map(|(name, _)| name);
-        self.graph.warm(ahead, |v| _ = black_box(self.order.get(v)));
+        self.graph.prefetch(ahead, |v| _ = black_box(self.order.label(v)));
         let (name, label) = self.unlearned.pop()?;
         // The sender may have seen an edge come and go that, in the order here, never came.
         let Some(ghost) = self.graph.id(&name) else { return Some(LOOKUP_COST) };
@@ -200,18 +212,19 @@ impl<V: Vertex> Shard<V> {
         Some(LOOKUP_COST + neighbors.len())
     }
 
-    /// Does one thing that the phase calls for.
+    /// Does one thing that the phase calls for, if any is left, and returns the steps taken.
     fn act(&mut self) -> Option<usize> {
-        if self.catching_up {
+        if self.is_catching_up {
             return None;
         }
         Some(match self.phase {
             Phase::Update => {
                 let ahead = upcoming(self.unapplied.top()).iter().flat_map(|((u, v), _)| [u, v]);
-                self.graph.warm(ahead, |v| _ = black_box(self.order.get(v)));
-                let update = self.unapplied.pop()?;
-                if update.0.0 != update.0.1 {
-                    self.apply(update);
+                self.graph.prefetch(ahead, |v| _ = black_box(self.order.label(v)));
+                let ((u, v), diff) = self.unapplied.pop()?;
+                // A loop only tells this worker that its time is an epoch.
+                if u != v {
+                    self.apply(((u, v), diff));
                 }
                 2 * LOOKUP_COST
             }
@@ -222,7 +235,7 @@ impl<V: Vertex> Shard<V> {
                 }
             },
             Phase::Fall => {
-                let v = self.order.unsupported()?;
+                let v = self.order.next_to_fall()?;
                 self.relabel(v, Order::fall)
             }
             Phase::Restart => self.relabel_next(Order::restart)?,
@@ -233,8 +246,11 @@ impl<V: Vertex> Shard<V> {
     /// Takes one step of a pass over all of this worker's vertices.
     fn relabel_next(&mut self, by: impl FnOnce(&mut Order, Id, &[Id])) -> Option<usize> {
         let v = self.unvisited.next()?;
-        let live = self.owner(v) == self.index && !self.graph.neighbors(v).is_empty();
-        Some(if live { self.relabel(v, by) } else { 1 })
+        let is_ghost = self.owner(v) != self.index;
+        if is_ghost || self.graph.neighbors(v).is_empty() {
+            return Some(1);
+        }
+        Some(self.relabel(v, by))
     }
 
     /// Posts the label of one vertex that has moved to each worker that has a ghost of it.
@@ -243,33 +259,39 @@ impl<V: Vertex> Shard<V> {
             return None;
         }
         let v = self.unannounced.pop()?;
-        self.entries[v as usize].unannounced = false;
-        let mut untold = self.outbox.len() - 1;
-        for visited in 0..self.graph.neighbors(v).len() {
-            if untold == 0 {
-                return Some(1 + visited);
+        self.entries[v as usize].is_unannounced = false;
+        // The scan of a hub ends as soon as every other worker has been told.
+        let mut untold_workers = self.peers() - 1;
+        let degree = self.graph.neighbors(v).len();
+        let mut visited = 0;
+        while visited < degree && untold_workers > 0 {
+            let worker = self.owner(self.graph.neighbors(v)[visited]);
+            if self.needs_label(worker, v) {
+                self.post_label(worker, v);
+                untold_workers -= 1;
             }
-            untold -= usize::from(self.tell(self.graph.neighbors(v)[visited], v));
+            visited += 1;
         }
-        Some(1 + self.graph.neighbors(v).len())
+        Some(1 + visited)
     }
 
-    /// Posts the label of `v` to the owner of `neighbor`, unless that has just been done.
-    fn tell(&mut self, neighbor: Id, v: Id) -> bool {
-        let (worker, name) = (self.owner(neighbor), self.graph.name(v));
-        let news = &mut self.outbox[worker];
-        let needed = worker != self.index && news.last().is_none_or(|(last, _)| last != name);
-        if needed {
-            news.push((name.clone(), self.order.get(v)));
-        }
-        needed
+    /// Whether `worker` is another, to which the label of `v` has not just been posted.
+    fn needs_label(&self, worker: usize, v: Id) -> bool {
+        let last_posted = self.outbox[worker].last();
+        worker != self.index && last_posted.is_none_or(|(name, _)| name != self.graph.name(v))
+    }
+
+    fn post_label(&mut self, worker: usize, v: Id) {
+        self.outbox[worker].push((self.graph.name(v).clone(), self.order.label(v)));
     }
 
     fn apply(&mut self, update: Update<V>) {
         let effect = self.graph.update(update, |v, name| {
             let owner = owner(name, self.outbox.len());
             self.order.admit(v, owner == self.index);
-            self.entries.resize(self.entries.len().max(v as usize + 1), Entry::default());
+            if v as usize >= self.entries.len() {
+                self.entries.resize(v as usize + 1, Entry::default());
+            }
             self.entries[v as usize].owner = owner as u32;
         });
         match effect {
@@ -277,9 +299,11 @@ impl<V: Vertex> Shard<V> {
                 self.order.link(u, v);
                 self.work += WORK_PER_LINK;
                 self.waste.new_edges += 1;
+                // The owner of the other end may have just made a ghost, at the default label.
                 for (end, other) in [(u, v), (v, u)] {
-                    if self.order.get(end) != Label::default() {
-                        self.tell(other, end);
+                    let worker = self.owner(other);
+                    if self.order.label(end) != Label::default() && self.needs_label(worker, end) {
+                        self.post_label(worker, end);
                     }
                 }
             }
@@ -288,20 +312,23 @@ impl<V: Vertex> Shard<V> {
         }
     }
 
+    /// Moves `v` by one of the moves of [`Order`], and returns the steps taken.
     fn relabel(&mut self, v: Id, by: impl FnOnce(&mut Order, Id, &[Id])) -> usize {
-        let old_core = self.order.get(v).core;
+        let old_core = self.order.label(v).core;
         let entry = &mut self.entries[v as usize];
-        if !std::mem::replace(&mut entry.moved, true) {
+        if !entry.has_moved {
+            entry.has_moved = true;
             self.moved.push((v, old_core));
         }
-        if !std::mem::replace(&mut entry.unannounced, true) {
+        if !entry.is_unannounced {
+            entry.is_unannounced = true;
             self.unannounced.push(v);
         }
         let neighbors = self.graph.neighbors(v);
         by(&mut self.order, v, neighbors);
         let steps = 1 + neighbors.len();
         self.work += steps;
-        if self.order.get(v).core > old_core {
+        if self.order.label(v).core > old_core {
             entry.has_risen = true;
         } else if entry.has_risen {
             // The rise that this move takes back cost as much.
@@ -312,16 +339,16 @@ impl<V: Vertex> Shard<V> {
 
     /// Ends this worker's part in the superstep, and returns the reports for the others.
     fn report(&mut self) -> Vec<(usize, Report<V>)> {
-        self.reported = true;
+        self.has_reported = true;
         let status = Status {
-            news: self.catching_up || self.outbox.iter().any(|news| !news.is_empty()),
-            unsupported: self.order.unsupported().is_some(),
-            crowded: self.order.any_crowded(),
+            has_news: self.is_catching_up || self.outbox.iter().any(|news| !news.is_empty()),
+            any_unsupported: self.order.next_to_fall().is_some(),
+            any_crowded: self.order.any_crowded(),
             work: self.work,
             waste: self.waste,
             size: self.graph.size(),
         };
-        self.catching_up = !self.unannounced.is_empty();
+        self.is_catching_up = !self.unannounced.is_empty();
         let superstep = self.inbox.superstep();
         let report = |news| Report { superstep, status, news };
         self.inbox.push(report(Vec::new()));
@@ -329,13 +356,14 @@ impl<V: Vertex> Shard<V> {
         others.map(|(to, news)| (to, report(std::mem::take(news)))).collect()
     }
 
+    /// Ends the epoch, and returns its net changes.
     fn finish(&mut self) -> Vec<CoreChange<V>> {
         let mut changes = Vec::new();
         for (v, old) in self.moved.drain(..) {
             let entry = &mut self.entries[v as usize];
-            entry.moved = false;
+            entry.has_moved = false;
             entry.has_risen = false;
-            let new = self.order.get(v).core;
+            let new = self.order.label(v).core;
             if old != new {
                 changes.push(CoreChange { vertex: self.graph.name(v).clone(), old, new });
             }
@@ -344,12 +372,17 @@ impl<V: Vertex> Shard<V> {
         changes
     }
 
+    fn peers(&self) -> usize {
+        self.outbox.len()
+    }
+
     fn owner(&self, v: Id) -> usize {
         self.entries[v as usize].owner as usize
     }
 }
 
-/// The top of `stack` each time that a whole group is there, and nothing in between.
+/// The items to prefetch before the next is popped from `stack`: the top `GROUP` of them at every
+/// `GROUP`th call, and none in between.
 fn upcoming<D>(stack: &[D]) -> &[D] {
     const GROUP: usize = 32;
     if stack.len().is_multiple_of(GROUP) {

@@ -34,10 +34,13 @@ impl Cluster {
             shard.begin();
         }
 
-        let (mut running, mut in_flight) = (Vec::from_iter(0..peers), Vec::new());
-        let (mut changes, mut spent) = (Vec::new(), 0);
+        let mut running = Vec::from_iter(0..peers);
+        let mut in_flight = Vec::new();
+        let mut changes = Vec::new();
+        let mut spent = 0;
         while !running.is_empty() {
-            let (turn, granted) = (rng.usize(..running.len()), rng.usize(1..200));
+            let turn = rng.usize(..running.len());
+            let granted = rng.usize(1..200);
             let mut fuel = granted;
             match self.shards[running[turn]].run(&mut fuel) {
                 Pause::Send(reports) => in_flight.extend(reports),
@@ -70,7 +73,8 @@ fn any_schedule_gives_the_cores() {
         let vertices = rng.u32(3..60);
         for _ in 0..30 {
             let present: Vec<_> = cluster.model.edges().collect();
-            let (size, removals) = (*rng.choice(&[1, 1, 3, 10, 100]).unwrap(), rng.f32());
+            let size = *rng.choice(&[1, 1, 3, 10, 100]).unwrap();
+            let removals = rng.f32();
             let updates = Vec::from_iter((0..size).map(|_| match rng.choice(&present) {
                 Some(edge) if rng.f32() < removals => (*edge, -1),
                 _ => {

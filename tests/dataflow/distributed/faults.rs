@@ -52,7 +52,8 @@ impl Drop for Member {
 fn membership() -> Option<Config> {
     let place = std::env::var("KCORE_TEST_MEMBER").ok()?;
     let mut words = place.split(' ').map(str::to_owned);
-    let (process, addresses) = (words.next()?.parse().ok()?, words.collect());
+    let process = words.next()?.parse().ok()?;
+    let addresses = words.collect();
     let communication = CommunicationConfig::Cluster {
         threads: 2,
         process,
@@ -68,7 +69,8 @@ fn two_processes_share_the_graph() {
     let history = history::random(3, 60, 60);
     if let Some(config) = membership() {
         let share = history::run(config, &history, |edges| edges.distributed_core_numbers());
-        return println!("message: {}", serde_json::to_string(&share).unwrap());
+        println!("message: {}", serde_json::to_string(&share).unwrap());
+        return;
     }
 
     let mut actual = Vec::new();

@@ -28,7 +28,8 @@ fn cores_are_the_same_on_any_number_of_workers() {
 #[test]
 fn each_net_change_is_sent_once() {
     let history = history::random(1, 30, 80);
-    let (mut expected, mut before) = (Vec::new(), BTreeMap::new());
+    let mut expected = Vec::new();
+    let mut before = BTreeMap::new();
     for (time, after) in history::states(&history) {
         for (vertex, old, new) in common::changes(&before, &after) {
             expected.push((CoreChange { vertex, old, new }, time, 1));
@@ -69,7 +70,12 @@ fn a_long_epoch_leaves_the_worker_free() {
         });
         (0..200_000u32).for_each(|v| input.insert((v, v + 1)));
         input.close();
-        std::iter::from_fn(|| (!probe.done()).then(|| worker.step())).count()
+        let mut steps = 0;
+        while !probe.done() {
+            worker.step();
+            steps += 1;
+        }
+        steps
     });
     assert!(steps > 20, "the epoch took only {steps} steps of the worker");
 }

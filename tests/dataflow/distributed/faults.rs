@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::io::{BufRead, BufReader, Lines};
 use std::net::TcpListener;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use differential_kcore::differential_dataflow::input::Input;
@@ -102,14 +103,24 @@ fn a_process_fails_when_its_peer_dies() {
                 }
             }
         });
-        return workers.unwrap().join().into_iter().for_each(Result::unwrap);
+        // `docs/scale-out.md` tells a host that `join` panics, and that it can catch the panic.
+        let workers = workers.unwrap();
+        let joined = catch_unwind(AssertUnwindSafe(|| workers.join()));
+        println!("message: join {}", if joined.is_err() { "panicked" } else { "returned" });
+        for result in joined.unwrap() {
+            result.unwrap();
+        }
+        return;
     }
 
     for victim in [0, 1] {
         let mut members = Member::pair("distributed::faults::a_process_fails_when_its_peer_dies");
         assert_eq!(members[victim].message().as_deref(), Some("running"));
         members[victim].child.kill().unwrap();
-        assert!(!members[1 - victim].child.wait().unwrap().success());
+        let survivor = &mut members[1 - victim];
+        let last_message = std::iter::from_fn(|| survivor.message()).last();
+        assert_eq!(last_message.as_deref(), Some("join panicked"));
+        assert!(!survivor.child.wait().unwrap().success());
     }
 }
 

@@ -3,33 +3,40 @@
 use std::collections::BTreeMap;
 
 use super::graph::Graph;
-use super::link::Link;
-use crate::engine::{EdgeUpdate, EngineError};
+use super::link::{Link, Port};
+use crate::engine::{EdgeUpdate, EngineError, Id};
 
 /// Makes room for an epoch's vertices, and sees that no sum will overflow.
 #[inline]
 pub fn admit(graph: &mut Graph, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
-    let (mut largest, mut magnitude) = (0, graph.magnitude / 2);
+    let mut largest_id = 0;
+    // The graph's magnitude counts each edge at both of its ends.
+    let mut magnitude = graph.magnitude / 2;
     for update in updates.iter().filter(|update| graph.weighing.ports(update).is_some()) {
-        largest = largest.max(update.u.max(update.v));
+        largest_id = largest_id.max(update.u.max(update.v));
         magnitude += u128::from(update.diff.unsigned_abs());
     }
-    graph.grow(largest as usize + 1).map_err(|_| EngineError::OutOfMemory(largest))?;
-    // No sum of some multiplicities is larger than that of the sizes of all.
+    graph.grow(largest_id as usize + 1).map_err(|_| EngineError::OutOfMemory(largest_id))?;
+    // If the absolute values of all multiplicities and diffs fit together, so does any sum of them.
     if i64::try_from(magnitude).is_ok() { Ok(()) } else { check_sums(graph, updates) }
 }
 
+/// Works out, in wider numbers, each multiplicity and each strength that the epoch would change.
 #[cold]
 fn check_sums(graph: &mut Graph, updates: &[EdgeUpdate]) -> Result<(), EngineError> {
-    let (weighing, mut diffs, mut strengths) = (graph.weighing, BTreeMap::new(), BTreeMap::new());
+    let weighing = graph.weighing;
+    // Ordered maps make the error the same for any order of the updates.
+    let mut diffs = BTreeMap::<[Port; 2], i128>::new();
     for update in updates {
         if let Some(ports) = weighing.ports(update) {
-            *diffs.entry(ports).or_insert(0) += i128::from(update.diff);
+            *diffs.entry(ports).or_default() += i128::from(update.diff);
         }
     }
+
+    let mut strengths = BTreeMap::<Id, i128>::new();
     for ([first, second], diff) in diffs {
-        let list = &mut graph.lists[weighing.vertex(first) as usize];
-        let old = list.find(second).map_or(0, |at| list[at].multiplicity);
+        let links = &mut graph.lists[weighing.vertex(first) as usize];
+        let old = links.find(second).map_or(0, |position| links[position].multiplicity);
         let overflow = EngineError::MultiplicityOverflow(first / 2, second / 2);
         let new = i64::try_from(i128::from(old) + diff).map_err(|_| overflow)?;
         for (v, port) in [(weighing.vertex(first), second), (weighing.vertex(second), first)] {
@@ -38,6 +45,11 @@ fn check_sums(graph: &mut Graph, updates: &[EdgeUpdate]) -> Result<(), EngineErr
             *strengths.entry(v).or_insert(strength) += gets(new) - gets(old);
         }
     }
-    let heavy = strengths.into_iter().find(|&(_, strength)| i64::try_from(strength).is_err());
-    heavy.map_or(Ok(()), |(v, _)| Err(EngineError::WeightOverflow(weighing.id(v))))
+
+    for (v, strength) in strengths {
+        if i64::try_from(strength).is_err() {
+            return Err(EngineError::WeightOverflow(weighing.id(v)));
+        }
+    }
+    Ok(())
 }

@@ -2,13 +2,18 @@
 
 use crate::engine::cost::{Work, deep_turn};
 
-/// Editing both ends of an edge, and the part of that which threads do not share.
+/// The work of editing both ends of an edge.
 pub const UPDATE: Work = 150;
+/// The part of [`UPDATE`] that threads do not share.
 const SERIAL_UPDATE: Work = 20;
-/// A step of a sweep that reads no list.
+/// The work of a step of a sweep that reads no list.
 pub const STEP: Work = 40;
-/// Buffers that have held more items than this are not kept for the next epoch.
-pub const KEEP: usize = 1 << 16;
+/// The work of finding a vertex's list, and of reading each link in it.
+const LIST: Work = 60;
+const LINK: Work = 5;
+/// The work of a peel for each vertex and for each edge, if all edges weigh 1.
+const PEELED_VERTEX: Work = 70;
+const PEELED_EDGE: Work = 12;
 
 /// Rounds of lowering read a list twice, and may lower a vertex again and again. Among cliques that is
 /// three times the work of a sweep, so fewer threads than this would be slower than one.
@@ -25,23 +30,26 @@ pub fn edit(updates: usize, threads: usize) -> Work {
     if threads == 1 { work } else { serial + (work - serial) / threads as Work }
 }
 
-/// A step that takes the top of a heap of so many entries.
+/// The work of a step that takes the top of a heap of `len` entries.
 #[inline]
 pub fn pop(len: usize) -> Work {
     STEP + deep_turn(len)
 }
 
-/// A pass over a vertex's links.
+/// The work of a pass over a vertex's links.
 #[inline]
 pub fn scan(links: usize) -> Work {
-    60 + 5 * links as Work
+    LIST + LINK * links as Work
 }
 
-/// The time of a rebuild. Heavier edges make more levels with smaller rounds, which take up to three
-/// times as long in the `kinds` benchmark.
+/// The span of a rebuild.
 #[inline]
 pub fn rebuild(vertices: usize, edges: u64, mean_weight: u64, threads: usize) -> Work {
-    let thirds = 3 + Work::from(mean_weight.max(1).ilog2().min(6));
-    let work = (vertices as Work * 70 + edges * 12) / 3 * thirds;
+    let unweighted = vertices as Work * PEELED_VERTEX + edges * PEELED_EDGE;
+    // Heavier edges make more levels with smaller rounds. In the `kinds` benchmark each doubling of
+    // the mean weight adds about a third, until a rebuild takes three times as long.
+    let doublings = Work::from(mean_weight.max(1).ilog2().min(6));
+    let work = unweighted / 3 * (3 + doublings);
+    // Most rounds are too small to share, so threads save only about a quarter.
     if threads == 1 { work } else { work / 4 * 3 }
 }

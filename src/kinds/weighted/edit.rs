@@ -9,14 +9,20 @@ use super::graph::{Graph, Place, Record, prefetch_links};
 use super::link::{Link, Links, Port};
 use super::weighing::Weighing;
 use crate::engine::cost::Work;
-use crate::engine::memory::{Grow, prefetch_at};
+use crate::engine::memory::{Grow, Trim, prefetch_at};
 use crate::engine::threads::{Crew, PerThread};
 use crate::engine::{EdgeUpdate, EngineError, Id};
 
-/// A range of vertices gets about so many halves, which are then sorted within the cache.
-const BIN: usize = 1 << 11;
+/// A bin holds the halves of one range of vertices. About this many can be sorted within the cache.
+const HALVES_PER_BIN: usize = 1 << 11;
 const MOST_BINS: usize = 1 << 10;
+/// Each helper adds this many bins, so that uneven bins still keep all threads busy.
+const BINS_PER_HELPER: usize = 4;
+/// How many halves ahead a vertex's record is prefetched, and how many ahead its links are.
+const RECORDS_AHEAD: usize = 16;
+const LINKS_AHEAD: usize = 6;
 
+/// An update, as one of its ends sees it.
 #[derive(Clone, Copy, Default)]
 struct Half {
     owner: Id,
@@ -24,26 +30,32 @@ struct Half {
     diff: i64,
 }
 
-/// What one thread's edits come to.
+/// What one thread's edits add to the totals of the graph.
 #[derive(Default)]
-struct Tally {
-    /// Vertices that break a rule, each once.
-    broken: Vec<Id>,
+struct Gains {
     present_links: i64,
     live_ids: i64,
     magnitude: i128,
+}
+
+/// What one thread finds as it edits.
+#[derive(Default)]
+struct Findings {
+    /// The vertices that break a rule, each once.
+    seeds: Vec<Id>,
+    gains: Gains,
 }
 
 #[derive(Default)]
 pub struct Edit {
     halves: Vec<Half>,
     /// Where each bin's halves end.
-    ends: Vec<usize>,
-    tallies: PerThread<Tally>,
+    bin_ends: Vec<usize>,
+    findings: PerThread<Findings>,
 }
 
 impl Edit {
-    /// Applies `updates`. If `will_repair`, it keeps the sums exact and gives the broken vertices.
+    /// Applies `updates`. If `will_repair`, it keeps the sums exact and gives the seeds of the repair.
     pub fn run(
         &mut self,
         graph: &mut Graph,
@@ -53,63 +65,94 @@ impl Edit {
     ) -> Result<&[Id], EngineError> {
         admit(graph, updates)?;
         let threads = crew.threads_for(updates.len() as Work * cost::UPDATE);
-        let bins = (2 * updates.len() / BIN).clamp(1, MOST_BINS).max(4 * threads - 3);
-        let width = graph.places.len().div_ceil(bins).next_power_of_two().max(2);
+        let width = range_width(graph.places.len(), 2 * updates.len(), threads);
         self.distribute(graph, updates, width.ilog2());
 
         let Graph { weighing, places, records, lists, .. } = graph;
-        let (mut rest, mut start) = (&mut self.halves[..], 0);
-        let bins = self.ends.iter().map(|&end| {
-            let len = end - std::mem::replace(&mut start, end);
-            rest.split_off_mut(..len).expect("the bins hold all halves")
+        let mut unclaimed = &mut self.halves[..];
+        let mut bin_start = 0;
+        let bins = self.bin_ends.iter().map(|&bin_end| {
+            let len = bin_end - bin_start;
+            bin_start = bin_end;
+            unclaimed.split_off_mut(..len).expect("the bins hold all halves")
         });
-        let ranges =
-            records.chunks_mut(width).zip(lists.chunks_mut(width)).zip((0..).step_by(width));
-        self.tallies.lead().broken.clear();
-        let (tallies, items) = (self.tallies.lend(threads), ranges.zip(bins));
-        crew.share(threads, tallies, items, |tally, (((records, lists), first), halves)| {
-            Range { weighing, places, first, records, lists, will_repair }
-                .apply(net(halves), tally);
+        let chunks = records.chunks_mut(width).zip(lists.chunks_mut(width));
+        let ranges = chunks.enumerate().map(|(index, (records, lists))| VertexRange {
+            weighing,
+            places,
+            first: index * width,
+            records,
+            lists,
+            will_repair,
+        });
+        self.findings.lead().seeds.clear();
+        let findings = self.findings.lend(threads);
+        crew.share(threads, findings, ranges.zip(bins), |findings, (mut range, halves)| {
+            range.apply(consolidate(halves), findings);
         });
 
+        // The two links of an edge may be counted by two threads, so only their sum can be halved.
         let mut present_links = 0;
-        for tally in self.tallies.iter_mut() {
-            present_links += std::mem::take(&mut tally.present_links);
-            graph.live_ids =
-                graph.live_ids.wrapping_add_signed(std::mem::take(&mut tally.live_ids));
-            graph.magnitude =
-                graph.magnitude.wrapping_add_signed(std::mem::take(&mut tally.magnitude));
+        for findings in self.findings.iter_mut() {
+            let gains = std::mem::take(&mut findings.gains);
+            present_links += gains.present_links;
+            graph.live_ids = graph.live_ids.wrapping_add_signed(gains.live_ids);
+            graph.magnitude = graph.magnitude.wrapping_add_signed(gains.magnitude);
         }
         graph.edges = graph.edges.wrapping_add_signed(present_links / 2);
-        if self.halves.capacity() > cost::KEEP {
-            self.halves = Vec::new();
-        }
-        self.tallies.gather(|tally| &mut tally.broken);
-        self.tallies.rest();
-        Ok(&self.tallies.lead().broken)
+        self.halves.clear();
+        self.halves.trim();
+        self.findings.gather(|findings| &mut findings.seeds);
+        self.findings.rest();
+        Ok(&self.findings.lead().seeds)
     }
 
-    /// Sorts the halves into bins of `1 << bits` vertices.
-    fn distribute(&mut self, graph: &Graph, updates: &[EdgeUpdate], bits: u32) {
-        let (weighing, Self { halves, ends, .. }) = (&graph.weighing, self);
-        let all = updates.iter().filter_map(|update| Some((weighing.ports(update)?, update.diff)));
-        let bin = |port| weighing.vertex(port) as usize >> bits;
-        ends.clear();
-        ends.resize(graph.places.len().div_ceil(1 << bits), 0);
-        all.clone().for_each(|(ports, _)| ports.into_iter().for_each(|port| ends[bin(port)] += 1));
-        let len = ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
-        halves.lengthen(len, Half::default);
-        for ([first, second], diff) in all {
-            for (near, port) in [(first, second), (second, first)] {
-                halves[ends[bin(near)]] = Half { owner: weighing.vertex(near), port, diff };
-                ends[bin(near)] += 1;
+    /// Sorts the halves into bins of `1 << width_bits` vertices, by counting.
+    fn distribute(&mut self, graph: &Graph, updates: &[EdgeUpdate], width_bits: u32) {
+        let Self { halves, bin_ends, .. } = self;
+        let weighing = &graph.weighing;
+        let bin_of = |port| weighing.vertex(port) as usize >> width_bits;
+
+        bin_ends.clear();
+        bin_ends.resize(graph.places.len().div_ceil(1 << width_bits), 0);
+        for [first, second] in updates.iter().filter_map(|update| weighing.ports(update)) {
+            bin_ends[bin_of(first)] += 1;
+            bin_ends[bin_of(second)] += 1;
+        }
+
+        // Each count becomes the start of its bin, and moves on to the end as the bin fills.
+        let mut total = 0;
+        for bin_end in bin_ends.iter_mut() {
+            let count = *bin_end;
+            *bin_end = total;
+            total += count;
+        }
+        halves.lengthen(total, Half::default);
+        for update in updates {
+            let Some([first, second]) = weighing.ports(update) else { continue };
+            for (near, far) in [(first, second), (second, first)] {
+                let bin_end = &mut bin_ends[bin_of(near)];
+                halves[*bin_end] =
+                    Half { owner: weighing.vertex(near), port: far, diff: update.diff };
+                *bin_end += 1;
             }
         }
     }
 }
 
-/// Sorts some halves, and sums those of each link. A sum may wrap, since only its end must fit.
-fn net(halves: &mut [Half]) -> &[Half] {
+/// The number of vertices in the range of each bin.
+///
+/// It is a power of two, so that finding a bin takes no division. It is at least two, so that the two
+/// sides of an id belong to one thread.
+#[inline]
+fn range_width(vertices: usize, halves: usize, threads: usize) -> usize {
+    let bins_for_cache = (halves / HALVES_PER_BIN).clamp(1, MOST_BINS);
+    let bins_for_threads = 1 + BINS_PER_HELPER * (threads - 1);
+    vertices.div_ceil(bins_for_cache.max(bins_for_threads)).next_power_of_two().max(2)
+}
+
+/// Sorts some halves, and sums those of each link. A sum may wrap, since only its result must fit.
+fn consolidate(halves: &mut [Half]) -> &[Half] {
     let link = |half: &Half| u64::from(half.owner) << 32 | u64::from(half.port);
     halves.sort_unstable_by_key(link);
     let mut len = 0;
@@ -125,8 +168,9 @@ fn net(halves: &mut [Half]) -> &[Half] {
 }
 
 /// The vertices from `first` on, which one thread has to itself.
-struct Range<'a> {
+struct VertexRange<'a> {
     weighing: &'a Weighing,
+    /// The places of all vertices, and not only of these.
     places: &'a [Place],
     first: usize,
     records: &'a mut [Record],
@@ -134,66 +178,93 @@ struct Range<'a> {
     will_repair: bool,
 }
 
-impl Range<'_> {
-    fn apply(&mut self, halves: &[Half], tally: &mut Tally) {
-        let (mut done, mut near, mut far) = (0, 0, 0);
-        for own in halves.chunk_by(|a, b| a.owner == b.owner) {
-            done += own.len();
-            for half in &halves[far..halves.len().min(done + 16)] {
-                prefetch_at(self.lists, half.owner as usize - self.first);
-                prefetch_at(self.records, half.owner as usize - self.first);
-                if self.will_repair {
-                    prefetch_at(self.places, half.owner as usize);
-                    prefetch_at(self.places, self.weighing.vertex(half.port) as usize);
-                }
-                far += 1;
+impl VertexRange<'_> {
+    /// Applies consolidated halves, vertex by vertex.
+    ///
+    /// The address of a vertex's links is known only once its list has been loaded, so the
+    /// prefetching goes in two stages.
+    fn apply(&mut self, halves: &[Half], findings: &mut Findings) {
+        let mut taken = 0;
+        let mut records_prefetched = 0;
+        let mut links_prefetched = 0;
+        for of_one_vertex in halves.chunk_by(|a, b| a.owner == b.owner) {
+            taken += of_one_vertex.len();
+
+            let records_end = halves.len().min(taken + RECORDS_AHEAD);
+            for half in &halves[records_prefetched..records_end] {
+                self.prefetch_record(half);
             }
-            for half in &halves[near.max(done)..halves.len().min(done + 6)] {
+            records_prefetched = records_end;
+
+            let links_end = halves.len().min(taken + LINKS_AHEAD);
+            for half in &halves[links_prefetched.max(taken)..links_end] {
                 prefetch_links(&self.lists[half.owner as usize - self.first]);
             }
-            near = halves.len().min(done + 6);
-            self.apply_to(own[0].owner, own, tally);
+            links_prefetched = links_end;
+
+            self.apply_to(of_one_vertex[0].owner, of_one_vertex, findings);
         }
     }
 
-    fn apply_to(&mut self, v: Id, halves: &[Half], tally: &mut Tally) {
-        let (weighing, index, place) =
-            (self.weighing, v as usize - self.first, self.places[v as usize]);
-        let (list, record) = (&mut self.lists[index], &mut self.records[index]);
-        let (was_bare, degree) = (list.is_empty(), record.degree);
+    /// Prefetches all that a half will touch, but for the links.
+    #[inline(always)]
+    fn prefetch_record(&self, half: &Half) {
+        prefetch_at(self.lists, half.owner as usize - self.first);
+        prefetch_at(self.records, half.owner as usize - self.first);
+        if self.will_repair {
+            prefetch_at(self.places, half.owner as usize);
+            prefetch_at(self.places, self.weighing.vertex(half.port) as usize);
+        }
+    }
+
+    /// Applies all the halves that `v` owns.
+    fn apply_to(&mut self, v: Id, halves: &[Half], findings: &mut Findings) {
+        let Findings { seeds, gains } = findings;
+        let weighing = self.weighing;
+        let place = self.places[v as usize];
+        let offset = v as usize - self.first;
+        let links = &mut self.lists[offset];
+        let record = &mut self.records[offset];
+        let old_degree = record.degree;
+        // No two halves have one port, so a list that was empty need not be searched as it fills.
+        let was_empty = links.is_empty();
+
         for (index, &Half { port, diff, .. }) in halves.iter().enumerate() {
-            let at = if was_bare { None } else { list.find(port) };
-            let old = at.map_or(0, |at| list[at].multiplicity);
+            let position = if was_empty { None } else { links.find(port) };
+            let old = position.map_or(0, |position| links[position].multiplicity);
             let new = old.wrapping_add(diff);
-            match at {
-                Some(at) if new == 0 => list.swap_remove(at),
-                Some(at) => list.replace(at, Link { port, multiplicity: new }),
-                None if new != 0 => {
-                    list.push(Link { port, multiplicity: new }, halves.len() - index)
-                }
-                None => continue,
+            let link = Link { port, multiplicity: new };
+            match position {
+                Some(position) if new == 0 => links.swap_remove(position),
+                Some(position) => links.replace(position, link),
+                None if new == 0 => continue,
+                None => links.push(link, halves.len() - index),
             }
-            tally.magnitude += i128::from(new.unsigned_abs()) - i128::from(old.unsigned_abs());
+            gains.magnitude += i128::from(new.unsigned_abs()) - i128::from(old.unsigned_abs());
             record.degree = record.degree + u32::from(new > 0) - u32::from(old > 0);
-            let [before, after] =
-                [old, new].map(|multiplicity| weighing.flow(Link { port, multiplicity }));
+
+            let before = weighing.flow(Link { port, multiplicity: old });
+            let after = weighing.flow(link);
             let gain = after.gets.cast_signed() - before.gets.cast_signed();
             record.strength = record.strength.wrapping_add_signed(gain);
             if self.will_repair {
                 let there = self.places[after.neighbor as usize];
                 record.support.add(gain * i64::from(there.core >= place.core));
-                record.later.add(gain * i64::from(place.precedes(v, there, after.neighbor)));
+                record.later_weight.add(gain * i64::from(place.precedes(v, there, after.neighbor)));
             }
         }
-        let is_broken = weighing.level(record.support.get()) < place.core
-            || weighing.level(record.later.get()) > place.core;
-        if self.will_repair && is_broken {
-            tally.broken.put(v);
+
+        let lacks_support = weighing.level(record.support.get()) < place.core;
+        let is_crowded = weighing.level(record.later_weight.get()) > place.core;
+        if self.will_repair && (lacks_support || is_crowded) {
+            seeds.put(v);
         }
         let new_degree = record.degree;
-        tally.present_links += i64::from(new_degree) - i64::from(degree);
-        if weighing.sides() == 1 || self.records[index ^ 1].degree == 0 {
-            tally.live_ids += i64::from(new_degree > 0) - i64::from(degree > 0);
+        gains.present_links += i64::from(new_degree) - i64::from(old_degree);
+        // An id with two sides is live while either has an edge.
+        let is_other_side_live = weighing.sides() == 2 && self.records[offset ^ 1].degree > 0;
+        if !is_other_side_live {
+            gains.live_ids += i64::from(new_degree > 0) - i64::from(old_degree > 0);
         }
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::TryReserveError;
 
-use super::cost;
 use super::link::{Link, Links};
 use super::weighing::{Weighing, Weight};
-use crate::engine::memory::{Grow, prefetch, prefetch_at, reserve_large};
+use crate::engine::memory::{Grow, Trim, prefetch, prefetch_at, reserve_large};
 use crate::engine::threads::sync::{AtomicU64, Ordering::Relaxed};
 use crate::engine::{Change, Id};
 use crate::kinds::{NumberChange, Subject};
@@ -14,9 +13,12 @@ pub type Label = u64;
 
 /// The room between labels that are given out in a row. Tests leave hardly any.
 pub const GAP: Label = if cfg!(test) { 2 } else { 1 << 20 };
+/// Labels are given out from here, downward for the front of a core and upward for its back.
 pub const MIDDLE: Label = 1 << 63;
+/// The most neighbors of one vertex that are prefetched for. The misses of a longer scan overlap anyway.
+pub const PREFETCHED_NEIGHBORS: usize = 64;
 
-/// Where a vertex stands. Of two in the same place, the lesser id is first.
+/// Where a vertex stands in the k-order. Of two in the same place, the lesser id is first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub core: Weight,
@@ -28,13 +30,14 @@ impl Place {
     #[inline(always)]
     pub fn precedes(self, v: Id, there: Self, w: Id) -> bool {
         let rank = |place: Self| u128::from(place.core) << 64 | u128::from(place.label);
+        // Adding one to the other side turns `<` into `<=`, which lets the lesser id win a tie.
         rank(self) < rank(there) + u128::from(v < w)
     }
 }
 
 /// The index of a [`Note`].
-pub type Slot = u32;
-const NONE: u32 = u32::MAX;
+pub type NoteIndex = u32;
+const NO_NOTE: NoteIndex = NoteIndex::MAX;
 
 /// A sum of weights that threads may add to at once. Nobody reads another's additions before the end
 /// of the step, which orders them all.
@@ -58,7 +61,7 @@ impl Sum {
         self.set(self.get().wrapping_add_signed(change));
     }
 
-    /// The same while other threads may add too. It gives the sum before and after.
+    /// Adds while other threads may add too, and gives the sum before and after.
     #[inline(always)]
     pub fn add_shared(&self, change: i64) -> (Weight, Weight) {
         let before = self.0.fetch_add(change.cast_unsigned(), Relaxed);
@@ -66,28 +69,47 @@ impl Sum {
     }
 }
 
+/// The sums of one vertex. The alignment keeps them within one cache line.
 #[repr(align(32))]
 pub struct Record {
-    /// The weight from all neighbors, from those of at least its core, and from those after it.
+    /// The weight from all neighbors.
     pub strength: Weight,
+    /// The weight from the neighbors of at least its core.
     pub support: Sum,
-    pub later: Sum,
+    /// The weight from the neighbors after it in the k-order.
+    pub later_weight: Sum,
     /// The links whose multiplicity is above zero.
     pub degree: u32,
-    pub slot: Slot,
+    pub note_index: NoteIndex,
 }
 
 /// A vertex that this epoch has moved, or may move.
 pub struct Note {
     pub vertex: Id,
     /// Its core before the epoch.
-    pub old: Weight,
+    pub old_core: Weight,
     /// Whether it has moved in this round of a shared repair.
     pub has_moved: bool,
-    /// Whether the sweep that lowers holds it. The rest is that sweep's to use.
-    pub is_held: bool,
-    pub weight: Weight,
+    /// Whether it waits to fall, in the sweep that lowers. Only then has it an `estimate`.
+    pub is_queued: bool,
+    pub estimate: Estimate,
+}
+
+/// What is known, without another scan, of the highest core that a vertex's neighbors support.
+#[derive(Clone, Copy, Default)]
+pub struct Estimate {
+    /// They support no higher core than this.
     pub bound: Weight,
+    /// The weight from the neighbors of core `bound` or more.
+    pub weight: Weight,
+}
+
+impl Estimate {
+    /// A core that the neighbors surely support.
+    #[inline]
+    pub fn sure_core(self) -> Weight {
+        self.weight.min(self.bound)
+    }
 }
 
 pub struct Graph {
@@ -101,7 +123,7 @@ pub struct Graph {
     /// The edges that are present, and the ids that have one.
     pub edges: u64,
     pub live_ids: u64,
-    /// The sum of the sizes of the multiplicities of all links.
+    /// The sum of the absolute values of the multiplicities of all links.
     pub magnitude: u128,
     pub notes: Vec<Note>,
     /// Visits to vertices in this epoch.
@@ -125,7 +147,7 @@ impl Graph {
         }
     }
 
-    /// Makes records for so many ids. New vertices go first in the order.
+    /// Makes records for all ids below `ids`. New vertices go first in the order.
     pub fn grow(&mut self, ids: usize) -> Result<(), TryReserveError> {
         let len = ids * self.weighing.sides();
         if len > self.places.len() {
@@ -139,16 +161,17 @@ impl Graph {
             self.records.resize_with(len, || Record {
                 strength: 0,
                 support: Sum::default(),
-                later: Sum::default(),
+                later_weight: Sum::default(),
                 degree: 0,
-                slot: NONE,
+                note_index: NO_NOTE,
             });
             self.lists.resize_with(len, Links::default);
         }
         Ok(())
     }
 
-    /// Whether the next sweep or round might run out. One takes a few gaps for each vertex at most.
+    /// Whether the next sweep or round might run out of labels. It takes a few gaps for each vertex at
+    /// most, and there are at most 2³² vertices.
     pub fn is_short_of_labels(&self) -> bool {
         self.front.min(Label::MAX - self.back) < GAP << 36
     }
@@ -159,18 +182,19 @@ impl Graph {
     }
 
     #[inline]
-    pub fn is_too_high(&self, v: Id) -> bool {
+    pub fn lacks_support(&self, v: Id) -> bool {
         self.weighing.level(self.records[v as usize].support.get()) < self.core(v)
     }
 
+    /// Whether `v` gets more weight from its later neighbors than its core allows.
     #[inline]
-    pub fn is_too_early(&self, v: Id) -> bool {
-        self.weighing.level(self.records[v as usize].later.get()) > self.core(v)
+    pub fn is_crowded(&self, v: Id) -> bool {
+        self.weighing.level(self.records[v as usize].later_weight.get()) > self.core(v)
     }
 
-    /// The slot of a vertex's note, which is made if it has none.
+    /// The index of a vertex's note, which is made if it has none.
     #[inline]
-    pub fn note(&mut self, v: Id) -> Slot {
+    pub fn note(&mut self, v: Id) -> NoteIndex {
         let old = self.core(v);
         self.records[v as usize].note(v, old, &mut self.notes)
     }
@@ -178,7 +202,7 @@ impl Graph {
     /// Whether the vertex of `record` has moved in this round.
     #[inline]
     pub fn has_moved(&self, record: &Record) -> bool {
-        self.notes.get(record.slot as usize).is_some_and(|note| note.has_moved)
+        self.notes.get(record.note_index as usize).is_some_and(|note| note.has_moved)
     }
 
     /// About the mean length of a list. It takes no division.
@@ -195,55 +219,72 @@ impl Graph {
                 prefetch_at(records, ahead.vertex as usize);
                 prefetch_at(places, ahead.vertex as usize);
             }
-            // The first note of an id's sides speaks for both.
-            if records[note.vertex as usize].slot == NONE {
+            // An id with two sides may have two notes. The first speaks for both, and unlinks both.
+            if records[note.vertex as usize].note_index == NO_NOTE {
                 continue;
             }
-            let (id, core) = (weighing.id(note.vertex), |v: Id| places[v as usize].core);
-            let noted = |v: Id| notes.get(records[v as usize].slot as usize);
-            let old = weighing.number(id, |v| noted(v).map_or(core(v), |note| note.old));
-            let new = weighing.number(id, core);
+            let new_core = |v: Id| places[v as usize].core;
+            let old_core = |v: Id| match notes.get(records[v as usize].note_index as usize) {
+                Some(note) => note.old_core,
+                None => new_core(v),
+            };
+            let id = weighing.id(note.vertex);
+            let old = weighing.number(id, old_core);
+            let new = weighing.number(id, new_core);
             if old != new {
                 changes.put(Change { vertex: Subject::Vertex(id), old, new });
             }
-            let sides = &mut records[id as usize * weighing.sides()..][..weighing.sides()];
-            sides.iter_mut().for_each(|record| record.slot = NONE);
+            let first_side = id as usize * weighing.sides();
+            for record in &mut records[first_side..first_side + weighing.sides()] {
+                record.note_index = NO_NOTE;
+            }
         }
         notes.clear();
-        notes.shrink_to(cost::KEEP);
+        notes.trim();
     }
 
     /// Starts loading the places of a vertex's first neighbors.
     #[inline]
     pub fn prefetch_around(&self, v: Id) {
-        for link in self.lists[v as usize].iter().take(64) {
+        for link in self.lists[v as usize].iter().take(PREFETCHED_NEIGHBORS) {
             prefetch_at(&self.places, self.weighing.vertex(link.port) as usize);
         }
     }
 
-    /// For a loop that will scan some vertices: each stage needs what the one before it loaded.
+    /// Prefetches for a loop that scans vertices, in which `upcoming(n)` is due in `n` turns.
+    ///
+    /// Each stage reads what the one before it has loaded: the list, its links, and their far ends.
     #[inline]
     pub fn prefetch_scans(&self, upcoming: impl Fn(usize) -> Option<Id>) {
-        upcoming(5).into_iter().for_each(|v| prefetch_at(&self.lists, v as usize));
-        upcoming(3).into_iter().for_each(|v| prefetch_links(&self.lists[v as usize]));
-        upcoming(1).into_iter().for_each(|v| self.prefetch_around(v));
+        if let Some(v) = upcoming(5) {
+            prefetch_at(&self.lists, v as usize);
+        }
+        if let Some(v) = upcoming(3) {
+            prefetch_links(&self.lists[v as usize]);
+        }
+        if let Some(v) = upcoming(1) {
+            self.prefetch_around(v);
+        }
     }
 }
 
 impl Record {
-    /// The slot of the note of `vertex`, whose record this is. A new note says that it had core `old`.
+    /// The index of the note of `vertex`, whose record this is. If it has none, one is made.
     #[inline]
-    pub fn note(&mut self, vertex: Id, old: Weight, notes: &mut Vec<Note>) -> Slot {
-        if self.slot == NONE {
-            self.slot = notes.len() as Slot;
-            notes.put(Note { vertex, old, has_moved: false, is_held: false, weight: 0, bound: 0 });
+    pub fn note(&mut self, vertex: Id, old_core: Weight, notes: &mut Vec<Note>) -> NoteIndex {
+        if self.note_index == NO_NOTE {
+            self.note_index = notes.len() as NoteIndex;
+            let estimate = Estimate::default();
+            notes.put(Note { vertex, old_core, has_moved: false, is_queued: false, estimate });
         }
-        self.slot
+        self.note_index
     }
 }
 
 /// Starts loading the first few cache lines of a list.
 #[inline]
 pub fn prefetch_links(links: &[Link]) {
-    links.iter().step_by(5).take(8).for_each(prefetch);
+    const LINKS_PER_LINE: usize = 64 / size_of::<Link>();
+    const LINES: usize = 8;
+    links.iter().step_by(LINKS_PER_LINE).take(LINES).for_each(prefetch);
 }

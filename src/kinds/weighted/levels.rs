@@ -4,18 +4,20 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::cost;
-use super::graph::Slot;
 use super::weighing::Weight;
 use crate::engine::cost::Work;
 use crate::engine::memory::or_unwind;
+
+/// A vertex, or an index that stands for one.
+type Item = u32;
 
 /// An item may wait at several levels, and whoever takes it tells whether it is still due.
 #[derive(Default)]
 pub struct Levels {
     level: Weight,
-    /// First come, first served, which leaves more slack in the order than any other way.
-    pub due: VecDeque<Slot>,
-    above: BinaryHeap<Reverse<(Weight, Slot)>>,
+    /// The items of this level. Taking them as they came leaves the most slack in the k-order.
+    pub due: VecDeque<Item>,
+    above: BinaryHeap<Reverse<(Weight, Item)>>,
 }
 
 impl Levels {
@@ -33,7 +35,7 @@ impl Levels {
     }
 
     #[inline]
-    pub fn push(&mut self, level: Weight, item: Slot) {
+    pub fn push(&mut self, level: Weight, item: Item) {
         if level <= self.level {
             or_unwind(self.due.try_reserve(1));
             self.due.push_back(item);
@@ -54,7 +56,9 @@ impl Levels {
     pub fn rise(&mut self, level: Weight) -> Work {
         let before = self.due.len();
         self.level = level;
-        while let Some(&Reverse((at, item))) = self.above.peek().filter(|top| top.0.0 <= level) {
+        while let Some(&Reverse((at, item))) = self.above.peek()
+            && at <= level
+        {
             self.above.pop();
             self.push(at, item);
         }

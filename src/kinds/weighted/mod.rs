@@ -1,14 +1,15 @@
 //! Weighted, in-, out- and (α, β)-cores, which differ only in the [`weighing`] of an edge.
 //!
 //! Each edge gives some weight to each of its ends. As in the plain engine, the vertices stand in
-//! an order that is sorted by core, and two sums for each prove that the cores are right:
+//! a k-order, and two sums for each prove that the cores are right:
 //!
-//! - `support`, the weight from neighbors of at least its core. If `support >= core` everywhere, no
-//!   core is too high.
-//! - `later`, the weight from neighbors after it. If `later <= core` everywhere, none is too low.
+//! - `support` is the weight from the neighbors of at least its core. A vertex *lacks support* if
+//!   that is less than its core. If none does, no core is too high.
+//! - `later_weight` is the weight from its later neighbors. A vertex is *crowded* if that is more
+//!   than its core. If none is, no core is too low.
 //!
-//! An epoch [`edit`]s the graph and the sums. It then [`repair`]s the vertices that break a rule,
-//! unless it is cheaper to [`rebuild`].
+//! An epoch [`edit`]s the graph and the sums. It then [`repair`]s from the *seeds*, the vertices that
+//! break one of these rules, unless it is cheaper to [`rebuild`].
 
 mod admit;
 mod cost;
@@ -29,6 +30,7 @@ pub use weighing::Weighing;
 
 use super::{NumberChange, Subject};
 use crate::engine::cost::Work;
+use crate::engine::memory::KEPT_ITEMS;
 use crate::engine::{
     EdgeUpdate, EngineError, Epoch, EpochStats, Forecast, Id, Maintainer, Progress, Repaired,
 };
@@ -104,8 +106,10 @@ impl Maintainer for Weighted {
 
     fn rebuild_span(&self, threads: usize) -> Work {
         let Graph { places, edges, magnitude, weighing, .. } = &self.graph;
-        let mean = u64::try_from(magnitude / 2).unwrap_or(u64::MAX) / edges.max(&1);
-        cost::rebuild(places.len(), *edges, mean.min(weighing.most as u64), threads)
+        let total_multiplicity = u64::try_from(magnitude / 2).unwrap_or(u64::MAX);
+        let mean_multiplicity = total_multiplicity / edges.max(&1);
+        let mean_weight = mean_multiplicity.min(weighing.max_units as u64);
+        cost::rebuild(places.len(), *edges, mean_weight, threads)
     }
 
     fn edit(
@@ -114,8 +118,8 @@ impl Maintainer for Weighted {
         epoch: &mut Epoch,
         will_repair: bool,
     ) -> Result<Progress, EngineError> {
-        let broken = self.edit.run(&mut self.graph, epoch.updates, will_repair, epoch.crew)?;
-        self.repair.begin(&self.graph, broken);
+        let seeds = self.edit.run(&mut self.graph, epoch.updates, will_repair, epoch.crew)?;
+        self.repair.begin(&self.graph, seeds);
         Ok(Progress::Done)
     }
 
@@ -142,7 +146,8 @@ impl Maintainer for Weighted {
     ) {
         stats.edges = self.graph.edges;
         stats.searched = std::mem::take(&mut self.graph.visits);
-        if self.graph.notes.len().max(stats.searched as usize) > cost::KEEP {
+        // The repair's many buffers grow with the vertices that it notes or visits.
+        if self.graph.notes.len().max(stats.searched as usize) > KEPT_ITEMS {
             self.repair = Repair::default();
         }
         self.graph.take_changes(changes);

@@ -22,14 +22,15 @@ pub struct Weighing {
     /// Whether the two ports of an id are vertices of their own.
     is_two_sided: bool,
     /// The most that a multiplicity counts for.
-    pub most: i64,
+    pub max_units: i64,
     /// What each unit of that gives to the head of an arc, and to its tail.
     scale: [Weight; 2],
+    /// Every core lies between these two.
     pub floor: Weight,
     ceiling: Weight,
 }
 
-/// A link, as its owner sees it.
+/// The weight that the owner of a link gets from the neighbor at its far end, and gives to it.
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub neighbor: Id,
@@ -39,12 +40,12 @@ pub struct Flow {
 
 impl Weighing {
     pub const WEIGHTED: Self =
-        Self { is_directed: false, most: i64::MAX, scale: [1, 1], ..Self::IN };
+        Self { is_directed: false, max_units: i64::MAX, scale: [1, 1], ..Self::IN };
     pub const OUT: Self = Self { scale: [0, 1], ..Self::IN };
     pub const IN: Self = Self {
         is_directed: true,
         is_two_sided: false,
-        most: 1,
+        max_units: 1,
         scale: [1, 0],
         floor: 0,
         ceiling: Weight::MAX,
@@ -60,14 +61,16 @@ impl Weighing {
     /// The number of vertices for each id.
     #[inline]
     pub fn sides(&self) -> usize {
-        1 << u8::from(self.is_two_sided)
+        if self.is_two_sided { 2 } else { 1 }
     }
 
+    /// The vertex at a port. Scans call this for every link, so it takes no branch.
     #[inline]
     pub fn vertex(&self, port: Port) -> Id {
         port >> u8::from(!self.is_two_sided)
     }
 
+    /// The id that users know a vertex by.
     #[inline]
     pub fn id(&self, vertex: Id) -> Id {
         vertex >> u8::from(self.is_two_sided)
@@ -81,21 +84,24 @@ impl Weighing {
         (u != v || self.is_two_sided).then_some(ports)
     }
 
-    /// The edge of one of its two links.
+    /// The edge of a link, if that is the first of the edge's two. So each edge is given once.
     pub fn edge(&self, owner: Id, Link { port, multiplicity }: Link) -> Option<EdgeUpdate> {
-        let (u, v) = (self.id(owner), port / 2);
+        let u = self.id(owner);
+        let v = port / 2;
         let is_first = if self.is_directed { port % 2 == 1 } else { u < v };
         is_first.then_some(EdgeUpdate { u, v, diff: multiplicity })
     }
 
     #[inline(always)]
     pub fn flow(&self, Link { port, multiplicity }: Link) -> Flow {
-        let (units, end) = (multiplicity.max(0).min(self.most) as Weight, port as usize % 2);
-        let (gets, gives) = (units * self.scale[end], units * self.scale[1 - end]);
+        let units = multiplicity.max(0).min(self.max_units) as Weight;
+        let far_end = port as usize % 2;
+        let gets = units * self.scale[far_end];
+        let gives = units * self.scale[1 - far_end];
         Flow { neighbor: self.vertex(port), gets, gives }
     }
 
-    /// The highest core that so much weight can bear.
+    /// The highest core that `weight` is enough for.
     #[inline(always)]
     pub fn level(&self, weight: Weight) -> Weight {
         weight.max(self.floor).min(self.ceiling)
@@ -104,9 +110,12 @@ impl Weighing {
     /// The number that users see for `id`, from the cores of its vertices.
     #[inline]
     pub fn number(&self, id: Id, core: impl Fn(Id) -> Weight) -> u64 {
-        match self.is_two_sided {
-            true => (core(2 * id) - self.floor) + 2 * (core(2 * id + 1) - self.floor),
-            false => core(id),
+        if !self.is_two_sided {
+            return core(id);
         }
+        // A side's core is at the floor, or one above it if the side is in the (α, β)-core.
+        let left = core(2 * id) - self.floor;
+        let right = core(2 * id + 1) - self.floor;
+        left + 2 * right
     }
 }

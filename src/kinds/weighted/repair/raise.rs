@@ -1,13 +1,13 @@
-//! Raising or moving the vertices that get too much weight from those after them.
+//! Raising or moving the crowded vertices, which get too much weight from those after them.
 //!
-//! This replays the peel along the order, and stops only where something differs. A vertex that
-//! cannot be peeled at its place is *held*. Its `weight` is what it gets from the vertices
-//! that are still unpeeled, and it is put back once the level has risen to that, or that has sunk
-//! to the level. Each neighbor that it would pass has a [`Meeting`] with it first, where the
-//! neighbor is either peeled as before or held too.
+//! This replays the peel along the k-order, and stops only where something differs. A vertex that
+//! cannot be peeled at its place becomes a *candidate*, and leaves the order. Its `weight` is what it
+//! gets from the vertices that are still unpeeled. It is placed again once the level has risen to that
+//! weight, or the weight has fallen to the level. The sweep stops at each neighbor that a candidate
+//! would pass, which is then either peeled as before or becomes a candidate too.
 //!
-//! The level rises to k only when every unpeeled vertex gets k from the others, so whatever is put
-//! back at k has the support for it.
+//! The level rises to k only when every unpeeled vertex gets k from the others, so whatever is placed
+//! at k has the support for it.
 //!
 //! The sweep only reads the graph, and lists its moves. It never comes back to a vertex that it has
 //! stopped at, so it goes the same way whether they are carried out at once or at its end.
@@ -23,72 +23,78 @@ use crate::kinds::weighted::graph::{GAP, Graph, Label, Place};
 use crate::kinds::weighted::levels::Levels;
 use crate::kinds::weighted::weighing::{Flow, Weight};
 
-/// A vertex that the sweep must stop at.
+/// A vertex that the sweep must stop at. Stops sort as the k-order does.
 pub type Stop = (Place, Id);
 
-/// The index of a [`Held`].
-type Slot = u32;
+type CandidateIndex = u32;
+
+/// Ends a chain of [`InnerLink`]s.
+const NO_LINK: usize = usize::MAX;
 
 /// A vertex that the sweep has taken out of the order.
-struct Held {
+struct Candidate {
     vertex: Id,
-    is_put_back: bool,
+    is_placed: bool,
     weight: Weight,
-    /// The index of its last [`Bond`].
-    last_bond: usize,
+    /// The index of its last [`InnerLink`].
+    last_link: usize,
 }
 
-/// Where a vertex is put back, and the weight that it gets there from those after it.
+/// Where a candidate is placed, and the weight that it gets there from those after it.
 #[derive(Clone, Copy)]
 pub struct Move {
     pub vertex: Id,
     pub place: Place,
-    later: Weight,
+    later_weight: Weight,
 }
 
-/// A link from a held vertex to a later one.
+/// A link from a candidate to a later `vertex`, which stands at `place`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Meeting {
+struct ForwardLink {
     place: Place,
     vertex: Id,
-    held: Slot,
-    /// What the held one gets and gives.
+    candidate: CandidateIndex,
+    /// The weights that the candidate gets and gives.
     gets: Weight,
     gives: Weight,
 }
 
-/// What one held vertex gives to another.
-struct Bond {
-    to: Slot,
+/// A link from one candidate to another. Those of a candidate form a chain.
+struct InnerLink {
+    to: CandidateIndex,
     gives: Weight,
     previous: usize,
 }
 
 #[derive(Default)]
 pub struct Raise {
-    /// The stops of the vertices that are too early, the last first.
+    /// The crowded vertices that the sweep has yet to reach, the last first.
     seeds: Vec<Stop>,
-    meetings: BinaryHeap<Reverse<Meeting>>,
+    /// The forward links whose far ends the sweep has yet to reach.
+    forward_links: BinaryHeap<Reverse<ForwardLink>>,
+    /// The candidates, each at the level where it can be placed.
     levels: Levels,
     /// The label of the last stop, or `None` at the front of the level.
     cursor: Option<Label>,
     /// The ends of the labels, like those of the graph.
     front: Label,
     back: Label,
-    held: Vec<Held>,
-    /// How many of those are not yet put back.
-    still_held: usize,
-    bonds: Vec<Bond>,
-    met: Sieve<Meeting>,
-    /// The vertices that are peeled where they stand, with their new weight from those after them.
+    candidates: Vec<Candidate>,
+    /// How many of the candidates are not yet placed.
+    unplaced: usize,
+    inner_links: Vec<InnerLink>,
+    /// The forward links that lead to the vertex in hand, and later those that lead from it.
+    links_in_hand: Sieve<ForwardLink>,
+    /// The vertices that are peeled where they stand, with their new later weights.
     stayed: Vec<(Id, Weight)>,
     pub moves: Vec<Move>,
     pub visits: u64,
-    gainers: Sieve<(Id, Weight)>,
+    /// The neighbors that a risen vertex has come to support, and the weight that it gives them.
+    gains: Sieve<(Id, Weight)>,
 }
 
 impl Raise {
-    /// Starts a sweep from some vertices that are too early, and gives the work of that.
+    /// Starts a sweep from some crowded vertices, and gives the work of that.
     pub fn begin(&mut self, graph: &Graph, seeds: impl ExactSizeIterator<Item = Stop>) -> Work {
         self.seeds.clear();
         self.seeds.put_all(seeds);
@@ -96,193 +102,228 @@ impl Raise {
         self.front = graph.front;
         self.back = graph.back;
         self.moves.clear();
-        self.forget(graph.weighing.floor);
+        self.forget_candidates(graph.weighing.floor);
         self.seeds.len() as Work * cost::STEP
     }
 
-    /// Sweeps and moves until no vertex is too early, and tells whether that was within `limit`.
-    pub fn run(&mut self, graph: &mut Graph, spent: &mut Work, limit: Work) -> bool {
-        while *spent <= limit {
+    /// Sweeps and moves until no vertex is crowded, and tells whether that was within `budget`.
+    pub fn run(&mut self, graph: &mut Graph, spent: &mut Work, budget: Work) -> bool {
+        while *spent <= budget {
             let Some(work) = self.step(graph) else { return true };
-            *spent += work + self.carry_out(graph);
+            *spent += work;
+            *spent += self.carry_out(graph);
         }
         false
     }
 
-    /// Sweeps to the end, or until `spent` is past `limit`, and only lists the moves.
-    pub fn plan(&mut self, graph: &Graph, spent: &mut Work, limit: Work) {
-        while *spent <= limit
-            && let Some(work) = self.step(graph)
-        {
+    /// Sweeps to the end, or until `spent` is past `budget`, and only lists the moves.
+    pub fn plan(&mut self, graph: &Graph, spent: &mut Work, budget: Work) {
+        while *spent <= budget {
+            let Some(work) = self.step(graph) else { return };
             *spent += work;
             self.stayed.clear();
         }
     }
 
-    /// Puts back what is due, and goes to the next stop or level. It gives the work, unless it is done.
+    /// Places the candidates that are due, and goes to the next stop or level. It gives the work, or
+    /// `None` if the sweep is over.
     #[inline(always)]
     fn step(&mut self, graph: &Graph) -> Option<Work> {
         let level = self.levels.level();
-        let meeting = self.meetings.peek().map(|Reverse(next)| (next.place, next.vertex));
-        let stop = lesser(meeting, self.seeds.last().copied());
-        let here = stop.filter(|(place, _)| place.core == level);
+        let next_neighbor =
+            self.forward_links.peek().map(|Reverse(link)| (link.place, link.vertex));
+        let next_stop = earlier(next_neighbor, self.seeds.last().copied());
+        let stop_in_level = next_stop.filter(|(place, _)| place.core == level);
         let mut work = 0;
         if !self.levels.due.is_empty() {
-            work += self.put_back(graph, here.map(|(place, _)| place.label));
-            if self.still_held == 0 {
-                self.forget(level);
+            work += self.place_due(graph, stop_in_level.map(|(place, _)| place.label));
+            if self.unplaced == 0 {
+                // From here to the next seed, the old order is a valid peel.
+                self.forget_candidates(level);
                 return Some(work);
             }
         }
-        if let Some(stop) = here {
-            return Some(work + self.visit(graph, stop));
+        if let Some(stop) = stop_in_level {
+            work += self.visit(graph, stop);
+            return Some(work);
         }
-        // While a vertex is held, it waits at some level.
-        let next = lesser(self.levels.next(), stop.map(|(place, _)| place.core))?;
+        // Each unplaced candidate waits at some level, so the sweep cannot end while there is one.
+        let next_level = earlier(self.levels.next(), next_stop.map(|(place, _)| place.core))?;
         self.cursor = None;
-        Some(work + self.levels.rise(next))
+        work += self.levels.rise(next_level);
+        Some(work)
     }
 
-    /// Drops all that concerns held vertices.
-    fn forget(&mut self, level: Weight) {
-        self.meetings.clear();
-        self.bonds.clear();
+    fn forget_candidates(&mut self, level: Weight) {
+        self.forward_links.clear();
+        self.inner_links.clear();
         self.levels.restart(level);
-        self.held.clear();
-        self.still_held = 0;
+        self.candidates.clear();
+        self.unplaced = 0;
     }
 
-    /// Peels a vertex where it stands, or else holds it.
-    fn visit(&mut self, graph: &Graph, stop @ (place, v): Stop) -> Work {
-        if self.seeds.pop_if(|seed| *seed == stop).is_some() {
-            graph.prefetch_scans(|n| self.seeds.iter().rev().nth(n).map(|seed| seed.1));
+    /// Peels a vertex where it stands, or else makes it a candidate. It gives the work.
+    fn visit(&mut self, graph: &Graph, stop: Stop) -> Work {
+        let (place, v) = stop;
+        if self.seeds.last() == Some(&stop) {
+            self.seeds.pop();
+            graph.prefetch_scans(|turns| self.seeds.iter().rev().nth(turns).map(|&(_, seed)| seed));
         }
-        let mut later = graph.records[v as usize].later.get();
+
+        // The candidates that are still unplaced were before `v`, and will now be after it.
+        let mut later_weight = graph.records[v as usize].later_weight.get();
         let mut work = cost::STEP;
-        self.met.truncate(0);
-        while let Some(&Reverse(meeting)) = self.meetings.peek().filter(|next| next.0.vertex == v) {
-            self.meetings.pop();
-            work += cost::pop(self.meetings.len());
-            if !self.held[meeting.held as usize].is_put_back {
-                later += meeting.gives;
-                self.met.put(meeting);
+        self.links_in_hand.truncate(0);
+        while let Some(&Reverse(link)) = self.forward_links.peek()
+            && link.vertex == v
+        {
+            self.forward_links.pop();
+            work += cost::pop(self.forward_links.len());
+            if !self.candidates[link.candidate as usize].is_placed {
+                later_weight += link.gives;
+                self.links_in_hand.put(link);
             }
         }
         self.cursor = Some(place.label);
         self.visits += 1;
-        if graph.weighing.level(later) > place.core {
-            return work + self.hold(graph, stop, later);
+
+        if graph.weighing.level(later_weight) > place.core {
+            return work + self.add_candidate(graph, stop, later_weight);
         }
-        self.stayed.put((v, later));
-        for met in self.met.iter() {
-            self.held[met.held as usize].lessen(met.gets, met.held, graph, &mut self.levels);
+        self.stayed.put((v, later_weight));
+        for link in self.links_in_hand.iter() {
+            let candidate = &mut self.candidates[link.candidate as usize];
+            candidate.lose_weight(link.gets, link.candidate, graph, &mut self.levels);
         }
         work
     }
 
-    /// Holds a vertex that has just met some others, and gets `weight` from all that are unpeeled.
-    fn hold(&mut self, graph: &Graph, (place, v): Stop, weight: Weight) -> Work {
-        let slot = self.held.len() as Slot;
-        let highest = graph.weighing.level(weight);
-        self.held.put(Held { vertex: v, is_put_back: false, weight, last_bond: usize::MAX });
-        self.still_held += 1;
-        self.levels.push(highest, slot);
-        for &Meeting { held, gets, gives, .. } in self.met.iter() {
-            for (from, to, gives) in [(held, slot, gives), (slot, held, gets)] {
-                let last = &mut self.held[from as usize].last_bond;
-                let previous = std::mem::replace(last, self.bonds.len());
-                self.bonds.put(Bond { to, gives, previous });
+    /// Makes a candidate of the vertex in hand, which gets `weight` from all that are unpeeled.
+    fn add_candidate(&mut self, graph: &Graph, (place, v): Stop, weight: Weight) -> Work {
+        let index = self.candidates.len() as CandidateIndex;
+        let highest_core = graph.weighing.level(weight);
+        self.candidates.put(Candidate { vertex: v, is_placed: false, weight, last_link: NO_LINK });
+        self.unplaced += 1;
+        self.levels.push(highest_core, index);
+        for &ForwardLink { candidate, gets, gives, .. } in self.links_in_hand.iter() {
+            for (from, to, gives) in [(candidate, index, gives), (index, candidate, gets)] {
+                let from = &mut self.candidates[from as usize];
+                self.inner_links.put(InnerLink { to, gives, previous: from.last_link });
+                from.last_link = self.inner_links.len() - 1;
             }
         }
 
-        // It will be back by the front of the core `highest`.
+        // It is placed at the front of `highest_core` at the latest, so it passes nobody from there on.
         let links = &graph.lists[v as usize];
-        self.met.truncate(0);
-        self.met.sift(links, |link| {
+        self.links_in_hand.truncate(0);
+        self.links_in_hand.sift(links, |link| {
             let Flow { neighbor, gets, gives } = graph.weighing.flow(link);
             let there = graph.places[neighbor as usize];
-            let is_met = place.precedes(v, there, neighbor) & (there.core < highest);
-            (Meeting { place: there, vertex: neighbor, held: slot, gets, gives }, is_met)
+            let may_pass = place.precedes(v, there, neighbor) & (there.core < highest_core);
+            let link =
+                ForwardLink { place: there, vertex: neighbor, candidate: index, gets, gives };
+            (link, may_pass)
         });
-        or_unwind(self.meetings.try_reserve(self.met.len()));
-        for &meeting in self.met.iter() {
-            prefetch_at(&graph.records, meeting.vertex as usize);
-            prefetch_at(&graph.lists, meeting.vertex as usize);
-            self.meetings.push(Reverse(meeting));
+        or_unwind(self.forward_links.try_reserve(self.links_in_hand.len()));
+        for &link in self.links_in_hand.iter() {
+            prefetch_at(&graph.records, link.vertex as usize);
+            prefetch_at(&graph.lists, link.vertex as usize);
+            self.forward_links.push(Reverse(link));
         }
-        cost::scan(links.len()) + self.met.len() as Work * cost::STEP / 2
+        cost::scan(links.len()) + self.links_in_hand.len() as Work * cost::STEP / 2
     }
 
-    /// Puts back the vertices that are due, as far as there are labels before the `next` stop of
-    /// this level. Any that find none stay held, and try again after that stop.
-    fn put_back(&mut self, graph: &Graph, next: Option<Label>) -> Work {
-        let between = self.cursor.zip(next);
-        let room = between.map_or(Label::MAX, |(cursor, next)| (next - cursor).saturating_sub(1));
+    /// Places the candidates that are due, as far as there are labels before the `next_stop` of this
+    /// level. Any that find none stay candidates, and try again after that stop.
+    fn place_due(&mut self, graph: &Graph, next_stop: Option<Label>) -> Work {
+        let free_labels = match (self.cursor, next_stop) {
+            (Some(cursor), Some(next_stop)) => (next_stop - cursor).saturating_sub(1),
+            _ => Label::MAX,
+        };
         let core = self.levels.level();
-        let first = self.moves.len();
+        let first_move = self.moves.len();
         let mut work = 0;
-        while ((self.moves.len() - first) as Label) < room
-            && let Some(slot) = self.levels.due.pop_front()
-        {
-            let held = &mut self.held[slot as usize];
-            if held.is_put_back {
+        while ((self.moves.len() - first_move) as Label) < free_labels {
+            let Some(index) = self.levels.due.pop_front() else { break };
+            let candidate = &mut self.candidates[index as usize];
+            if candidate.is_placed {
                 continue;
             }
-            held.is_put_back = true;
+            candidate.is_placed = true;
             // Its label follows below, once it is known how many share the room.
             let place = Place { core, label: 0 };
-            self.moves.put(Move { vertex: held.vertex, place, later: held.weight });
-            let mut index = held.last_bond;
-            while let Some(bond) = self.bonds.get(index) {
-                self.held[bond.to as usize].lessen(bond.gives, bond.to, graph, &mut self.levels);
-                index = bond.previous;
+            self.moves.put(Move {
+                vertex: candidate.vertex,
+                place,
+                later_weight: candidate.weight,
+            });
+            let mut link_index = candidate.last_link;
+            while let Some(link) = self.inner_links.get(link_index) {
+                let other = &mut self.candidates[link.to as usize];
+                other.lose_weight(link.gives, link.to, graph, &mut self.levels);
+                link_index = link.previous;
                 work += cost::STEP / 4;
             }
         }
+        self.unplaced -= self.moves.len() - first_move;
+        self.label_moves(first_move, next_stop);
+        work
+    }
 
-        let returning = &mut self.moves[first..];
-        self.still_held -= returning.len();
-        let len = returning.len() as Label;
-        let (mut label, step) = match (self.cursor, next) {
-            (Some(cursor), Some(next)) => (cursor, (next - cursor) / (len + 1)),
+    /// Gives rising labels between the cursor and `next_stop` to the moves from `first_move` on.
+    #[inline]
+    fn label_moves(&mut self, first_move: usize, next_stop: Option<Label>) {
+        let moves = &mut self.moves[first_move..];
+        let count = moves.len() as Label;
+        let mut gap = GAP;
+        let mut label;
+        match (self.cursor, next_stop) {
+            // Between two stops, the moves are spread evenly.
+            (Some(cursor), Some(next_stop)) => {
+                label = cursor;
+                gap = (next_stop - cursor) / (count + 1);
+            }
+            // After the last stop of a level, they go to its back.
             (Some(_), None) => {
-                self.back += len * GAP;
-                (self.back - len * GAP, GAP)
+                label = self.back;
+                self.back += count * GAP;
             }
+            // Before the first stop, they go to its front.
             (None, _) => {
-                self.front -= len * GAP;
-                (self.front - GAP, GAP)
+                self.front -= count * GAP;
+                label = self.front - GAP;
             }
-        };
-        for Move { place, .. } in returning {
-            label += step;
+        }
+        for Move { place, .. } in moves {
+            label += gap;
             place.label = label;
         }
-        work
     }
 
     /// Writes what the sweep has found so far to the graph. No other sweep may be under way.
     #[inline(always)]
     fn carry_out(&mut self, graph: &mut Graph) -> Work {
         graph.visits += std::mem::take(&mut self.visits);
-        while let Some((v, later)) = self.stayed.pop() {
-            graph.records[v as usize].later.set(later);
+        while let Some((v, later_weight)) = self.stayed.pop() {
+            graph.records[v as usize].later_weight.set(later_weight);
         }
         if self.moves.is_empty() {
             return 0;
         }
         let mut work = 0;
         for index in 0..self.moves.len() {
-            let Move { vertex: v, place, later } = self.moves[index];
-            let old = graph.core(v);
-            if old < place.core {
+            let Move { vertex: v, place, later_weight } = self.moves[index];
+            let old_core = graph.core(v);
+            let rises = old_core < place.core;
+            // The note records the old core, so it is made before the place changes.
+            if rises {
                 graph.note(v);
             }
             graph.places[v as usize] = place;
-            graph.records[v as usize].later.set(later);
-            if old < place.core {
-                graph.prefetch_scans(|n| Some(self.moves.get(index + n)?.vertex));
-                work += self.recount(graph, v, old);
+            graph.records[v as usize].later_weight.set(later_weight);
+            if rises {
+                graph.prefetch_scans(|turns| self.moves.get(index + turns).map(|next| next.vertex));
+                work += self.recount_support(graph, v, old_core);
             }
         }
         self.moves.clear();
@@ -291,42 +332,51 @@ impl Raise {
         work
     }
 
-    /// Mends the support of `v`, which has risen from the core `old`, and that of its neighbors.
-    fn recount(&mut self, graph: &mut Graph, v: Id, old: Weight) -> Work {
-        let (links, new, mut support) = (&graph.lists[v as usize], graph.core(v), 0);
-        self.gainers.truncate(0);
-        self.gainers.sift(links, |link| {
+    /// Counts the support of `v`, which has risen from `old_core`, and adds to that of its neighbors.
+    fn recount_support(&mut self, graph: &mut Graph, v: Id, old_core: Weight) -> Work {
+        let links = &graph.lists[v as usize];
+        let new_core = graph.core(v);
+        let mut support = 0;
+        self.gains.truncate(0);
+        self.gains.sift(links, |link| {
             let Flow { neighbor, gets, gives } = graph.weighing.flow(link);
             let core = graph.core(neighbor);
-            support += gets * Weight::from(core >= new);
-            ((neighbor, gives), (old < core) & (core <= new))
+            support += gets * Weight::from(core >= new_core);
+            ((neighbor, gives), (old_core < core) & (core <= new_core))
         });
         graph.records[v as usize].support.set(support);
-        for &(w, gain) in self.gainers.iter() {
+        for &(w, gain) in self.gains.iter() {
             graph.records[w as usize].support.add(gain.cast_signed());
         }
-        cost::scan(links.len()) + self.gainers.len() as Work * cost::STEP / 4
+        cost::scan(links.len()) + self.gains.len() as Work * cost::STEP / 4
     }
 }
 
-impl Held {
-    /// Takes away what a neighbor that has been peeled gave it, unless it has been put back.
+impl Candidate {
+    /// Takes away the weight from a neighbor that has been peeled, and queues the candidate at its new
+    /// level if that comes sooner. One that has been placed keeps its weight.
     #[inline]
-    fn lessen(&mut self, loss: Weight, slot: Slot, graph: &Graph, levels: &mut Levels) {
-        if self.is_put_back {
+    fn lose_weight(
+        &mut self,
+        loss: Weight,
+        index: CandidateIndex,
+        graph: &Graph,
+        levels: &mut Levels,
+    ) {
+        if self.is_placed {
             return;
         }
-        let waited_at = graph.weighing.level(self.weight);
+        let queued_at = graph.weighing.level(self.weight);
         self.weight -= loss;
-        if levels.level().max(self.weight) < waited_at {
-            levels.push(self.weight, slot);
+        if levels.level().max(self.weight) < queued_at {
+            levels.push(self.weight, index);
         }
     }
 }
 
-/// The lesser of two, where `None` is never.
+/// The lesser of two, where `None` comes after everything.
 #[inline]
-fn lesser<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
+fn earlier<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
     match (a, b) {
         (Some(a), Some(b)) => Some(a.min(b)),
         (a, b) => a.or(b),

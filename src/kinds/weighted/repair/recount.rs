@@ -10,30 +10,30 @@ use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, Sieve, prefetch_at};
 use crate::engine::threads::{Crew, PerThread, pieces};
 use crate::kinds::weighted::cost;
-use crate::kinds::weighted::graph::{Graph, Place, Slot};
+use crate::kinds::weighted::graph::{Graph, NoteIndex, Place};
 use crate::kinds::weighted::weighing::{Flow, Weight};
 
 /// A vertex that has moved in this round.
 struct Moved {
     vertex: Id,
-    note: Slot,
+    note: NoteIndex,
     from: Place,
 }
 
 /// What a move adds to the sums of a neighbor.
 #[derive(Clone, Copy, Default)]
-struct Notice {
+struct Adjustment {
     neighbor: Id,
     support: i64,
-    later: i64,
+    later_weight: i64,
 }
 
 /// What one thread counts with.
 #[derive(Default)]
 struct Counter {
-    notices: Sieve<Notice>,
+    adjustments: Sieve<Adjustment>,
     /// The vertices that it has found to break a rule.
-    broken: Vec<Id>,
+    seeds: Vec<Id>,
     work: Work,
 }
 
@@ -67,12 +67,12 @@ impl Recount {
         moves.len() as Work * cost::STEP / 2
     }
 
-    /// Mends the sums after the published moves, and gives the span. It lists as `broken` the moved
+    /// Mends the sums after the published moves, and gives the span. It lists as `seeds` the moved
     /// vertices that break a rule, and the others that have just begun to.
     pub fn run(
         &mut self,
         graph: &mut Graph,
-        broken: &mut Vec<Id>,
+        seeds: &mut Vec<Id>,
         crew: &mut Crew,
         threads: usize,
     ) -> Work {
@@ -82,17 +82,20 @@ impl Recount {
         crew.share(threads, counters.lend(threads), pieces, |counter, piece| {
             let piece = &moved[piece];
             for (index, moved) in piece.iter().enumerate() {
-                graph.prefetch_scans(|n| Some(piece.get(index + n)?.vertex));
+                graph.prefetch_scans(|turns| piece.get(index + turns).map(|next| next.vertex));
                 counter.count(graph, moved);
             }
         });
         for Moved { note, .. } in moved.drain(..) {
             graph.notes[note as usize].has_moved = false;
         }
-        broken.clear();
-        std::mem::swap(broken, counters.gather(|counter| &mut counter.broken));
-        let works = counters.iter_mut().map(|counter| std::mem::take(&mut counter.work));
-        let span = works.fold(0, Work::max);
+        seeds.clear();
+        std::mem::swap(seeds, counters.gather(|counter| &mut counter.seeds));
+        let mut span = 0;
+        for counter in counters.iter_mut() {
+            span = span.max(counter.work);
+            counter.work = 0;
+        }
         counters.rest();
         span
     }
@@ -105,49 +108,50 @@ impl Counter {
         let to = graph.places[v as usize];
         prefetch_at(&graph.records, v as usize);
         let mut support = 0;
-        let mut later = 0;
-        self.notices.truncate(0);
-        self.notices.sift(links, |link| {
+        let mut later_weight = 0;
+        self.adjustments.truncate(0);
+        self.adjustments.sift(links, |link| {
             let Flow { neighbor, gets, gives } = graph.weighing.flow(link);
             let there = graph.places[neighbor as usize];
             let was_before = from.precedes(v, there, neighbor);
             let is_before = to.precedes(v, there, neighbor);
             support += gets * Weight::from(there.core >= to.core);
-            later += gets * Weight::from(is_before);
+            later_weight += gets * Weight::from(is_before);
 
             let change = |counted: bool, counts: bool| {
                 gives.cast_signed() * (i64::from(counts) - i64::from(counted))
             };
-            let notice = Notice {
+            let adjustment = Adjustment {
                 neighbor,
                 support: change(from.core >= there.core, to.core >= there.core),
-                later: change(!was_before, !is_before),
+                later_weight: change(!was_before, !is_before),
             };
-            (notice, (notice.support != 0) | (notice.later != 0))
+            (adjustment, (adjustment.support != 0) | (adjustment.later_weight != 0))
         });
-        for notice in self.notices.iter() {
-            prefetch_at(&graph.records, notice.neighbor as usize);
+        for adjustment in self.adjustments.iter() {
+            prefetch_at(&graph.records, adjustment.neighbor as usize);
         }
 
         let record = &graph.records[v as usize];
         record.support.set(support);
-        record.later.set(later);
-        if graph.is_too_high(v) || graph.is_too_early(v) {
-            self.broken.put(v);
+        record.later_weight.set(later_weight);
+        if graph.lacks_support(v) || graph.is_crowded(v) {
+            self.seeds.put(v);
         }
-        for notice in self.notices.iter() {
-            if notice.deliver(graph) {
-                self.broken.put(notice.neighbor);
+        for adjustment in self.adjustments.iter() {
+            let begins_to_break_rule = adjustment.apply(graph);
+            if begins_to_break_rule {
+                self.seeds.put(adjustment.neighbor);
             }
         }
-        self.work += cost::scan(links.len()) + self.notices.len() as Work * cost::STEP / 2;
+        self.work += cost::scan(links.len()) + self.adjustments.len() as Work * cost::STEP / 2;
     }
 }
 
-impl Notice {
+impl Adjustment {
     /// Adds to the neighbor's sums unless it has moved, and tells whether that made it break a rule.
     #[inline]
-    fn deliver(&self, graph: &Graph) -> bool {
+    fn apply(&self, graph: &Graph) -> bool {
         let record = &graph.records[self.neighbor as usize];
         if graph.has_moved(record) {
             return false;
@@ -159,8 +163,8 @@ impl Notice {
             let (before, after) = record.support.add_shared(self.support);
             breaks |= level(before) >= core && level(after) < core;
         }
-        if self.later != 0 {
-            let (before, after) = record.later.add_shared(self.later);
+        if self.later_weight != 0 {
+            let (before, after) = record.later_weight.add_shared(self.later_weight);
             breaks |= level(before) <= core && level(after) > core;
         }
         breaks

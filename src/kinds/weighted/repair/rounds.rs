@@ -4,9 +4,9 @@
 //! and all [`recount`](super::recount). Plans know nothing of each other, and nothing is locked.
 //! That is safe because no move, whichever others are made with it, takes a core past its true value:
 //!
-//! - To lower, each vertex that is too high goes last in the highest core that it can bear. Its
-//!   neighbors can only fall meanwhile, so it falls no further than it must, and is not too early.
-//! - To raise, each thread sweeps from some of the vertices that are too early. Every vertex has its
+//! - To lower, each vertex that lacks support goes last in the highest core that is supported. Its
+//!   neighbors can only fall meanwhile, so it falls no further than it must, and is not crowded.
+//! - To raise, each thread sweeps from some of the vertices that are crowded. Every vertex has its
 //!   support if one such plan is carried out. The other plans only raise its neighbors, so it still
 //!   has if each vertex takes the latest place that any plan gives it.
 //!
@@ -15,7 +15,7 @@
 
 use std::cmp::Reverse;
 
-use super::lower::{Givers, bearable};
+use super::lower::{Supporters, supported_core};
 use super::raise::{Move, Raise, Stop};
 use super::recount::Recount;
 use crate::engine::Id;
@@ -23,13 +23,13 @@ use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, prefetch_at};
 use crate::engine::threads::{Crew, PerThread, pieces};
 use crate::kinds::weighted::cost;
-use crate::kinds::weighted::graph::{GAP, Graph, Label, Place};
+use crate::kinds::weighted::graph::{Estimate, GAP, Graph, Label, Place};
 use crate::kinds::weighted::weighing::Weight;
 
 /// What one thread plans with, and what it has planned in this round.
 #[derive(Default)]
 struct Planner {
-    givers: Givers,
+    supporters: Supporters,
     raise: Raise,
     moves: Vec<(Id, Place)>,
     work: Work,
@@ -43,66 +43,73 @@ pub struct Rounds {
 }
 
 impl Rounds {
-    /// Lowers the vertices that are `too_high`, lists those that then are, and gives the span.
+    /// Lowers the vertices that are `unsupported`, lists those that then are, and gives the span.
     pub fn lower(
         &mut self,
         graph: &mut Graph,
-        too_high: &mut Vec<Id>,
+        unsupported: &mut Vec<Id>,
         crew: &mut Crew,
         threads: usize,
     ) -> Work {
         let planners = self.planners.lend(threads);
-        crew.share(threads, planners, pieces(too_high.len(), threads), |planner, piece| {
+        crew.share(threads, planners, pieces(unsupported.len(), threads), |planner, piece| {
             let first_label = graph.back + (piece.start as Label + 1) * GAP;
-            planner.plan_falls(graph, &too_high[piece], first_label);
+            planner.plan_falls(graph, &unsupported[piece], first_label);
         });
-        graph.visits += too_high.len() as u64;
-        self.planning_span() + self.carry_out(graph, too_high, crew, threads)
+        graph.visits += unsupported.len() as u64;
+        let planning_span = self.take_planning_span();
+        planning_span + self.carry_out(graph, unsupported, crew, threads)
     }
 
-    /// Moves the vertices that are `too_early`, lists those that then are, and gives the span. If
-    /// planning alone takes more than the span `allowed`, it gives up and changes nothing.
+    /// Moves the vertices that are `crowded`, lists those that then are, and gives the span. If
+    /// planning alone takes more than `budget`, it gives up and changes nothing.
     pub fn raise(
         &mut self,
         graph: &mut Graph,
-        too_early: &mut Vec<Id>,
+        crowded: &mut Vec<Id>,
         crew: &mut Crew,
         threads: usize,
-        allowed: Work,
+        budget: Work,
     ) -> Work {
         let Self { seeds, planners, .. } = self;
         seeds.clear();
-        seeds.put_all(too_early.iter().map(|&v| (graph.places[v as usize], v)));
+        seeds.put_all(crowded.iter().map(|&v| (graph.places[v as usize], v)));
         // Seeds that stand close together are the likeliest to meet, which within a sweep is no clash.
         seeds.sort_unstable_by_key(|&stop| Reverse(stop));
         let parts = split_by_work(graph, seeds, threads * cost::SWEEPS_PER_THREAD);
         crew.share(threads, planners.lend(threads), parts, |planner, seeds| {
-            planner.plan_rises(graph, seeds, allowed);
+            planner.plan_rises(graph, seeds, budget);
         });
         for planner in planners.iter_mut() {
             graph.visits += std::mem::take(&mut planner.raise.visits);
         }
 
-        let span = seeds.len() as Work * cost::STEP + self.planning_span();
-        if span > allowed {
-            // Half a plan will not do, since a vertex may owe its rise to others that are still held.
-            self.planners.iter_mut().for_each(|planner| planner.moves.clear());
+        let span = seeds.len() as Work * cost::STEP + self.take_planning_span();
+        if span > budget {
+            // Half a plan will not do, since a vertex may owe its rise to candidates that are not yet placed.
+            for planner in self.planners.iter_mut() {
+                planner.moves.clear();
+            }
             return span;
         }
-        span + self.carry_out(graph, too_early, crew, threads)
+        span + self.carry_out(graph, crowded, crew, threads)
     }
 
     /// The work of the busiest planner since this was last asked.
-    fn planning_span(&mut self) -> Work {
-        let works = self.planners.iter_mut().map(|planner| std::mem::take(&mut planner.work));
-        works.fold(0, Work::max)
+    fn take_planning_span(&mut self) -> Work {
+        let mut span = 0;
+        for planner in self.planners.iter_mut() {
+            span = span.max(planner.work);
+            planner.work = 0;
+        }
+        span
     }
 
-    /// Carries out all plans, lists the vertices that are then `broken`, and gives the span.
+    /// Carries out all plans, lists the `seeds` of the next round, and gives the span.
     fn carry_out(
         &mut self,
         graph: &mut Graph,
-        broken: &mut Vec<Id>,
+        seeds: &mut Vec<Id>,
         crew: &mut Crew,
         threads: usize,
     ) -> Work {
@@ -110,11 +117,11 @@ impl Rounds {
         let publishing = self.recount.publish(graph, moves);
         moves.clear();
         self.planners.rest();
-        publishing + self.recount.run(graph, broken, crew, threads)
+        publishing + self.recount.run(graph, seeds, crew, threads)
     }
 }
 
-/// Cuts `seeds` into about so many `parts`, whose lists take equally long to scan.
+/// Cuts `seeds` into about `parts` slices, whose lists take equally long to scan.
 fn split_by_work<'a>(
     graph: &'a Graph,
     seeds: &'a [Stop],
@@ -134,37 +141,38 @@ fn split_by_work<'a>(
 }
 
 impl Planner {
-    /// Plans to put each vertex last in the highest core that it can bear.
-    fn plan_falls(&mut self, graph: &Graph, too_high: &[Id], first_label: Label) {
-        for (index, &v) in too_high.iter().enumerate() {
-            if let Some(&ahead) = too_high.get(index + 8) {
+    /// Plans to put each vertex last in the highest core that its neighbors support.
+    fn plan_falls(&mut self, graph: &Graph, unsupported: &[Id], first_label: Label) {
+        for (index, &v) in unsupported.iter().enumerate() {
+            if let Some(&ahead) = unsupported.get(index + 8) {
                 prefetch_at(&graph.records, ahead as usize);
                 prefetch_at(&graph.places, ahead as usize);
             }
-            graph.prefetch_scans(|n| too_high.get(index + n).copied());
-            let core = self.highest_bearable(graph, v);
+            graph.prefetch_scans(|turns| unsupported.get(index + turns).copied());
+            let core = self.core_to_fall_to(graph, v);
             self.moves.put((v, Place { core, label: first_label + index as Label * GAP }));
         }
     }
 
-    fn highest_bearable(&mut self, graph: &Graph, v: Id) -> Weight {
-        let core = graph.core(v);
-        let support = graph.records[v as usize].support.get();
-        let surely = graph.weighing.level(support);
+    fn core_to_fall_to(&mut self, graph: &Graph, v: Id) -> Weight {
+        let estimate =
+            Estimate { bound: graph.core(v), weight: graph.records[v as usize].support.get() };
+        let sure_core = graph.weighing.level(estimate.weight);
         self.work += cost::STEP;
-        if surely + 1 == core {
-            return surely;
+        // It lacks support where it is, so if the next lower core is sure it needs no scan.
+        if sure_core + 1 == estimate.bound {
+            return sure_core;
         }
-        let (highest, _) = bearable(graph, v, surely, core, support, &mut self.givers);
+        let exact = supported_core(graph, v, sure_core, estimate, &mut self.supporters);
         self.work += cost::scan(graph.lists[v as usize].len());
-        self.work += self.givers.len() as Work * cost::STEP / 4;
-        highest
+        self.work += self.supporters.len() as Work * cost::STEP / 4;
+        exact.bound
     }
 
-    /// Plans the moves of a sweep from `seeds`, or stops once this thread's work is past `allowed`.
-    fn plan_rises(&mut self, graph: &Graph, seeds: &[Stop], allowed: Work) {
+    /// Plans the moves of a sweep from `seeds`, or stops once this thread's work is past `budget`.
+    fn plan_rises(&mut self, graph: &Graph, seeds: &[Stop], budget: Work) {
         self.work += self.raise.begin(graph, seeds.iter().copied());
-        self.raise.plan(graph, &mut self.work, allowed);
+        self.raise.plan(graph, &mut self.work, budget);
         let moves = self.raise.moves.iter();
         self.moves.put_all(moves.map(|&Move { vertex, place, .. }| (vertex, place)));
     }

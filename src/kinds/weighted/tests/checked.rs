@@ -18,13 +18,12 @@ pub const KINDS: [Definition; 4] =
 /// Settings under which a graph of a few vertices shares every step, and pauses its repairs.
 pub fn tiny(threads: usize, strategy: Strategy) -> Config {
     let mut config = Config::new().threads(threads).strategy(strategy);
-    let (wake_work, grain, rebuild_floor, oversubscribes) = (0, 1, 0, true);
     config.tuning = Tuning {
         inline_work: 700,
-        wake_work,
-        grain,
-        rebuild_floor,
-        oversubscribes,
+        wake_work: 0,
+        grain: 1,
+        rebuild_floor: 0,
+        oversubscribes: true,
         ..config.tuning
     };
     config
@@ -34,7 +33,7 @@ pub struct Checked {
     pub engine: Driven<Weighted>,
     kind: Definition,
     /// The multiplicities that are not zero.
-    pub sums: BTreeMap<(Id, Id), i64>,
+    pub multiplicities: BTreeMap<(Id, Id), i64>,
     numbers: BTreeMap<Id, u64>,
 }
 
@@ -47,16 +46,17 @@ impl Checked {
             Definition::Bicore(left, right) => Weighing::two_sided(left, right),
         };
         let engine = Driven::new(Weighted::new(weighing), config);
-        Self { engine, kind, sums: BTreeMap::new(), numbers: BTreeMap::new() }
+        Self { engine, kind, multiplicities: BTreeMap::new(), numbers: BTreeMap::new() }
     }
 
     /// A mixed epoch among so many ids, with diffs of up to `heaviest`.
     pub fn draw(&self, rng: &mut Rng, ids: Id, len: usize, heaviest: i64) -> Vec<EdgeUpdate> {
         let removals = rng.f32() * 0.8;
-        let update = |_| match rng.choice(&self.sums).filter(|_| rng.f32() < removals) {
-            Some((&(u, v), &sum)) => EdgeUpdate { u, v, diff: -sum },
+        let update = |_| match rng.choice(&self.multiplicities).filter(|_| rng.f32() < removals) {
+            Some((&(u, v), &multiplicity)) => EdgeUpdate { u, v, diff: -multiplicity },
             None => {
-                let (u, sign) = (rng.u32(..ids), if rng.u8(..8) == 0 { -1 } else { 1 });
+                let u = rng.u32(..ids);
+                let sign = if rng.u8(..8) == 0 { -1 } else { 1 };
                 let v = rng.u32(..ids).min(rng.u32(..2 * ids));
                 EdgeUpdate { u, v, diff: sign * rng.i64(1..=heaviest) }
             }
@@ -78,12 +78,13 @@ impl Checked {
     fn check_changes(&mut self, updates: &[EdgeUpdate]) {
         for &EdgeUpdate { u, v, diff } in updates {
             if let Some(edge) = self.kind.edge(u, v) {
-                let sum = self.sums.entry(edge).or_default();
-                *sum = sum.wrapping_add(diff);
+                let multiplicity = self.multiplicities.entry(edge).or_default();
+                *multiplicity = multiplicity.wrapping_add(diff);
             }
         }
-        self.sums.retain(|_, sum| *sum != 0);
-        let mut replayed = std::mem::replace(&mut self.numbers, self.kind.numbers(&self.sums));
+        self.multiplicities.retain(|_, multiplicity| *multiplicity != 0);
+        let mut replayed =
+            std::mem::replace(&mut self.numbers, self.kind.numbers(&self.multiplicities));
         let mut changed = Vec::new();
         for change in self.engine.events() {
             let Subject::Vertex(v) = change.vertex else { panic!("{change:?}") };
@@ -94,7 +95,12 @@ impl Checked {
         replayed.retain(|_, number| *number > 0);
         assert_eq!(replayed, self.numbers, "{:?} after {updates:?}", self.kind);
 
-        let present = || self.sums.iter().filter(|(_, sum)| **sum > 0).map(|(&edge, _)| edge);
+        let present = || {
+            self.multiplicities
+                .iter()
+                .filter(|(_, multiplicity)| **multiplicity > 0)
+                .map(|(&edge, _)| edge)
+        };
         let ends = BTreeMap::from_iter(present().flat_map(|(u, v)| [(u, ()), (v, ())]));
         let EpochStats { vertices, edges, changed: count, .. } = self.engine.stats();
         let expected = [ends.len(), present().count(), changed.len()];
@@ -102,15 +108,18 @@ impl Checked {
     }
 
     fn check_answers(&self) {
-        let Self { engine, sums, numbers, .. } = self;
+        let Self { engine, multiplicities, numbers, .. } = self;
         assert!(engine.numbers().eq(numbers.iter().map(|(&v, &n)| (Subject::Vertex(v), n))));
         assert_eq!(engine.number(Subject::Vertex(Id::MAX)), 0);
         let mut edges = Vec::from_iter(engine.edges().map(|edge| ((edge.u, edge.v), edge.diff)));
         edges.sort_unstable();
-        assert_eq!(edges, Vec::from_iter(sums.clone()));
+        assert_eq!(edges, Vec::from_iter(multiplicities.clone()));
         let mut in_use = vec![false; engine.ids() + 2];
-        sums.keys().flat_map(|&(u, v)| [u, v]).for_each(|id| in_use[id as usize] = true);
-        assert_eq!((engine.in_use(in_use.len()), engine.is_empty()), (in_use, sums.is_empty()));
+        multiplicities.keys().flat_map(|&(u, v)| [u, v]).for_each(|id| in_use[id as usize] = true);
+        assert_eq!(
+            (engine.in_use(in_use.len()), engine.is_empty()),
+            (in_use, multiplicities.is_empty())
+        );
     }
 
     fn check_invariants(&self) {
@@ -123,10 +132,10 @@ impl Checked {
             assert_eq!(record.strength, weight_from(&|_| true));
             assert_eq!(record.support.get(), weight_from(&|w| graph.core(w) >= place.core));
             assert_eq!(
-                record.later.get(),
+                record.later_weight.get(),
                 weight_from(&|w| (graph.places[w as usize], w) > (place, v))
             );
-            assert!(!graph.is_too_high(v) && !graph.is_too_early(v), "{v} breaks a rule");
+            assert!(!graph.lacks_support(v) && !graph.is_crowded(v), "{v} breaks a rule");
             assert!((graph.front..=graph.back).contains(&place.label));
         }
     }

@@ -20,7 +20,7 @@ fn an_overflow_is_refused_whole_and_only_the_net_change_counts() {
         assert_eq!(refusal(&epoch([(7, 8, 1), (4, 1, 1)])), Some(EngineError::WeightOverflow(1)));
         assert_eq!(refusal(&epoch([(1, 0, 1)])), Some(EngineError::MultiplicityOverflow(0, 1)));
         assert_eq!(refusal(&epoch([(5, 6, -1)])), Some(EngineError::MultiplicityOverflow(5, 6)));
-        // A debt does not offset another edge's weight.
+        // A negative multiplicity does not offset another edge's weight.
         assert_eq!(refusal(&epoch([(2, 5, -9), (2, 6, 1)])), Some(EngineError::WeightOverflow(2)));
         assert_eq!(
             refusal(&epoch([(1, 4, MAX - 1), (0, 1, -MAX), (5, 6, MAX), (5, 6, MAX)])),
@@ -60,8 +60,8 @@ fn the_largest_demands_leave_the_core_empty() {
 #[test]
 fn running_out_of_labels_brings_one_rebuild() {
     for (kind, at_front) in KINDS.into_iter().zip([true, false, true, false]) {
-        let (mut rng, mut checked) =
-            (Rng::with_seed(1), Checked::new(kind, &tiny(1, Strategy::Repair)));
+        let mut rng = Rng::with_seed(1);
+        let mut checked = Checked::new(kind, &tiny(1, Strategy::Repair));
         let mut is_rebuilt = |checked: &mut Checked| {
             checked.apply(&checked.draw(&mut rng, 9, 20, 3)).unwrap().path == EpochPath::Rebuild
         };
@@ -72,6 +72,7 @@ fn running_out_of_labels_brings_one_rebuild() {
         } else {
             graph.back = u64::MAX - (1 << 30)
         }
-        assert!(is_rebuilt(&mut checked) && !is_rebuilt(&mut checked));
+        assert!(is_rebuilt(&mut checked));
+        assert!(!is_rebuilt(&mut checked));
     }
 }

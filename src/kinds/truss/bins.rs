@@ -24,7 +24,7 @@ struct Piece {
 }
 
 impl Bins {
-    /// Sorts the indices below `len` into so many bins.
+    /// Sorts the indices below `len` into `bins` bins.
     #[inline]
     pub fn new(
         len: usize,
@@ -50,12 +50,14 @@ impl Bins {
     #[inline]
     pub fn for_each(&self, bin: usize, mut visit: impl FnMut(usize)) {
         if self.pieces.is_empty() {
-            return (0..self.len).for_each(visit);
+            (0..self.len).for_each(visit);
+            return;
         }
         for Piece { start, offsets, ends } in &self.pieces {
             let first = if bin == 0 { 0 } else { ends[bin - 1] };
-            let offsets = &offsets[first as usize..ends[bin] as usize];
-            offsets.iter().for_each(|&offset| visit(start + offset as usize));
+            for &offset in &offsets[first as usize..ends[bin] as usize] {
+                visit(start + offset as usize);
+            }
         }
     }
 }
@@ -65,10 +67,14 @@ impl Piece {
     fn sort(&mut self, len: usize, bins: usize, bin_of: impl Fn(usize) -> usize) {
         let Self { start, offsets, ends } = self;
         ends.lengthen(bins, || 0);
-        (0..len).for_each(|offset| ends[bin_of(*start + offset)] += 1);
+        for offset in 0..len {
+            ends[bin_of(*start + offset)] += 1;
+        }
         let mut earlier = 0;
         for end in ends.iter_mut() {
-            earlier += std::mem::replace(end, earlier);
+            let count = *end;
+            *end = earlier;
+            earlier += count;
         }
         offsets.lengthen(len, || 0);
         for offset in 0..len {

@@ -1,10 +1,10 @@
 //! From an epoch's updates to the edges that arrive and depart, and from those to the tables.
 
 use super::bins::Bins;
-use super::graph::{EdgeId, Graph};
+use super::graph::{EdgeId, Graph, is_irregular};
 use super::state::State;
 use crate::engine::cost::Work;
-use crate::engine::memory::{Grow, ahead, or_unwind, prefetch_at, reserve_large, scramble};
+use crate::engine::memory::{Grow, KEPT_ITEMS, ahead, prefetch_at, reserve_large, scramble};
 use crate::engine::state::Flip;
 use crate::engine::threads::{Crew, PerThread};
 use crate::engine::{EdgeUpdate, EngineError, Id, MAX_ID};
@@ -15,7 +15,7 @@ pub const UPDATE: Work = 150;
 const BINS_PER_THREAD: usize = 8;
 /// The items that make a bin worth claiming.
 const LEAST_BIN: usize = 128;
-/// So many vertices in a row have their updates summed together, and so get neighboring edge ids.
+/// This many vertices in a row have their updates summed together, and so get neighboring edge ids.
 const VERTEX_RUN: Id = 16;
 
 #[derive(Default)]
@@ -25,18 +25,25 @@ pub struct Edit {
     updates: usize,
 }
 
+/// What one thread works with, and what it finds.
 #[derive(Default)]
 struct Part {
-    /// Updates, under their two ends in one word.
+    /// The diffs of one bin, each under the [`key`] of its edge.
     updates: Vec<(u64, i64)>,
     arriving: Vec<(Id, Id)>,
     departing: Vec<EdgeId>,
-    /// The new multiplicities of the edges that have an odd one, before the epoch or after it.
-    sums: Vec<((Id, Id), i64)>,
+    /// The new multiplicities of the edges that have an irregular one, before the epoch or after it.
+    multiplicities: Vec<((Id, Id), i64)>,
     overflowing: Vec<(Id, Id)>,
-    /// A vertex, a neighbor and their edge.
-    halves: Vec<(Id, Id, EdgeId)>,
+    halves: Vec<Half>,
     vertices_gained: i64,
+}
+
+/// An edge, as one of its ends sees it.
+struct Half {
+    owner: Id,
+    neighbor: Id,
+    edge: EdgeId,
 }
 
 impl Edit {
@@ -66,34 +73,55 @@ impl Edit {
             bins.for_each(bin, |index| {
                 let EdgeUpdate { u, v, diff } = updates[index];
                 if u != v {
-                    part.updates.put((u64::from(u.min(v)) << 32 | u64::from(u.max(v)), diff));
+                    part.updates.put((key(u, v), diff));
                 }
             });
             part.sum(&state.graph);
         });
         drop(bins);
 
-        let (graph, ids) = (&mut state.graph, largest as usize + 1);
-        let refusal = match self.parts.gather(|part| &mut part.overflowing).iter().min() {
-            Some(&(u, v)) => Err(EngineError::MultiplicityOverflow(u, v)),
-            None => reserve_large(&mut graph.neighbors, ids)
-                .map_err(|_| EngineError::OutOfMemory(largest)),
-        };
-        refusal.inspect_err(|_| *self = Self::default())?;
-        graph.neighbors.lengthen(ids, Default::default);
+        let ids = largest as usize + 1;
+        if let Err(error) = self.admit(&mut state.graph, largest) {
+            // The parts hold results that the next epoch must not see.
+            *self = Self::default();
+            return Err(error);
+        }
+        state.graph.neighbors.lengthen(ids, Default::default);
         state.make_room(self.parts.iter().map(|part| part.arriving.len()).sum());
         for part in self.parts.iter_mut() {
-            arriving.put_all(part.arriving.drain(..).map(|ends| state.graph.number(ends)));
+            arriving.make_room(part.arriving.len());
+            for ends in part.arriving.drain(..) {
+                arriving.push(state.graph.new_edge_id(ends));
+            }
             departing.put_all(part.departing.drain(..));
-            part.sums.drain(..).for_each(|(ends, sum)| set_sum(&mut state.graph, ends, sum));
+            for (ends, multiplicity) in part.multiplicities.drain(..) {
+                state.graph.set_multiplicity(ends, multiplicity);
+            }
         }
         self.parts.rest();
-        self.list(&mut state.graph, arriving, Flip::Added, crew);
+        self.update_tables(&mut state.graph, arriving, Flip::Added, crew);
         Ok(())
     }
 
+    /// Sees that no multiplicity overflows, and reserves tables for the ids up to `largest`.
+    #[inline]
+    fn admit(&mut self, graph: &mut Graph, largest: Id) -> Result<(), EngineError> {
+        // The least edge is named, so that the error is the same on any number of threads.
+        if let Some(&(u, v)) = self.parts.gather(|part| &mut part.overflowing).iter().min() {
+            return Err(EngineError::MultiplicityOverflow(u, v));
+        }
+        reserve_large(&mut graph.neighbors, largest as usize + 1)
+            .map_err(|_| EngineError::OutOfMemory(largest))
+    }
+
     /// Adds edges to the tables of their ends, or takes them out and frees their ids.
-    pub fn list(&mut self, graph: &mut Graph, edges: &[EdgeId], flip: Flip, crew: &mut Crew) {
+    pub fn update_tables(
+        &mut self,
+        graph: &mut Graph,
+        edges: &[EdgeId],
+        flip: Flip,
+        crew: &mut Crew,
+    ) {
         if edges.is_empty() {
             return;
         }
@@ -102,29 +130,35 @@ impl Edit {
         let half = |index: usize| {
             let edge = edges[index / 2];
             let (u, v) = ends[edge as usize];
-            if index.is_multiple_of(2) { (u, v, edge) } else { (v, u, edge) }
+            if index.is_multiple_of(2) {
+                Half { owner: u, neighbor: v, edge }
+            } else {
+                Half { owner: v, neighbor: u, edge }
+            }
         };
         let threads = crew.threads_for(edges.len() as Work * UPDATE);
         let bin_count = bin_count(2 * edges.len(), threads);
         // The length of a range is a power of two, so that finding a bin takes no division.
         let range_bits = (neighbors.len().div_ceil(bin_count)).next_power_of_two().ilog2();
         let bins = Bins::new(2 * edges.len(), bin_count, threads, crew, |index| {
-            half(index).0 as usize >> range_bits
+            half(index).owner as usize >> range_bits
         });
         let ranges = neighbors.chunks_mut(1 << range_bits).enumerate();
         crew.share(threads, self.parts.lend(threads), ranges, |part, (bin, tables)| {
             let Part { halves, vertices_gained, .. } = part;
             halves.clear();
             bins.for_each(bin, |index| halves.put(half(index)));
-            halves.sort_unstable_by_key(|half| half.0);
-            for run in halves.chunk_by(|a, b| a.0 == b.0) {
-                let table = &mut tables[run[0].0 as usize - (bin << range_bits)];
-                let had_edge = table.len() > 0;
+            halves.sort_unstable_by_key(|half| half.owner);
+            let first_of_range = bin << range_bits;
+            for of_one_vertex in halves.chunk_by(|a, b| a.owner == b.owner) {
+                let table = &mut tables[of_one_vertex[0].owner as usize - first_of_range];
+                let was_empty = table.is_empty();
+                let halves = of_one_vertex.iter();
                 match flip {
-                    Flip::Added => table.add(run.iter().map(|&(_, v, edge)| (v, edge))),
-                    Flip::Removed => table.remove(run.iter().map(|&(_, v, _)| v)),
+                    Flip::Added => table.add(halves.map(|half| (half.neighbor, half.edge))),
+                    Flip::Removed => table.remove(halves.map(|half| half.neighbor)),
                 }
-                *vertices_gained += i64::from(table.len() > 0) - i64::from(had_edge);
+                *vertices_gained += i64::from(was_empty) - i64::from(table.is_empty());
             }
         });
         for part in self.parts.iter_mut() {
@@ -138,14 +172,14 @@ impl Edit {
 
     /// Ends an epoch, and lets go of large buffers.
     #[inline]
-    pub fn rest(&mut self) {
-        if self.updates > 1 << 16 {
+    pub fn end_epoch(&mut self) {
+        if self.updates > KEPT_ITEMS {
             *self = Self::default();
         }
     }
 }
 
-/// How many bins to sort so many items into. It is a power of two.
+/// How many bins to sort `items` items into. It is a power of two.
 #[inline]
 fn bin_count(items: usize, threads: usize) -> usize {
     if threads == 1 {
@@ -154,25 +188,40 @@ fn bin_count(items: usize, threads: usize) -> usize {
     (items / LEAST_BIN).clamp(threads, BINS_PER_THREAD * threads).next_power_of_two()
 }
 
+/// The two ends of an edge in one word, which sorts faster than a pair. The lesser end is first.
+#[inline]
+fn key(u: Id, v: Id) -> u64 {
+    u64::from(u.min(v)) << 32 | u64::from(u.max(v))
+}
+
+#[inline]
+fn ends_of(key: u64) -> (Id, Id) {
+    ((key >> 32) as Id, key as Id)
+}
+
 impl Part {
     /// Finds what the updates do to each edge. Sorting also gives neighboring edges neighboring ids.
     fn sum(&mut self, graph: &Graph) {
-        self.updates.sort_unstable_by_key(|update| update.0);
-        let ends = |key: u64| ((key >> 32) as Id, key as Id);
-        let mut sum = 0;
+        self.updates.sort_unstable_by_key(|&(key, _)| key);
+        let mut net_diff = 0;
         for (index, &(key, diff)) in self.updates.iter().enumerate() {
-            for (u, v) in ahead(&self.updates, index, 8).iter().map(|update| ends(update.0)) {
+            for &(upcoming, _) in ahead(&self.updates, index, 8) {
+                let (u, v) = ends_of(upcoming);
                 prefetch_at(&graph.neighbors, u as usize);
                 prefetch_at(&graph.neighbors, v as usize);
             }
-            sum += i128::from(diff);
-            if self.updates.get(index + 1).is_some_and(|next| next.0 == key) {
+            net_diff += i128::from(diff);
+            let is_last_of_edge = self.updates.get(index + 1).is_none_or(|&(next, _)| next != key);
+            if !is_last_of_edge {
                 continue;
             }
-            let (u, v) = ends(key);
+
+            let (u, v) = ends_of(key);
             let edge = graph.edge(u, v);
             let old = graph.multiplicity((u, v), edge.is_some());
-            let Ok(new) = i64::try_from(std::mem::take(&mut sum) + i128::from(old)) else {
+            let wide_new = i128::from(old) + net_diff;
+            net_diff = 0;
+            let Ok(new) = i64::try_from(wide_new) else {
                 self.overflowing.put((u, v));
                 continue;
             };
@@ -181,18 +230,9 @@ impl Part {
                 Some(edge) if new <= 0 => self.departing.put(edge),
                 _ => {}
             }
-            if !matches!((old, new), (0 | 1, 0 | 1)) {
-                self.sums.put(((u, v), new));
+            if is_irregular(old) || is_irregular(new) {
+                self.multiplicities.put(((u, v), new));
             }
         }
-    }
-}
-
-fn set_sum(Graph { odd_sums, .. }: &mut Graph, ends: (Id, Id), sum: i64) {
-    if matches!(sum, 0 | 1) {
-        odd_sums.remove(&ends);
-    } else {
-        or_unwind(odd_sums.try_reserve(1));
-        odd_sums.insert(ends, sum);
     }
 }

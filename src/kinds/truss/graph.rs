@@ -26,6 +26,11 @@ impl Neighbors {
         self.0.len()
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (Id, EdgeId)> {
         self.0.iter().copied()
@@ -39,8 +44,11 @@ impl Neighbors {
     /// Adds neighbors that are not there yet.
     #[inline]
     pub fn add(&mut self, new: impl ExactSizeIterator<Item = (Id, EdgeId)>) {
-        or_unwind(self.0.try_reserve(new.len(), |entry| hash(entry.0)));
-        new.for_each(|entry| _ = self.0.insert_unique(hash(entry.0), entry, |entry| hash(entry.0)));
+        let hash_of = |&(v, _): &(Id, EdgeId)| hash(v);
+        or_unwind(self.0.try_reserve(new.len(), hash_of));
+        for entry in new {
+            self.0.insert_unique(hash_of(&entry), entry, hash_of);
+        }
     }
 
     #[inline]
@@ -51,6 +59,7 @@ impl Neighbors {
                 .expect("both ends list an edge")
                 .remove();
         }
+        // Reading a table takes time in proportion to its capacity.
         if self.len() * 6 < self.0.capacity() {
             let sparse = std::mem::take(&mut self.0);
             self.add(sparse.into_iter());
@@ -58,14 +67,21 @@ impl Neighbors {
     }
 }
 
+/// Whether a multiplicity is one that the tables cannot imply.
+#[inline]
+pub fn is_irregular(multiplicity: i64) -> bool {
+    !matches!(multiplicity, 0 | 1)
+}
+
 #[derive(Default)]
 pub struct Graph {
     pub neighbors: Vec<Neighbors>,
     /// The ends of each edge, the lesser first. A departed edge keeps them until its id is used again.
     pub ends: Vec<(Id, Id)>,
+    /// The ids of departed edges.
     pub free: Vec<EdgeId>,
     /// The multiplicities other than 0 and 1. The tables imply the rest.
-    pub odd_sums: HashMap<(Id, Id), i64>,
+    pub irregular_multiplicities: HashMap<(Id, Id), i64>,
     /// The number of vertices with an edge.
     pub vertices: u64,
 }
@@ -83,29 +99,44 @@ impl Graph {
     /// The sum of all updates to an edge, given its lesser end first, and whether it is listed.
     #[inline]
     pub fn multiplicity(&self, ends: (Id, Id), is_listed: bool) -> i64 {
-        self.odd_sums.get(&ends).copied().unwrap_or(is_listed.into())
+        self.irregular_multiplicities.get(&ends).copied().unwrap_or(is_listed.into())
+    }
+
+    /// Records a multiplicity if it is irregular. The caller lists the edge in the tables, or not.
+    pub fn set_multiplicity(&mut self, ends: (Id, Id), multiplicity: i64) {
+        if is_irregular(multiplicity) {
+            or_unwind(self.irregular_multiplicities.try_reserve(1));
+            self.irregular_multiplicities.insert(ends, multiplicity);
+        } else {
+            self.irregular_multiplicities.remove(&ends);
+        }
     }
 
     /// The neighbors of the two ends of an edge, the fewer first.
     #[inline(always)]
     pub fn sides(&self, edge: EdgeId) -> (&Neighbors, &Neighbors) {
         let (u, v) = self.ends[edge as usize];
-        let (u, v) = (&self.neighbors[u as usize], &self.neighbors[v as usize]);
-        if u.len() <= v.len() { (u, v) } else { (v, u) }
+        let of_u = &self.neighbors[u as usize];
+        let of_v = &self.neighbors[v as usize];
+        if of_u.len() <= of_v.len() { (of_u, of_v) } else { (of_v, of_u) }
     }
 
     /// Shows `visit` the two other edges of each triangle of `edge`, and gives the number of probes.
     #[inline(always)]
     pub fn triangles(&self, edge: EdgeId, mut visit: impl FnMut([EdgeId; 2])) -> usize {
         let (few, many) = self.sides(edge);
-        few.iter()
-            .for_each(|(w, near)| many.edge_to(w).into_iter().for_each(|far| visit([near, far])));
+        // A table's `for_each` is faster than a loop over it.
+        few.iter().for_each(|(w, near)| {
+            if let Some(far) = many.edge_to(w) {
+                visit([near, far]);
+            }
+        });
         few.len()
     }
 
     /// An id for a new edge, which no table lists yet.
     #[inline]
-    pub fn number(&mut self, ends: (Id, Id)) -> EdgeId {
+    pub fn new_edge_id(&mut self, ends: (Id, Id)) -> EdgeId {
         let Some(edge) = self.free.pop() else {
             self.ends.put(ends);
             return (self.ends.len() - 1) as EdgeId;

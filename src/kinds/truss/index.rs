@@ -1,7 +1,7 @@
 //! Indexes of the triangles of edges between hubs.
 //!
 //! Such an edge may have very many triangles and a low number. A move of it changes only a few of
-//! them: those that it leads, and those above the number that it falls to. An index has these at
+//! them: its later triangles, and those above the number that it falls to. An index has these at
 //! hand, so that the move does not scan the hubs' neighbors.
 //!
 //! An edge gets an index after its second long scan, since many edges move only once. From then on
@@ -11,7 +11,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::graph::EdgeId;
-use super::state::{Counts, LEAST, State};
+use super::state::{Counts, LEAST_NUMBER, State};
 use crate::engine::Core;
 use crate::engine::memory::{Grow, or_unwind};
 use crate::engine::state::Place;
@@ -20,7 +20,8 @@ use crate::engine::state::Place;
 const LEAST_PROBES: usize = 256;
 /// Above this need, the least probes grow with it, since a move reads about `need` triangles anyway.
 const SMALL_NEED: usize = 4;
-/// An index is scanned afresh only after it has lost a triangle for every so many probes of a scan.
+/// An index is made afresh only after it has lost `probes / PROBES_PER_LOSS` triangles, which pays
+/// for the scan.
 const PROBES_PER_LOSS: usize = 16;
 /// The memory of an empty index, counted in listed triangles.
 const EMPTY_SIZE: usize = 32;
@@ -28,17 +29,17 @@ const EMPTY_SIZE: usize = 32;
 /// What a triangle is to one of its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
-    /// The edge is its first, and so gives it its number.
-    Led,
-    /// Another edge is first, and has this number. It is 0 for a triangle that is not in the graph.
-    Follows(Core),
+    /// Both other edges come later, so this edge is its first, and gives it its number.
+    Later,
+    /// An earlier edge is first, and has this number. It is 0 for a triangle that is not in the graph.
+    Earlier(Core),
 }
 
 impl Class {
     /// The class for `edge` of a triangle whose first edge is at `first`.
     #[inline]
     pub fn of(edge: EdgeId, first: Place) -> Self {
-        if first.vertex() == edge { Self::Led } else { Self::Follows(first.status().core()) }
+        if first.vertex() == edge { Self::Later } else { Self::Earlier(first.status().core()) }
     }
 }
 
@@ -59,12 +60,12 @@ type Triangles = HashSet<[EdgeId; 2]>;
 pub struct Index {
     /// A number for which the edge has ample support, so that it will not soon fall below it.
     floor: Core,
-    /// The triangles that follow an edge of that number are only counted. Lower ones are ignored.
+    /// The earlier triangles of that number are only counted. Those of lower numbers are ignored.
     at_floor: u32,
-    /// The triangles that follow an edge of each higher number, from `floor + 1` on.
+    /// The earlier triangles of each higher number, from `floor + 1` on.
     above_floor: Vec<Triangles>,
-    led: Triangles,
-    /// How many triangles are in `above_floor` and `led` together.
+    later: Triangles,
+    /// How many triangles are in `above_floor` and `later` together.
     listed: usize,
 }
 
@@ -85,43 +86,45 @@ impl Index {
         let spare = probes / PROBES_PER_LOSS;
         let mut floor = number;
         let mut support = of_number[number as usize];
-        while floor > LEAST && support < (floor - LEAST) as usize + spare {
+        while floor > LEAST_NUMBER && support < (floor - LEAST_NUMBER) as usize + spare {
             floor -= 1;
             support += of_number[floor as usize];
         }
         let mut index = Self::empty(floor);
-        classified.into_iter().for_each(|(others, class)| index.insert(others, class));
+        for (others, class) in classified {
+            index.insert(others, class);
+        }
         index
     }
 
     fn empty(floor: Core) -> Self {
-        Self { floor, at_floor: 0, above_floor: Vec::new(), led: Triangles::new(), listed: 0 }
+        Self { floor, at_floor: 0, above_floor: Vec::new(), later: Triangles::new(), listed: 0 }
     }
 
     /// The counters of the edge, if it has this number.
     pub fn counts(&self, number: Core) -> Counts {
-        let leads = self.led.len() as u32;
-        Counts { support: leads + self.following(number), leads }
+        let later_triangles = self.later.len() as u32;
+        Counts { support: later_triangles + self.earlier_with(number), later_triangles }
     }
 
     /// The highest number up to `number` for which the edge has enough support.
     pub fn supported_number(&self, mut number: Core) -> Core {
         let mut support = self.counts(number).support;
-        while support < number - LEAST {
+        while support < number - LEAST_NUMBER {
             number -= 1;
-            support += self.following(number);
+            support += self.earlier_with(number);
         }
         number
     }
 
-    /// The triangles that the edge leads, and those that follow an edge above `number`.
-    pub fn led_or_above(&self, number: Core) -> impl Iterator<Item = [EdgeId; 2]> {
+    /// The later triangles, and the earlier ones whose number is above `number`.
+    pub fn later_or_above(&self, number: Core) -> impl Iterator<Item = [EdgeId; 2]> {
         let above = self.above_floor.iter().skip((number - self.floor) as usize);
-        self.led.iter().chain(above.flatten()).copied()
+        self.later.iter().chain(above.flatten()).copied()
     }
 
-    /// How many triangles follow an edge of `number`, which is not below the floor.
-    fn following(&self, number: Core) -> u32 {
+    /// How many earlier triangles have `number`, which is not below the floor.
+    fn earlier_with(&self, number: Core) -> u32 {
         if number == self.floor {
             return self.at_floor;
         }
@@ -131,19 +134,21 @@ impl Index {
 
     /// Whether the edge cannot fall below the floor, where the index knows nothing.
     fn supports_floor(&self) -> bool {
-        self.listed as u32 + self.at_floor >= self.floor - LEAST
+        self.listed as u32 + self.at_floor >= self.floor - LEAST_NUMBER
     }
 
     /// The list for the triangles of a class, if they are listed.
     fn list(&mut self, class: Class) -> Option<&mut Triangles> {
-        let Class::Follows(number) = class else { return Some(&mut self.led) };
+        let Class::Earlier(number) = class else { return Some(&mut self.later) };
         let height = number.checked_sub(self.floor + 1)? as usize;
         self.above_floor.lengthen(height + 1, Triangles::new);
         Some(&mut self.above_floor[height])
     }
 
     fn insert(&mut self, [f, g]: [EdgeId; 2], class: Class) {
-        self.at_floor += u32::from(class == Class::Follows(self.floor));
+        if class == Class::Earlier(self.floor) {
+            self.at_floor += 1;
+        }
         if let Some(list) = self.list(class) {
             or_unwind(list.try_reserve(1));
             list.insert([f.min(g), f.max(g)]);
@@ -152,7 +157,9 @@ impl Index {
     }
 
     fn remove(&mut self, [f, g]: [EdgeId; 2], class: Class) {
-        self.at_floor -= u32::from(class == Class::Follows(self.floor));
+        if class == Class::Earlier(self.floor) {
+            self.at_floor -= 1;
+        }
         if let Some(list) = self.list(class) {
             let was_listed = list.remove(&[f.min(g), f.max(g)]);
             assert!(was_listed, "an index has lost a triangle");
@@ -205,7 +212,7 @@ pub struct Indexes {
     size: usize,
     /// The size that is allowed beyond one triangle for each edge of the graph.
     pub spare_size: usize,
-    /// [`LEAST_PROBES`], but for tests.
+    /// This is [`LEAST_PROBES`], unless a test has lowered it.
     pub least_probes: usize,
 }
 
@@ -239,11 +246,13 @@ impl Indexes {
         probes >= self.least_probes * (need as usize / SMALL_NEED).max(1)
     }
 
-    /// Notes a long scan of an edge, and tells whether it has had one before.
-    pub fn note_long_scan(&mut self, edge: EdgeId) -> bool {
-        let is_repeated = self.scanned.contains(edge);
+    /// Whether an edge of this id has had a long scan before.
+    pub fn has_had_long_scan(&self, edge: EdgeId) -> bool {
+        self.scanned.contains(edge)
+    }
+
+    pub fn note_long_scan(&mut self, edge: EdgeId) {
         self.scanned.insert(edge);
-        is_repeated
     }
 
     /// Adds the index of an edge that has none.
@@ -278,7 +287,7 @@ impl Indexes {
         }
     }
 
-    /// Drops all indexes if they have outgrown a graph of so many edges. It has then taken more
+    /// Drops all indexes if they have outgrown a graph of `edges` edges. It has then taken more
     /// than a step for each edge to fill them, which pays for filling again those that are in use.
     #[inline]
     pub fn keep_within(&mut self, edges: usize) {
@@ -303,7 +312,7 @@ impl Indexes {
                 expected.insert([f, g], Class::of(edge, first.unwrap()));
             });
             expected.above_floor.lengthen(index.above_floor.len(), Triangles::new);
-            assert_eq!(index.led, expected.led, "led triangles of edge {edge}");
+            assert_eq!(index.later, expected.later, "later triangles of edge {edge}");
             assert_eq!(index.above_floor, expected.above_floor, "high triangles of edge {edge}");
             assert_eq!((index.at_floor, index.listed), (expected.at_floor, expected.listed));
             assert!(index.supports_floor() && index.floor <= state.order.core(edge));

@@ -4,15 +4,16 @@
 //! peeled (Zhang and Yu, "Unboundedness and Efficiency of Truss Maintenance in Evolving Graphs",
 //! SIGMOD 2019). An edge of number k *needs* k - 2 triangles, and has two counters:
 //!
-//! - `support`, its triangles with no edge of a lower number. If that is at least its need
+//! - `support` counts its triangles with no edge of a lower number. If that is at least its need
 //!   everywhere, no number is too high.
-//! - `leads`, the triangles in which it is the first edge. If that is at most its need everywhere,
-//!   no number is too low.
+//! - `later_triangles` counts the triangles whose two other edges come after it, so that it is their
+//!   *first* edge. If that is at most its need everywhere, no number is too low.
 //!
 //! An epoch [`edit`]s the [`graph`], and then either [`repair`]s the two rules or [`peel`]s afresh.
 //! An [`index`] spares a repair the scan of an edge between two hubs.
 
 mod bins;
+mod count;
 mod edit;
 mod graph;
 mod index;
@@ -24,7 +25,7 @@ mod tests;
 
 use super::{NumberChange, Subject};
 use crate::engine::cost::Work;
-use crate::engine::memory::Grow;
+use crate::engine::memory::{Grow, Trim};
 use crate::engine::{
     Change, Config, EdgeUpdate, EngineError, Epoch, EpochStats, Forecast, Id, Maintainer, Progress,
     Repaired,
@@ -58,8 +59,12 @@ impl Trusses {
         edges.map(move |(edge, &ends)| (ends, number(edge))).filter(|&(_, number)| number > 0)
     }
 
-    fn debts(&self) -> impl Iterator<Item = ((Id, Id), i64)> {
-        self.state.graph.odd_sums.iter().map(|(&ends, &sum)| (ends, sum)).filter(|debt| debt.1 < 0)
+    /// The edges that are absent, but are remembered for a multiplicity below zero.
+    fn negative_multiplicities(&self) -> impl Iterator<Item = ((Id, Id), i64)> {
+        let irregular = self.state.graph.irregular_multiplicities.iter();
+        irregular
+            .map(|(&ends, &multiplicity)| (ends, multiplicity))
+            .filter(|&(_, multiplicity)| multiplicity < 0)
     }
 
     pub fn number(&self, subject: Subject<Id>) -> u64 {
@@ -74,7 +79,8 @@ impl Trusses {
     pub fn edges(&self) -> Box<dyn Iterator<Item = EdgeUpdate> + '_> {
         let present =
             self.numbered().map(|(ends, _)| (ends, self.state.graph.multiplicity(ends, true)));
-        Box::new(present.chain(self.debts()).map(|((u, v), diff)| EdgeUpdate { u, v, diff }))
+        let all = present.chain(self.negative_multiplicities());
+        Box::new(all.map(|((u, v), diff)| EdgeUpdate { u, v, diff }))
     }
 }
 
@@ -91,18 +97,18 @@ impl Maintainer for Trusses {
     }
 
     fn in_use(&self, ids: usize) -> Vec<bool> {
-        let has_edge = |v| {
-            self.state.graph.neighbors.get(v).is_some_and(|all: &graph::Neighbors| all.len() > 0)
-        };
+        let neighbors = &self.state.graph.neighbors;
+        let has_edge = |v: usize| neighbors.get(v).is_some_and(|table| !table.is_empty());
         let mut in_use: Vec<bool> = (0..ids).map(has_edge).collect();
-        self.debts()
-            .flat_map(|debt| <[Id; 2]>::from(debt.0))
-            .for_each(|v| in_use[v as usize] = true);
+        for ((u, v), _) in self.negative_multiplicities() {
+            in_use[u as usize] = true;
+            in_use[v as usize] = true;
+        }
         in_use
     }
 
     fn is_empty(&self) -> bool {
-        self.state.graph.edges() == 0 && self.state.graph.odd_sums.is_empty()
+        self.state.graph.edges() == 0 && self.state.graph.irregular_multiplicities.is_empty()
     }
 
     fn forecast(&mut self) -> &mut Forecast {
@@ -110,6 +116,7 @@ impl Maintainer for Trusses {
     }
 
     fn edit_span(&self, updates: usize, threads: usize) -> Work {
+        // An update is summed in one step, and goes into the tables in another.
         span_of(updates as Work * 2 * edit::UPDATE, threads)
     }
 
@@ -117,7 +124,7 @@ impl Maintainer for Trusses {
         span_of(self.state.rebuild_work(), threads)
     }
 
-    /// One scan for the triangles of each edge that arrives or departs.
+    /// The estimate is one scan for the triangles of each edge that arrives or departs.
     fn estimate_repair(&self, (): &(), epoch: &Epoch) -> Work {
         let edges = self.repair.arriving.len() + self.repair.departing.len();
         span_of(edges as Work * self.state.usual_scan(), epoch.crew.threads())
@@ -161,7 +168,8 @@ impl Maintainer for Trusses {
         changes.make_room(changed.len());
         for (edge, old) in changed.drain(..) {
             *is_changed[edge as usize].get_mut() = false;
-            let ((u, v), new) = (graph.ends[edge as usize], order.core(edge));
+            let (u, v) = graph.ends[edge as usize];
+            let new = order.core(edge);
             if old != new {
                 changes.put(Change {
                     vertex: Subject::Edge(u, v),
@@ -170,13 +178,15 @@ impl Maintainer for Trusses {
                 });
             }
         }
-        changed.shrink_to(1 << 16);
-        (stats.edges, stats.searched) = (graph.edges() as u64, self.repair.rest());
-        self.edit.rest();
+        changed.trim();
+        stats.edges = graph.edges() as u64;
+        stats.searched = self.repair.take_scans();
+        self.repair.end_epoch();
+        self.edit.end_epoch();
     }
 }
 
-/// The span of `work` on so many threads. The lead's own part of a peel, which is mostly sorting the
+/// The span of `work` on `threads` threads. The lead's own part of a peel, which is mostly sorting the
 /// waves, is one or two hundredths of it. Uneven pieces add about as much.
 fn span_of(work: Work, threads: usize) -> Work {
     let serial = work / 32;

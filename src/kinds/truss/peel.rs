@@ -1,21 +1,25 @@
-//! The rebuild: count the triangles of every edge, and peel the edges in waves.
+//! The rebuild: [`count`](super::count) the triangles of every edge, and peel the edges in waves.
 //!
 //! A wave is the edges that have too few triangles left for the next number. They go in the order
 //! of their ids, and a triangle is broken by its first edge. So threads may take them in any order.
+//!
+//! Until an edge is peeled, its `later_triangles` are all the triangles that it has left.
 
+use super::count::count_triangles;
 use super::graph::EdgeId;
-use super::state::{Counts, LEAST, State};
+use super::state::{Counts, LEAST_NUMBER, State};
+use crate::engine::Core;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, ahead, prefetch_at};
 use crate::engine::state::Status;
 use crate::engine::threads::{Access, Crew, PerThread, pieces};
-use crate::engine::{Core, Id};
 
+/// How far the peel has come with an edge. [`is_later`] relies on the order of the variants.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
+enum Stage {
     Peeled,
     InWave,
-    Standing,
+    Unpeeled,
 }
 
 /// The ids of a block, unless that would leave threads without one.
@@ -24,8 +28,9 @@ const BLOCK_IDS: usize = 1 << 12;
 const PASS: Work = 4;
 
 /// A range of edge ids, which one thread searches for the first wave of a number.
+#[derive(Default)]
 struct Block {
-    standing: Vec<EdgeId>,
+    unpeeled: Vec<EdgeId>,
     /// The fewest triangles that any of them has left, and the edges that have so few.
     fewest: u32,
     weakest: Vec<EdgeId>,
@@ -33,15 +38,15 @@ struct Block {
 
 impl Block {
     /// Forgets the peeled edges, and finds the weakest of the others.
-    fn find_weakest(&mut self, state: &State, fates: &[Fate]) {
-        self.standing.retain(|&edge| fates[edge as usize] == Fate::Standing);
+    fn find_weakest(&mut self, state: &State, stages: &[Stage]) {
+        self.unpeeled.retain(|&edge| stages[edge as usize] == Stage::Unpeeled);
         self.fewest = u32::MAX;
-        for &edge in &self.standing {
+        for &edge in &self.unpeeled {
             // An edge's support is what it has left when its number comes up.
             let counters = &state.counters[edge as usize];
-            let Counts { support, leads: left } = counters.get();
+            let Counts { support, later_triangles: left } = counters.get();
             if support != left {
-                counters.set(Counts { support: left, leads: left });
+                counters.set(Counts { support: left, later_triangles: left });
             }
             if left < self.fewest {
                 self.fewest = left;
@@ -63,34 +68,35 @@ struct Peeler {
 
 /// Gives every edge in the tables its number, its place and its counters.
 pub fn peel(state: &mut State, crew: &mut Crew) {
-    count(state, crew);
+    count_triangles(state, crew);
     let labels = state.order.restart(state.graph.edges());
-    let mut fates = Vec::new();
-    fates.lengthen(state.graph.ends.len(), || Fate::Standing);
-    state.graph.free.iter().for_each(|&edge| fates[edge as usize] = Fate::Peeled);
-    let mut blocks = blocks(fates.len(), crew);
+    let mut stages = Vec::new();
+    stages.lengthen(state.graph.ends.len(), || Stage::Unpeeled);
+    set_stage(&mut stages, &state.graph.free, Stage::Peeled);
+    let mut blocks = blocks(stages.len(), crew);
     let mut peelers = PerThread::<Peeler>::default();
     // The lead adds to the epoch's own list, so that on one thread nothing is copied.
     peelers.lead().changed = std::mem::take(&mut state.changed);
     let mut wave = Vec::new();
     let mut peeled = 0;
 
-    while let Some(need) = first_wave(state, &fates, &mut blocks, crew, &mut wave) {
+    while let Some(need) = first_wave(state, &stages, &mut blocks, crew, &mut wave) {
         while !wave.is_empty() {
-            wave.iter().for_each(|&edge| fates[edge as usize] = Fate::InWave);
+            set_stage(&mut stages, &wave, Stage::InWave);
+            // Edges that are in no triangle have none to break, and need no scan.
             let edge_work = if need == 0 { PASS } else { state.usual_scan() };
             let threads = crew.threads_for(wave.len() as Work * edge_work);
             let pieces = pieces(wave.len(), threads);
             crew.share(threads, peelers.lend(threads), pieces, |peeler, piece| {
                 for index in piece.clone() {
-                    let status = Status::new(LEAST + need, labels.nth(peeled + index));
+                    let status = Status::new(LEAST_NUMBER + need, labels.nth(peeled + index));
                     state.assign(wave[index], status, &mut peeler.changed);
                 }
                 if need > 0 {
                     let access = Access::among(threads);
                     break_triangles(
                         state,
-                        &fates,
+                        &stages,
                         &wave[piece],
                         need,
                         access,
@@ -99,7 +105,8 @@ pub fn peel(state: &mut State, crew: &mut Crew) {
                 }
             });
             peeled += wave.len();
-            wave.drain(..).for_each(|edge| fates[edge as usize] = Fate::Peeled);
+            set_stage(&mut stages, &wave, Stage::Peeled);
+            wave.clear();
             std::mem::swap(&mut wave, peelers.gather(|peeler| &mut peeler.next_wave));
             wave.sort_unstable();
         }
@@ -107,44 +114,57 @@ pub fn peel(state: &mut State, crew: &mut Crew) {
     state.changed = std::mem::take(peelers.gather(|peeler| &mut peeler.changed));
 }
 
-/// Cuts so many edge ids into blocks.
+fn set_stage(stages: &mut [Stage], edges: &[EdgeId], stage: Stage) {
+    for &edge in edges {
+        stages[edge as usize] = stage;
+    }
+}
+
+/// Whether `other` is peeled after `edge`, which is in the wave: either it is unpeeled, or it is in the
+/// wave too and has a larger id. The answer is hard to predict, so the test takes no branch.
+#[inline(always)]
+fn is_later(stages: &[Stage], other: EdgeId, edge: EdgeId) -> bool {
+    stages[other as usize] as u8 + u8::from(other > edge) > Stage::InWave as u8
+}
+
+/// Cuts the edge ids below `ids` into blocks.
 fn blocks(ids: usize, crew: &mut Crew) -> Vec<Block> {
     let len = ids.div_ceil(crew.threads()).clamp(1, BLOCK_IDS);
     let mut blocks = Vec::new();
-    blocks.lengthen(ids.div_ceil(len), || Block {
-        standing: Vec::new(),
-        fewest: 0,
-        weakest: Vec::new(),
-    });
+    blocks.lengthen(ids.div_ceil(len), Block::default);
     let threads = crew.threads_for(ids as Work);
-    crew.share(
-        threads,
-        std::iter::repeat(()),
-        blocks.iter_mut().enumerate(),
-        |(), (index, block)| {
-            let start = index * len;
-            block.standing.put_all(start as EdgeId..ids.min(start + len) as EdgeId);
-        },
-    );
+    let numbered = blocks.iter_mut().enumerate();
+    crew.share(threads, std::iter::repeat(()), numbered, |(), (index, block)| {
+        let start = index * len;
+        let end = ids.min(start + len);
+        block.unpeeled.put_all(start as EdgeId..end as EdgeId);
+    });
     blocks
 }
 
-/// Puts in `wave` the standing edges that have the fewest triangles left, and gives that count.
+/// Puts in `wave` the unpeeled edges that have the fewest triangles left, and gives that count.
 fn first_wave(
     state: &State,
-    fates: &[Fate],
+    stages: &[Stage],
     blocks: &mut Vec<Block>,
     crew: &mut Crew,
     wave: &mut Vec<EdgeId>,
 ) -> Option<u32> {
-    let standing: usize = blocks.iter().map(|block| block.standing.len()).sum();
-    let threads = crew.threads_for(standing as Work * PASS);
+    let unpeeled: usize = blocks.iter().map(|block| block.unpeeled.len()).sum();
+    let threads = crew.threads_for(unpeeled as Work * PASS);
     // Blocks empty as the peel goes on, so a thread claims several at a time.
-    let claim = (blocks.len() / (8 * threads)).max(1);
-    crew.share(threads, std::iter::repeat(()), blocks.chunks_mut(claim), |(), blocks| {
-        blocks.iter_mut().for_each(|block| block.find_weakest(state, fates));
-    });
-    blocks.retain(|block| !block.standing.is_empty());
+    let blocks_per_claim = (blocks.len() / (8 * threads)).max(1);
+    crew.share(
+        threads,
+        std::iter::repeat(()),
+        blocks.chunks_mut(blocks_per_claim),
+        |(), blocks| {
+            for block in blocks {
+                block.find_weakest(state, stages);
+            }
+        },
+    );
+    blocks.retain(|block| !block.unpeeled.is_empty());
     let fewest = blocks.iter().map(|block| block.fewest).min()?;
     for block in blocks.iter().filter(|block| block.fewest == fewest) {
         wave.put_all(block.weakest.iter().copied());
@@ -152,23 +172,23 @@ fn first_wave(
     Some(fewest)
 }
 
-/// Takes the triangles that these edges are first in from their other edges, and notes those that
-/// are thus left with `need`.
+/// Takes the later triangles of `edges` from their other edges. Each edge that is thus left with
+/// exactly `need` goes into the `next_wave`, which happens to it only once.
 fn break_triangles(
     State { graph, counters, .. }: &State,
-    fates: &[Fate],
+    stages: &[Stage],
     edges: &[EdgeId],
     need: u32,
     access: Access,
-    next: &mut Vec<EdgeId>,
+    next_wave: &mut Vec<EdgeId>,
 ) {
     for (index, &edge) in edges.iter().enumerate() {
         for &edge in ahead(edges, index, 4) {
             prefetch_at(&graph.neighbors, graph.ends[edge as usize].1 as usize);
         }
-        let is_later = |other: EdgeId| fates[other as usize] as u8 + u8::from(other > edge) > 1;
+        let is_later = |other| is_later(stages, other, edge);
         // Earlier edges of the wave may not have taken theirs yet, which only makes the scan longer.
-        let mut left = counters[edge as usize].get().leads;
+        let mut left = counters[edge as usize].get().later_triangles;
         if left == 0 {
             continue;
         }
@@ -176,9 +196,10 @@ fn break_triangles(
         for (w, near) in few.iter().filter(|&(_, near)| is_later(near)) {
             let Some(far) = many.edge_to(w).filter(|&far| is_later(far)) else { continue };
             for other in [near, far] {
-                let triangle = Counts { support: 0, leads: 1 };
-                if counters[other as usize].add(-triangle.pack(), access).1.leads == need {
-                    next.put(other);
+                let triangle = Counts { support: 0, later_triangles: 1 };
+                let (_, after) = counters[other as usize].add(-triangle.pack(), access);
+                if after.later_triangles == need {
+                    next_wave.put(other);
                 }
             }
             left -= 1;
@@ -187,52 +208,4 @@ fn break_triangles(
             }
         }
     }
-}
-
-/// One thread's part in counting.
-#[derive(Default)]
-struct Tally {
-    /// Whether each vertex is a neighbor of the one in hand.
-    is_near: Vec<bool>,
-    edges: Vec<(Id, EdgeId)>,
-    probes: u64,
-    corners: u64,
-}
-
-/// Counts the triangles of each edge, at the end that has more neighbors.
-fn count(state: &mut State, crew: &mut Crew) {
-    let neighbors = &state.graph.neighbors;
-    let mut tallies = PerThread::<Tally>::default();
-    let threads = crew.threads_for(state.graph.edges() as Work * 50);
-    // A few vertices with neighboring ids may have much of the work, so the pieces are short.
-    let len = (neighbors.len() / (512 * threads)).max(1);
-    crew.share(
-        threads,
-        tallies.lend(threads),
-        neighbors.chunks(len).enumerate(),
-        |tally, (index, piece)| {
-            let Tally { is_near, edges, probes, corners } = tally;
-            is_near.lengthen(neighbors.len(), || false);
-            for (u, around) in (index * len..).zip(piece) {
-                around.iter().for_each(|(v, _)| {
-                    is_near[v as usize] = true;
-                    prefetch_at(neighbors, v as usize);
-                });
-                let is_smaller =
-                    |v: Id| (neighbors[v as usize].len(), v as usize) < (around.len(), u);
-                edges.clear();
-                around.iter().filter(|&(v, _)| is_smaller(v)).for_each(|entry| edges.put(entry));
-                for &(v, edge) in &*edges {
-                    let few = &neighbors[v as usize];
-                    let count = few.iter().map(|(w, _)| u32::from(is_near[w as usize])).sum();
-                    state.counters[edge as usize].set(Counts { support: count, leads: count });
-                    *probes += few.len() as u64;
-                    *corners += u64::from(count);
-                }
-                around.iter().for_each(|(v, _)| is_near[v as usize] = false);
-            }
-        },
-    );
-    state.probes = tallies.iter().map(|tally| tally.probes).sum();
-    state.triangles = tallies.iter().map(|tally| tally.corners).sum::<u64>() / 3;
 }

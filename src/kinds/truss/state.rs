@@ -13,32 +13,42 @@ use crate::engine::threads::sync::Ordering::Relaxed;
 use crate::engine::{Config, Core};
 
 /// The truss number of an edge in no triangle. One that is not in the graph has 0.
-pub const LEAST: Core = 2;
+pub const LEAST_NUMBER: Core = 2;
+
+/// The work of a peel for each vertex id, each edge and each probe.
+const PEELED_ID: Work = 5;
+const PEELED_EDGE: Work = 40;
+const PEEL_PROBE: Work = 2;
+/// The work of starting a scan in a repair, and of each of its probes.
+const SCAN: Work = 150;
+const SCAN_PROBE: Work = 4;
+/// The work for each triangle that a peel or a scan finds.
+const TRIANGLE: Work = 12;
 
 /// The triangles that an edge of this status needs for its number.
 #[inline(always)]
 pub fn need(status: Status) -> u32 {
-    status.core().saturating_sub(LEAST)
+    status.core().saturating_sub(LEAST_NUMBER)
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     /// The triangles that have no edge of a lower number.
     pub support: u32,
-    /// The triangles that have no earlier edge.
-    pub leads: u32,
+    /// The triangles whose two other edges come later in the order.
+    pub later_triangles: u32,
 }
 
 impl Counts {
     /// Both in one word, so that words add and subtract as the counts do.
     #[inline(always)]
     pub fn pack(self) -> i64 {
-        i64::from(self.leads) << 32 | i64::from(self.support)
+        i64::from(self.later_triangles) << 32 | i64::from(self.support)
     }
 
     #[inline(always)]
     fn unpack(word: u64) -> Self {
-        Self { support: word as u32, leads: ((word & !CLAIMED) >> 32) as u32 }
+        Self { support: word as u32, later_triangles: ((word & !CLAIMED) >> 32) as u32 }
     }
 }
 
@@ -61,9 +71,9 @@ impl Counters {
         self.0.store(counts.pack() as u64, Relaxed);
     }
 
-    /// Claims the edge for a search, and tells whether no other has it. The claim guards no data.
+    /// Claims the edge for a search, unless another has it, and tells whether it did. The claim guards no data.
     #[inline]
-    pub fn claim(&self) -> bool {
+    pub fn try_claim(&self) -> bool {
         self.0.fetch_or(CLAIMED, Relaxed) & CLAIMED == 0
     }
 
@@ -124,7 +134,7 @@ impl State {
         }
     }
 
-    /// Makes room for so many new edges.
+    /// Makes room for `edges` more edges.
     #[inline]
     pub fn make_room(&mut self, edges: usize) {
         let len = self.graph.edges() + edges;
@@ -164,8 +174,9 @@ impl State {
     /// The work of a peel.
     #[inline]
     pub fn rebuild_work(&self) -> Work {
-        let (ids, edges) = (self.graph.neighbors.len() as Work, self.graph.edges() as Work);
-        5 * ids + 40 * edges + 2 * self.probes + 12 * self.triangles
+        let ids = self.graph.neighbors.len() as Work;
+        let edges = self.graph.edges() as Work;
+        PEELED_ID * ids + PEELED_EDGE * edges + PEEL_PROBE * self.probes + TRIANGLE * self.triangles
     }
 
     /// The work of finding the triangles of an edge, on average.
@@ -173,12 +184,14 @@ impl State {
     pub fn usual_scan(&self) -> Work {
         // A shift is close enough, and takes a tenth of the time of a division.
         let shift = self.graph.edges().max(1).ilog2();
-        scan_work((self.probes >> shift) as usize, ((3 * self.triangles) >> shift) as usize)
+        let probes_per_edge = self.probes >> shift;
+        let triangles_per_edge = (3 * self.triangles) >> shift;
+        scan_work(probes_per_edge as usize, triangles_per_edge as usize)
     }
 }
 
-/// The work of a scan with so many probes, and of all that follows for the triangles that it finds.
+/// The work of a scan with `probes` probes, and of all that follows for the triangles that it finds.
 #[inline]
 pub fn scan_work(probes: usize, triangles: usize) -> Work {
-    (150 + 4 * probes + 12 * triangles) as Work
+    SCAN + SCAN_PROBE * probes as Work + TRIANGLE * triangles as Work
 }

@@ -20,7 +20,7 @@ use super::graph::EdgeId;
 use super::state::{State, need};
 use crate::engine::Repaired;
 use crate::engine::cost::Work;
-use crate::engine::memory::{Grow, ahead, prefetch_at};
+use crate::engine::memory::{Grow, KEPT_ITEMS, ahead, prefetch_at};
 use crate::engine::state::{Flip, OutOfLabels, Place, Status};
 use crate::engine::threads::{Access, Crew, PerThread, pieces};
 
@@ -44,17 +44,30 @@ enum Phase {
     Rise,
 }
 
+/// The triangles that all threads may keep in a step, for each edge of the graph and at most.
+const TRIANGLES_PER_EDGE: usize = 4;
+const MOST_TRIANGLES: usize = 1 << 30;
+/// One thread may keep this many triangles, however small the graph is.
+const LEAST_TRIANGLES: usize = 1 << 20;
+
 /// What one thread may spend in a step.
 #[derive(Clone, Copy)]
-struct Allowance {
+struct Budget {
     work: Work,
     /// The triangles that it may keep, so that its memory stays in proportion to the graph's.
     triangles: usize,
 }
 
-impl Allowance {
+impl Budget {
+    /// The budget of each of `threads` threads, in a step that may take the span `work`.
+    #[inline]
+    fn new(work: Work, state: &State, threads: usize) -> Self {
+        let all_triangles = (TRIANGLES_PER_EDGE * state.graph.edges()).min(MOST_TRIANGLES);
+        Self { work, triangles: (all_triangles / threads).max(LEAST_TRIANGLES) }
+    }
+
     #[inline(always)]
-    fn is_used_up(self, plan: &Plan) -> bool {
+    fn is_spent_by(self, plan: &Plan) -> bool {
         plan.work > self.work || plan.triangles.len() > self.triangles
     }
 }
@@ -91,45 +104,61 @@ impl Repair {
         limit: Work,
     ) -> Repaired {
         for phase in [Phase::Depart, Phase::Arrive, Phase::Fall, Phase::Rise] {
-            while let len @ 1.. = self.agenda(phase).len() {
-                let work = len as Work * state.usual_scan();
+            while !self.waiting(phase).is_empty() {
+                let work = self.waiting(phase).len() as Work * state.usual_scan();
                 // Even edges that are cheap to scan take about a quarter of the usual.
-                let least_time = work / (4 * crew.threads() as Work);
-                if spent.saturating_add(least_time) > limit {
+                let least_span = work / (4 * crew.threads() as Work);
+                if spent.saturating_add(least_span) > limit {
                     return Repaired::OverLimit;
                 }
                 let threads = crew.threads_for(work);
-                let all_triangles = (4 * state.graph.edges()).min(1 << 30);
-                let triangles = (all_triangles / threads).max(1 << 20);
-                let allowance = Allowance { work: limit - *spent, triangles };
+                let budget = Budget::new(limit - *spent, state, threads);
+                *spent += self.step(phase, state, crew, threads, budget);
 
-                self.take_agenda(phase);
+                // Threads read the tables during a step, so the departed edges leave them only now.
                 if phase == Phase::Depart {
-                    self.edges.iter().for_each(|&edge| state.indexes.remove(edge));
+                    edit.update_tables(&mut state.graph, &self.edges, Flip::Removed, crew);
                 }
-                if phase == Phase::Rise {
-                    self.plan_searches(state, crew, threads, allowance);
-                } else {
-                    self.plan_places(phase, state, crew, threads, allowance);
-                }
-                self.carry_out(phase, state, crew, threads);
-                *spent += len as Work * SORT + self.close_plans(phase, state);
-                if phase == Phase::Depart {
-                    edit.list(&mut state.graph, &self.edges, Flip::Removed, crew);
-                }
-                if self.planners.iter().any(|planner| planner.plan.is_stuck) {
+                if self.planners.iter().any(|planner| planner.plan.needs_rebuild) {
                     return Repaired::OutOfLabels;
                 }
-                *spent += self.update_indexes(state) + self.add_indexes(state, crew);
+                *spent += self.update_indexes(state);
+                *spent += self.add_indexes(state, crew);
                 state.indexes.keep_within(state.graph.edges());
             }
         }
         Repaired::Wholly
     }
 
+    /// Moves as many of the edges that wait for a phase as the budget allows, and gives the span.
+    #[inline]
+    fn step(
+        &mut self,
+        phase: Phase,
+        state: &mut State,
+        crew: &mut Crew,
+        threads: usize,
+        budget: Budget,
+    ) -> Work {
+        let sorting = self.waiting(phase).len() as Work * SORT;
+        self.take_waiting(phase);
+        if phase == Phase::Depart {
+            for &edge in &self.edges {
+                state.indexes.remove(edge);
+            }
+        }
+        if phase == Phase::Rise {
+            self.plan_searches(state, crew, threads, budget);
+        } else {
+            self.plan_places(phase, state, crew, threads, budget);
+        }
+        self.carry_out(phase, state, crew, threads);
+        sorting + self.close_plans(phase, state)
+    }
+
     /// The edges that wait for a phase.
     #[inline]
-    fn agenda(&mut self, phase: Phase) -> &mut Vec<EdgeId> {
+    fn waiting(&mut self, phase: Phase) -> &mut Vec<EdgeId> {
         match phase {
             Phase::Depart => &mut self.departing,
             Phase::Arrive => &mut self.arriving,
@@ -140,10 +169,11 @@ impl Repair {
 
     /// Moves the edges that wait for a phase to `edges`.
     #[inline]
-    fn take_agenda(&mut self, phase: Phase) {
+    fn take_waiting(&mut self, phase: Phase) {
         let mut edges = std::mem::take(&mut self.edges);
         edges.clear();
-        std::mem::swap(&mut edges, self.agenda(phase));
+        std::mem::swap(&mut edges, self.waiting(phase));
+        // The recount may have listed an edge twice. The searches sort their own seeds.
         if phase == Phase::Fall {
             edges.sort_unstable();
             edges.dedup();
@@ -158,7 +188,7 @@ impl Repair {
         state: &State,
         crew: &mut Crew,
         threads: usize,
-        allowance: Allowance,
+        budget: Budget,
     ) {
         let Self { edges, planners, .. } = self;
         let pieces = pieces(edges.len(), threads);
@@ -167,13 +197,15 @@ impl Repair {
             let edges = &edges[piece];
             let earlier_moves = plan.moves.len();
             for (index, &edge) in edges.iter().enumerate() {
-                ahead(edges, index, 8).iter().for_each(|&edge| state.prefetch(edge));
+                for &edge in ahead(edges, index, 8) {
+                    state.prefetch(edge);
+                }
                 for &edge in ahead(edges, index, 4) {
                     let (u, v) = state.graph.ends[edge as usize];
                     prefetch_at(&state.graph.neighbors, u as usize);
                     prefetch_at(&state.graph.neighbors, v as usize);
                 }
-                if allowance.is_used_up(plan) {
+                if budget.is_spent_by(plan) {
                     plan.deferred.put_all(edges[index..].iter().copied());
                     break;
                 }
@@ -185,24 +217,18 @@ impl Repair {
             }
             if let Err(OutOfLabels) = placer.label_ends(state, plan) {
                 plan.moves.truncate(earlier_moves);
-                plan.is_stuck = true;
+                plan.needs_rebuild = true;
             }
         });
     }
 
-    /// Plans the searches from the edges that are first in too many triangles.
-    fn plan_searches(
-        &mut self,
-        state: &State,
-        crew: &mut Crew,
-        threads: usize,
-        allowance: Allowance,
-    ) {
+    /// Plans the searches from the edges that have too many later triangles.
+    fn plan_searches(&mut self, state: &State, crew: &mut Crew, threads: usize, budget: Budget) {
         let Self { edges, seeds, planners, .. } = self;
         seeds.clear();
         seeds.put_all(edges.iter().map(|&edge| state.order.place(edge)));
         seeds.retain(|seed| {
-            state.counters[seed.vertex() as usize].get().leads > need(seed.status())
+            state.counters[seed.vertex() as usize].get().later_triangles > need(seed.status())
         });
         seeds.sort_unstable();
         seeds.dedup();
@@ -217,7 +243,9 @@ impl Repair {
         });
         crew.share(threads, planners.lend(threads), parts, |planner, seeds| {
             let Planner { plan, search, .. } = &mut **planner;
-            plan.is_stuck |= search.run(state, seeds, allowance, plan).is_err();
+            if let Err(OutOfLabels) = search.run(state, seeds, budget, plan) {
+                plan.needs_rebuild = true;
+            }
         });
     }
 
@@ -231,6 +259,7 @@ impl Repair {
         let threads = if phase == Phase::Rise { crew.threads_for(work / 3) } else { threads };
         let parts = || plans().flat_map(|plan| plan.parts(work, threads));
 
+        // All statuses are published before any recount begins, since that reads those of other moves.
         let assigners = crew.threads_for(moves as Work * ASSIGN).min(threads);
         crew.share(assigners, recounts.lend(assigners), parts(), |recount, (moves, _)| {
             for &Move { edge, to, .. } in moves {
@@ -258,7 +287,8 @@ impl Repair {
             } else {
                 state.probes += probes;
             }
-            busiest = busiest.max(std::mem::take(&mut plan.work));
+            busiest = busiest.max(plan.work);
+            plan.work = 0;
             plan.moves.clear();
             plan.triangles.clear();
         }
@@ -268,7 +298,7 @@ impl Repair {
             state.changed.put_all(recount.changed.drain(..));
         }
         let deferred = std::mem::take(self.planners.gather(|planner| &mut planner.plan.deferred));
-        self.agenda(phase).put_all(deferred);
+        self.waiting(phase).put_all(deferred);
         busiest
     }
 
@@ -281,24 +311,33 @@ impl Repair {
         }
         state.changed = changed;
         state.indexes.clear();
-        edit.list(&mut state.graph, &self.departing, Flip::Removed, crew);
+        edit.update_tables(&mut state.graph, &self.departing, Flip::Removed, crew);
         *self = Self::default();
     }
 
-    /// Ends an epoch, and gives the number of its scans.
+    /// The number of scans since this was last asked.
     #[inline]
-    pub fn rest(&mut self) -> u64 {
-        let scans =
-            self.planners.iter_mut().map(|planner| std::mem::take(&mut planner.plan.scans)).sum();
-        if self.planners.iter().any(|planner| planner.plan.triangles.capacity() > 1 << 20)
-            || self.edges.capacity() > 1 << 18
-        {
+    pub fn take_scans(&mut self) -> u64 {
+        let mut scans = 0;
+        for Planner { plan, .. } in self.planners.iter_mut() {
+            scans += plan.scans;
+            plan.scans = 0;
+        }
+        scans
+    }
+
+    /// Ends an epoch, and lets go of large buffers.
+    #[inline]
+    pub fn end_epoch(&mut self) {
+        // The many other buffers grow in proportion to these two.
+        let has_many_triangles =
+            |planner: &Planner| planner.plan.triangles.capacity() > LEAST_TRIANGLES;
+        if self.edges.capacity() > KEPT_ITEMS || self.planners.iter().any(has_many_triangles) {
             *self = Self::default();
         }
         self.planners.rest();
         self.recounts.rest();
         self.search_steps = 0;
-        scans
     }
 }
 

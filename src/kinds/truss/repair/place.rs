@@ -2,22 +2,24 @@
 
 use std::vec::Drain;
 
-use super::super::graph::EdgeId;
-use super::super::state::{LEAST, State, need};
 use super::plan::{Move, Plan, Triangle};
+use crate::engine::HIndex;
 use crate::engine::memory::Grow;
 use crate::engine::state::{Label, Labels, OutOfLabels, Status};
+use crate::kinds::truss::graph::EdgeId;
+use crate::kinds::truss::state::{LEAST_NUMBER, State, need};
 
 /// Stands for the label of a move until [`Placer::label_ends`] gives it one.
 const UNLABELLED: Label = 0;
 
 #[derive(Default)]
 pub struct Placer {
-    tally: Vec<u32>,
+    h_index: HIndex,
+    /// For the edge that arrives, the label of the first other edge in each triangle of its own number.
     labels: Vec<Label>,
     /// The planned moves that go to the front of their number, and still lack a label.
     to_front: Vec<usize>,
-    /// The same for the back.
+    /// The planned moves that go to the back of their number, and still lack a label.
     to_back: Vec<usize>,
 }
 
@@ -25,9 +27,10 @@ impl Placer {
     #[inline]
     pub fn depart(&mut self, state: &State, edge: EdgeId, plan: &mut Plan) {
         let from = state.order.status(edge);
-        // All the triangles of such an edge support it.
-        let has_none = from.core() == LEAST && state.counters[edge as usize].get().support == 0;
-        let triangles = if has_none { 0..0 } else { plan.scan(state, edge, LEAST) };
+        // At the least number all triangles are support, so an edge with none needs no scan.
+        let has_no_triangle =
+            from.core() == LEAST_NUMBER && state.counters[edge as usize].get().support == 0;
+        let triangles = if has_no_triangle { 0..0 } else { plan.scan(state, edge, LEAST_NUMBER) };
         plan.prefetch_counters(state, triangles.clone());
         plan.count_probes(state, edge);
         plan.moves.put(Move { edge, from, to: Status::default(), triangles });
@@ -42,34 +45,42 @@ impl Placer {
         let triangles = plan.scan(state, edge, 0);
         plan.prefetch_counters(state, triangles.clone());
         plan.count_probes(state, edge);
-        let hope = |status: Status| {
+        // Another new edge has no number yet, and is taken to have the highest.
+        let presumed = |status: Status| {
             if status.core() == 0 { Status::new(Status::MAX_CORE, 0) } else { status }
         };
-        let least =
-            |triangle: &Triangle| hope(triangle.statuses[0]).min(hope(triangle.statuses[1]));
-        let others = plan.triangles[triangles.clone()].iter().map(least);
-        let (count, higher) = self.h_index(others.clone().map(need), Status::MAX_CORE - LEAST);
-        self.labels.clear();
-        let equals = others.filter(|&status| need(status) == count);
-        equals.for_each(|status| self.labels.put(status.label()));
-
-        let label = match self.labels.len().saturating_sub(count.saturating_sub(higher) as usize) {
-            _ if count == 0 => 0,
-            0 => {
-                self.to_front.put(plan.moves.len());
-                UNLABELLED
-            }
-            earlier => match self.labels.select_nth_unstable(earlier - 1) {
-                (_, _, []) => {
-                    self.to_back.put(plan.moves.len());
-                    UNLABELLED
-                }
-                (_, before, after) => {
-                    before.midpoint(after.iter().copied().fold(Label::MAX, Label::min))
-                }
-            },
+        let first_other = |triangle: &Triangle| {
+            presumed(triangle.statuses[0]).min(presumed(triangle.statuses[1]))
         };
-        let to = Status::new(LEAST + count, label);
+        let first_others = plan.triangles[triangles.clone()].iter().map(first_other);
+        let highest_need = Status::MAX_CORE - LEAST_NUMBER;
+        let (own_need, higher_triangles) =
+            self.h_index.of_with_higher(first_others.clone().map(need), highest_need);
+        self.labels.clear();
+        for status in first_others {
+            if need(status) == own_need {
+                self.labels.put(status.label());
+            }
+        }
+
+        // It may have `own_need` later triangles, and those of higher numbers are later wherever it goes.
+        let may_precede = own_need.saturating_sub(higher_triangles) as usize;
+        let must_follow = self.labels.len().saturating_sub(may_precede);
+        let label = if own_need == 0 {
+            // It is in no triangle, so its place matters to no other edge.
+            0
+        } else if must_follow == 0 {
+            self.to_front.put(plan.moves.len());
+            UNLABELLED
+        } else if must_follow == self.labels.len() {
+            self.to_back.put(plan.moves.len());
+            UNLABELLED
+        } else {
+            let (_, last_before, after) = self.labels.select_nth_unstable(must_follow - 1);
+            let first_after = after.iter().copied().fold(Label::MAX, Label::min);
+            last_before.midpoint(first_after)
+        };
+        let to = Status::new(LEAST_NUMBER + own_need, label);
         plan.moves.put(Move { edge, from: Status::default(), to, triangles });
     }
 
@@ -84,14 +95,16 @@ impl Placer {
         let floor = match state.indexes.get(edge) {
             Some(index) => index.supported_number(from.core()),
             // The triangles that support it now will also support it at that number.
-            None => LEAST + support,
+            None => LEAST_NUMBER + support,
         };
         let triangles = plan.keep_triangles(state, edge, floor);
+        // The floor is exact if an index gave it, or if no number lies between it and the old one.
         let number = if floor + 1 == from.core() || state.indexes.contains(edge) {
             floor
         } else {
             let kept = plan.triangles[triangles.clone()].iter();
-            LEAST + self.h_index(kept.map(|triangle| need(triangle.least())), need(from)).0
+            let needs = kept.map(|triangle| need(triangle.least()));
+            LEAST_NUMBER + self.h_index.of(needs, need(from))
         };
         let to = Status::new(number, UNLABELLED);
         self.to_back.put(plan.moves.len());
@@ -117,20 +130,5 @@ impl Placer {
             give(state.order.take_back(to_back.len())?, to_back);
         }
         Ok(())
-    }
-
-    /// The largest h up to `most` such that h of the values are h or more, and how many are more.
-    #[inline]
-    fn h_index(&mut self, values: impl ExactSizeIterator<Item = u32>, most: u32) -> (u32, u32) {
-        let most = values.len().min(most as usize);
-        self.tally.clear();
-        self.tally.lengthen(most + 2, || 0);
-        values.for_each(|value| self.tally[(value as usize).min(most + 1)] += 1);
-        let (mut h, mut higher) = (most, self.tally[most + 1]);
-        while ((higher + self.tally[h]) as usize) < h {
-            higher += self.tally[h];
-            h -= 1;
-        }
-        (h as u32, higher)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::super::graph::EdgeId;
-use super::super::state::{State, need, scan_work};
 use crate::engine::Core;
 use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, prefetch_at};
 use crate::engine::state::Status;
+use crate::kinds::truss::graph::EdgeId;
+use crate::kinds::truss::state::{State, need, scan_work};
 
 /// The two other edges of a triangle, and their statuses before the step.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ pub struct Move {
     pub from: Status,
     pub to: Status,
     /// Where the plan has its triangles. Those with an edge below both its numbers may be missing.
-    /// An indexed edge may also lack those that it does not lead, before the move or after it.
+    /// An indexed edge may also lack those that it is not first in, before the move or after it.
     pub triangles: Range<usize>,
 }
 
@@ -46,7 +46,7 @@ pub struct Plan {
     /// The probes that the arriving or departing edges have added to a peel or taken from it.
     pub probes: u64,
     /// Whether only a rebuild can go on.
-    pub is_stuck: bool,
+    pub needs_rebuild: bool,
 }
 
 impl Plan {
@@ -55,10 +55,15 @@ impl Plan {
     pub fn scan(&mut self, state: &State, edge: EdgeId, floor: Core) -> Range<usize> {
         let start = self.triangles.len();
         let probes = state.graph.triangles(edge, |edges| {
-            edges.into_iter().for_each(|edge| state.order.prefetch(edge));
+            state.order.prefetch(edges[0]);
+            state.order.prefetch(edges[1]);
             self.triangles.put(Triangle { edges, statuses: Default::default() });
         });
-        let (found, status, mut kept) = (&mut self.triangles[start..], state.order.statuses(), 0);
+        // The statuses are read in a second pass, when they have arrived. That takes no branch: every
+        // triangle is written, and the next overwrites it unless it is kept.
+        let found = &mut self.triangles[start..];
+        let status = state.order.statuses();
+        let mut kept = 0;
         for index in 0..found.len() {
             let edges = found[index].edges;
             found[kept] = Triangle { edges, statuses: edges.map(status) };
@@ -82,7 +87,7 @@ impl Plan {
             return self.scan(state, edge, floor);
         };
         let start = self.triangles.len();
-        for edges in index.led_or_above(floor) {
+        for edges in index.later_or_above(floor) {
             self.triangles.put(Triangle { edges, statuses: edges.map(state.order.statuses()) });
         }
         self.work += scan_work(0, self.triangles.len() - start);
@@ -108,6 +113,7 @@ impl Plan {
         let len = if threads == 1 {
             self.moves.len()
         } else {
+            // This is `threads * work / all_work`, rounded to the nearest.
             let shares = (self.work * threads as Work + all_work / 2) / all_work.max(1);
             self.moves.len().div_ceil(shares.max(1) as usize)
         };

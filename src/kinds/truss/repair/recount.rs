@@ -4,14 +4,14 @@
 //! has not kept the triangle, its first edge has not moved and is still first. The triangle then
 //! counts as before, except perhaps for indexed edges, whose counters are read from their indexes.
 
-use super::super::graph::EdgeId;
-use super::super::index::{Class, Reclassed};
-use super::super::state::{Counts, State, need};
 use super::plan::{Move, Triangle};
 use crate::engine::Core;
 use crate::engine::memory::Grow;
 use crate::engine::state::{Label, Place, Status};
 use crate::engine::threads::Access;
+use crate::kinds::truss::graph::EdgeId;
+use crate::kinds::truss::index::{Class, Reclassed};
+use crate::kinds::truss::state::{Counts, State, need};
 
 /// Ranks the moved edges of a triangle, so that the least has kept it if any of them has to.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +19,7 @@ struct Turn {
     /// The lower of the edge's two numbers. A scan keeps all triangles from that number up.
     number: Core,
     /// The old label of an indexed edge. Such an edge comes after those that were scanned, since of
-    /// the triangles of that number it keeps only those that it led.
+    /// the triangles of that number it keeps only those that it was first in.
     indexed_at: Option<Label>,
     edge: EdgeId,
 }
@@ -37,7 +37,7 @@ impl Turn {
 pub struct Recount {
     /// Edges that may have too little support.
     pub falling: Vec<EdgeId>,
-    /// Edges that may be first in too many triangles.
+    /// Edges that may have too many later triangles.
     pub rising: Vec<EdgeId>,
     /// The edges whose number has changed for the first time in this epoch, with the number before.
     pub changed: Vec<(EdgeId, Core)>,
@@ -58,15 +58,16 @@ impl Recount {
             for &Triangle { edges: [f, g], statuses: [f_was, g_was] } in &triangles[kept.clone()] {
                 let [f_is, g_is] = [f, g].map(status);
                 let [f_is_indexed, g_is_indexed] = [f, g].map(|edge| state.indexes.contains(edge));
-                if (f_was != f_is && Turn::new(f, f_was, f_is, f_is_indexed) < turn)
-                    || (g_was != g_is && Turn::new(g, g_was, g_is, g_is_indexed) < turn)
-                {
+                let f_recounts = f_was != f_is && Turn::new(f, f_was, f_is, f_is_indexed) < turn;
+                let g_recounts = g_was != g_is && Turn::new(g, g_was, g_is, g_is_indexed) < turn;
+                if f_recounts || g_recounts {
                     continue;
                 }
                 let before = [from.of(edge), f_was.of(f), g_was.of(g)];
                 let after = [to.of(edge), f_is.of(f), g_is.of(g)];
                 let old = shares(before);
                 let new = shares(after);
+                // A triangle adds nothing to any counter only while it is not in the graph.
                 self.triangles_gained += i64::from(new != [0; 3]) - i64::from(old != [0; 3]);
                 own_gain += new[0] - old[0];
                 self.add(state, f, f_is, new[1] - old[1], access);
@@ -92,7 +93,7 @@ impl Recount {
             if (old.support >= need(status)) & (new.support < need(status)) {
                 self.falling.put(edge);
             }
-            if (old.leads <= need(status)) & (new.leads > need(status)) {
+            if (old.later_triangles <= need(status)) & (new.later_triangles > need(status)) {
                 self.rising.put(edge);
             }
         }
@@ -103,7 +104,7 @@ impl Recount {
         if counts.support < need(status) {
             self.falling.put(edge);
         }
-        if counts.leads > need(status) {
+        if counts.later_triangles > need(status) {
             self.rising.put(edge);
         }
     }
@@ -133,7 +134,7 @@ fn shares(places: [Place; 3]) -> [i64; 3] {
     let number = first.status().core();
     places.map(|place| {
         let support = u32::from(place.status().core() == number);
-        let leads = u32::from(place == first);
-        Counts { support, leads }.pack() * i64::from(number > 0)
+        let later_triangles = u32::from(place == first);
+        Counts { support, later_triangles }.pack() * i64::from(number > 0)
     })
 }

@@ -1,12 +1,12 @@
 //! Between two steps: the indexes take in what the recount has reported, and new ones are made.
 
-use super::super::graph::EdgeId;
-use super::super::index::Index;
-use super::super::state::{State, scan_work};
 use super::Repair;
 use crate::engine::cost::Work;
 use crate::engine::memory::Grow;
 use crate::engine::threads::{Crew, PerThread};
+use crate::kinds::truss::graph::EdgeId;
+use crate::kinds::truss::index::Index;
+use crate::kinds::truss::state::{State, scan_work};
 
 /// The work of moving a triangle from one list of an index to another.
 const RECLASS: Work = 60;
@@ -21,7 +21,9 @@ impl Repair {
         recounts.gather(|recount| &mut recount.moved_by_index);
         let recount = recounts.lead();
         let work = recount.reclassed.len() as Work * RECLASS;
-        recount.reclassed.iter().for_each(|&change| state.indexes.reclass(change));
+        for &change in &recount.reclassed {
+            state.indexes.reclass(change);
+        }
         while let Some(edge) = recount.moved_by_index.pop() {
             let status = state.order.status(edge);
             let index = state.indexes.get(edge).expect("no index is dropped within a step");
@@ -35,11 +37,16 @@ impl Repair {
         work
     }
 
-    /// Indexes the edges whose scans were long in this step and before. Gives the time that this takes.
+    /// Indexes the edges whose scans were long in this step and before. Gives the span.
     #[inline]
     pub(super) fn add_indexes(&mut self, state: &mut State, crew: &mut Crew) -> Work {
         let edges = self.planners.gather(|planner| &mut planner.plan.long_scans);
-        edges.retain(|&edge| state.indexes.note_long_scan(edge));
+        // A first long scan is only noted, since many edges move only once.
+        edges.retain(|&edge| {
+            let is_repeated = state.indexes.has_had_long_scan(edge);
+            state.indexes.note_long_scan(edge);
+            is_repeated
+        });
         if edges.is_empty() {
             return 0;
         }

@@ -1,4 +1,4 @@
-//! The search within one truss number, from its *seeds*: the edges that are first in too many triangles.
+//! The search within one truss number, from its *seeds*: the edges with too many later triangles.
 //!
 //! It walks the order. An edge with more *open* triangles than its number needs becomes a candidate,
 //! and the candidates travel on together. A triangle is open until one of its edges is left behind.
@@ -8,19 +8,19 @@
 //! once. Those of one number keep apart by *claiming* their candidates. A search that meets another's
 //! candidate leaves it behind, and never waits. That is safe, since the edges that rise still have
 //! enough triangles among themselves and higher edges, and an eviction changes no number. It may
-//! leave an edge first in too many triangles, which the recount makes a seed of the next step.
+//! leave an edge with too many later triangles, which the recount makes a seed of the next step.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::super::graph::EdgeId;
-use super::super::state::{State, need};
-use super::Allowance;
+use super::Budget;
 use super::plan::{Move, Plan, Triangle};
 use crate::engine::cost::{self, Work};
 use crate::engine::memory::{Grow, or_unwind, prefetch_at};
 use crate::engine::state::{Label, Labels, OutOfLabels, Place, Status};
+use crate::kinds::truss::graph::EdgeId;
+use crate::kinds::truss::state::{State, need};
 
 /// The work of opening a triangle, or of following it to its next edge.
 const FOLLOW: Work = 25;
@@ -29,18 +29,18 @@ struct Candidate {
     /// Its move, whose `to` is its `from` until it is evicted.
     planned: Move,
     /// How many of its triangles are open.
-    degree: u32,
+    open_triangles: u32,
     /// Where `memberships` has them.
     memberships: Range<usize>,
 }
 
 /// A triangle whose first edge is a candidate.
-struct Opened {
+struct OpenedTriangle {
     /// Its last edge.
     last: (Status, EdgeId),
-    /// The first `joined` of these are its edges that have become candidates.
+    /// The first `member_count` of these are its edges that have become candidates.
     members: [u32; 3],
-    joined: u8,
+    member_count: u8,
     is_open: bool,
 }
 
@@ -71,47 +71,60 @@ pub struct Search {
     number: u32,
     need: u32,
     candidates: Vec<Candidate>,
-    opened: Vec<Opened>,
+    opened: Vec<OpenedTriangle>,
     memberships: Vec<u32>,
     queue: BinaryHeap<Reverse<Waiting>>,
     /// Candidates with too few open triangles. The first `evicted` have been evicted, in this order.
-    doomed: Vec<u32>,
+    to_evict: Vec<u32>,
     evicted: usize,
 }
 
 impl Search {
     /// Plans the moves that mend `seeds`, which have one number and are in order. If that takes more
-    /// than is allowed, it defers them all.
+    /// than the budget, it defers them all.
     pub fn run(
         &mut self,
         state: &State,
         seeds: &[Place],
-        allowance: Allowance,
+        budget: Budget,
         plan: &mut Plan,
     ) -> Result<(), OutOfLabels> {
         self.begin(seeds[0].status());
-        let has_room_to_itself = plan.triangles.is_empty();
-        let mut rest = seeds;
+        let is_first_of_plan = plan.triangles.is_empty();
+        let mut unreached_seeds = seeds;
         let mut cursor = 0;
         loop {
-            let seed = rest.first().copied().unwrap_or(Place::END);
+            let seed = unreached_seeds.first().copied().unwrap_or(Place::END);
             let next = self.first_waiting().min(seed);
-            if self.doomed.len() > self.evicted && self.evict(state, &mut cursor, next)? {
-                continue;
-            } else if next == Place::END {
+            if self.to_evict.len() > self.evicted {
+                let evicted = self.evict(state, &mut cursor, next)?;
+                if evicted > 0 {
+                    // That has closed triangles, so the next place may be a later one.
+                    continue;
+                }
+            }
+            if next == Place::END {
                 break;
-            } else if allowance.is_used_up(plan) {
-                plan.is_stuck |= has_room_to_itself && plan.triangles.len() > allowance.triangles;
+            }
+            if budget.is_spent_by(plan) {
+                // A search whose triangles do not fit even by themselves would never get further.
+                if is_first_of_plan && plan.triangles.len() > budget.triangles {
+                    plan.needs_rebuild = true;
+                }
                 self.give_up(state, seeds, plan);
                 return Ok(());
             }
-            rest = &rest[usize::from(next == seed)..];
+            if next == seed {
+                unreached_seeds = &unreached_seeds[1..];
+            }
             cursor = next.status().label();
             self.visit(state, next, plan);
         }
 
+        // The candidates that are left rise to the front of the next number, in the order they had.
         let labels = state.order.take_front(self.candidates.len() - self.evicted)?;
-        let rising = self.candidates.iter_mut().filter(|candidate| candidate.degree > self.need);
+        let rising =
+            self.candidates.iter_mut().filter(|candidate| candidate.open_triangles > self.need);
         for (index, candidate) in rising.enumerate() {
             candidate.planned.to = Status::new(self.number + 1, labels.nth(index));
         }
@@ -138,12 +151,13 @@ impl Search {
         self.opened.clear();
         self.memberships.clear();
         self.queue.clear();
-        self.doomed.clear();
+        self.to_evict.clear();
     }
 
     /// The first place at which an open triangle waits.
     #[inline]
     fn first_waiting(&mut self) -> Place {
+        // With no candidate left, every triangle in the queue is closed.
         if self.evicted == self.candidates.len() {
             self.queue.clear();
         }
@@ -163,44 +177,59 @@ impl Search {
         let from = place.status();
         let start = self.memberships.len();
         while self.first_waiting() == place {
-            self.memberships.put_all(self.queue.pop().map(|first| first.0.triangle()));
+            let Some(Reverse(waiting)) = self.queue.pop() else { break };
+            self.memberships.put(waiting.triangle());
         }
         let awaited = start..self.memberships.len();
         let counters = &state.counters[edge as usize];
-        let degree = counters.get().leads + awaited.len() as u32;
+        let open_triangles = counters.get().later_triangles + awaited.len() as u32;
         plan.work += (2 * FOLLOW + cost::deep_turn(self.queue.len())) * awaited.len() as Work;
-        let is_candidate = degree > self.need && counters.claim();
+        // An edge that another search has claimed is left behind, like one with too few triangles.
+        let is_candidate = if open_triangles > self.need { counters.try_claim() } else { false };
         if !is_candidate {
-            awaited.for_each(|index| self.close(self.memberships[index]));
-            return self.memberships.truncate(start);
+            for index in awaited {
+                self.close(self.memberships[index]);
+            }
+            self.memberships.truncate(start);
+            return;
         }
 
-        let rank = self.candidates.len() as u32;
+        // The triangles that waited here gain a member, and go on to their last edge.
+        let candidate_index = self.candidates.len() as u32;
         for index in awaited {
             let triangle = self.memberships[index];
-            let Opened { last, members, joined, .. } = &mut self.opened[triangle as usize];
-            members[usize::from(*joined)] = rank;
-            *joined += 1;
+            let OpenedTriangle { last, members, member_count, .. } =
+                &mut self.opened[triangle as usize];
+            members[usize::from(*member_count)] = candidate_index;
+            *member_count += 1;
             let next = *last;
             if next.1 != edge {
                 self.wait(state, next, triangle);
             }
         }
+
+        // Its own later triangles are opened, and wait at their next edge.
         let triangles = plan.keep_triangles(state, edge, self.number);
         for &Triangle { edges, statuses } in &plan.triangles[triangles.clone()] {
-            let (f, g) = ((statuses[0], edges[0]), (statuses[1], edges[1]));
+            let f = (statuses[0], edges[0]);
+            let g = (statuses[1], edges[1]);
             let (next, last) = if f < g { (f, g) } else { (g, f) };
             if next > (from, edge) {
                 let triangle = self.opened.len() as u32;
-                self.opened.put(Opened { last, members: [rank; 3], joined: 1, is_open: true });
+                self.opened.put(OpenedTriangle {
+                    last,
+                    members: [candidate_index; 3],
+                    member_count: 1,
+                    is_open: true,
+                });
                 self.memberships.put(triangle);
                 self.wait(state, next, triangle);
             }
         }
-        plan.work += FOLLOW * Work::from(degree);
+        plan.work += FOLLOW * Work::from(open_triangles);
         let planned = Move { edge, from, to: from, triangles };
         let memberships = start..self.memberships.len();
-        self.candidates.put(Candidate { planned, degree, memberships });
+        self.candidates.put(Candidate { planned, open_triangles, memberships });
     }
 
     /// Queues a triangle at its `next` edge, unless that has a higher number and so is out of the way.
@@ -213,47 +242,56 @@ impl Search {
         }
     }
 
+    /// Takes a triangle from its members, since one of its edges has been left behind.
     #[inline(always)]
     fn close(&mut self, triangle: u32) {
-        let Opened { members, joined, is_open, .. } = &mut self.opened[triangle as usize];
-        if std::mem::take(is_open) {
-            for &rank in &members[..usize::from(*joined)] {
-                let degree = &mut self.candidates[rank as usize].degree;
-                *degree -= 1;
-                if *degree == self.need {
-                    self.doomed.put(rank);
-                }
+        let OpenedTriangle { members, member_count, is_open, .. } =
+            &mut self.opened[triangle as usize];
+        if !*is_open {
+            return;
+        }
+        *is_open = false;
+        for &candidate_index in &members[..usize::from(*member_count)] {
+            let candidate = &mut self.candidates[candidate_index as usize];
+            candidate.open_triangles -= 1;
+            if candidate.open_triangles == self.need {
+                self.to_evict.put(candidate_index);
             }
         }
     }
 
-    /// Evicts doomed candidates to between the cursor and `next`, which may doom others. Those that
-    /// find no label there travel on to a wider gap. Tells whether any was evicted.
+    /// Evicts the candidates with too few open triangles to between the cursor and `next`, which may
+    /// leave others with too few. Those that find no label there travel on to a wider gap. Gives the
+    /// number that it has evicted.
     fn evict(
         &mut self,
         state: &State,
         cursor: &mut Label,
         next: Place,
-    ) -> Result<bool, OutOfLabels> {
-        let (first, gap) = (self.evicted, next.status().label() - *cursor);
-        while let Some(&rank) = self.doomed.get(self.evicted)
-            && (next == Place::END || ((self.evicted - first + 1) as Label) < gap)
-        {
+    ) -> Result<usize, OutOfLabels> {
+        let first = self.evicted;
+        let is_at_end = next == Place::END;
+        let distance = next.status().label() - *cursor;
+        let free_labels = if is_at_end { Label::MAX } else { distance.saturating_sub(1) };
+        while ((self.evicted - first) as Label) < free_labels {
+            let Some(&candidate_index) = self.to_evict.get(self.evicted) else { break };
             self.evicted += 1;
-            let memberships = self.candidates[rank as usize].memberships.clone();
-            memberships.for_each(|index| self.close(self.memberships[index]));
+            for index in self.candidates[candidate_index as usize].memberships.clone() {
+                self.close(self.memberships[index]);
+            }
         }
-        let evicted = &self.doomed[first..self.evicted];
-        let labels = if next == Place::END {
+        let evicted = &self.to_evict[first..self.evicted];
+        let labels = if is_at_end {
             state.order.take_back(evicted.len())?
         } else {
-            let gap = gap / (evicted.len() as Label + 1);
+            let gap = distance / (evicted.len() as Label + 1);
             Labels { first: *cursor + gap, gap }
         };
-        for (index, &rank) in evicted.iter().enumerate() {
+        for (index, &candidate_index) in evicted.iter().enumerate() {
             *cursor = labels.nth(index);
-            self.candidates[rank as usize].planned.to = Status::new(self.number, *cursor);
+            self.candidates[candidate_index as usize].planned.to =
+                Status::new(self.number, *cursor);
         }
-        Ok(!evicted.is_empty())
+        Ok(evicted.len())
     }
 }

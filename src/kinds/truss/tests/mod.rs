@@ -73,9 +73,10 @@ fn run(trusses: &mut Driven<Trusses>, updates: &[EdgeUpdate]) -> EpochStats {
 fn check_invariants(state: &State) {
     let State { graph, order, counters, indexes, is_changed, triangles, .. } = state;
     indexes.check(state);
-    let mut corners = 0;
+    let mut sum_of_counts = 0;
     for (edge, &(u, v)) in (0..).zip(&graph.ends) {
-        let (place, mut counts) = (order.place(edge), Counts::default());
+        let place = order.place(edge);
+        let mut counts = Counts::default();
         let is_present = place.status().core() > 0;
         assert_eq!(
             [graph.edge(u, v), graph.edge(v, u)].map(|id| id == Some(edge)),
@@ -87,17 +88,17 @@ fn check_invariants(state: &State) {
             let Some(far) = graph.edge(w, ends[1]) else { continue };
             let first = order.place(near).min(order.place(far));
             counts.support += u32::from(first.status().core() >= place.status().core());
-            counts.leads += u32::from(first > place);
-            corners += 1;
+            counts.later_triangles += u32::from(first > place);
+            sum_of_counts += 1;
         }
         assert_eq!(counters[edge as usize].get(), counts, "counters of {u}-{v}");
         assert!(
-            (counts.leads..=counts.support).contains(&need(place.status())),
+            (counts.later_triangles..=counts.support).contains(&need(place.status())),
             "number of {u}-{v}"
         );
         assert!(!is_changed[edge as usize].load(Relaxed));
         assert!(!counters[edge as usize].is_claimed(), "claim on {u}-{v}");
     }
-    assert_eq!(3 * triangles, corners, "triangles");
+    assert_eq!(3 * triangles, sum_of_counts, "triangles");
     assert_eq!(graph.neighbors.iter().map(|all| all.len()).sum::<usize>(), 2 * graph.edges());
 }

@@ -45,8 +45,8 @@ fn searches_that_pause_after_they_have_met() {
 
         let updates = inserts(edges(rng, 10, 15));
         let Trusses { state, edit, repair, .. } = &mut *checked.trusses;
-        let agendas = (&mut repair.arriving, &mut repair.departing);
-        edit.run(state, &updates, &mut crew, agendas).unwrap();
+        let waiting = (&mut repair.arriving, &mut repair.departing);
+        edit.run(state, &updates, &mut crew, waiting).unwrap();
         for _ in 0..12 {
             let repaired = repair.run(state, edit, &mut crew, &mut 0, rng.u64(200..900));
             assert_ne!(repaired, Repaired::OutOfLabels);

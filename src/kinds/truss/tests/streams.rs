@@ -41,7 +41,8 @@ fn any_settings_give_the_plain_answer() {
 
 #[test]
 fn a_dense_window_stays_right_as_its_labels_crowd_and_run_out() {
-    let (mut rng, mut checked) = (Rng::with_seed(1), Checked::new(&tiny(2, Strategy::Repair)));
+    let mut rng = Rng::with_seed(1);
+    let mut checked = Checked::new(&tiny(2, Strategy::Repair));
     let edges: Vec<_> = (0..6_000).map(|_| (rng.u32(..20), rng.u32(..20))).collect();
     checked.apply(&inserts(edges[..180].to_vec()));
     let slides = edges.chunks(6).zip(edges[180..].chunks(6));
@@ -53,7 +54,8 @@ fn a_dense_window_stays_right_as_its_labels_crowd_and_run_out() {
 
 #[test]
 fn every_small_graph_with_every_update() {
-    let (pairs, mut config) = (clique(&[0, 1, 2, 3, 4, 5]), Config::new().threads(1));
+    let pairs = clique(&[0, 1, 2, 3, 4, 5]);
+    let mut config = Config::new().threads(1);
     config.tuning.labels.gap = 4;
     let mut checked = Checked::new(&config.strategy(Strategy::Repair));
     checked.trusses.state.indexes.least_probes = 5;

@@ -47,7 +47,7 @@ pub struct Forest {
 
 impl Forest {
     #[inline]
-    pub fn cover(&mut self, ids: usize) {
+    pub fn grow(&mut self, ids: usize) {
         self.vertices.lengthen(ids, || ISOLATED);
     }
 
@@ -151,8 +151,9 @@ impl Forest {
         v == top || (self.has_children(top) && self.climb(v, k - 1, top, work) == top)
     }
 
-    /// Drops the edge above `top`, turns the path from `v` up to there round, and hangs `v` anew.
-    pub fn turn(&mut self, mut v: Id, top: Id, mut anchor: Id, mut weight: Core) {
+    /// Replaces the edge above `top` by one from `v`, which is under `top`, to `anchor`. The path from `v`
+    /// up to `top` is reversed, so that all that hung from `top` now hangs from `v`.
+    pub fn replace_edge(&mut self, mut v: Id, top: Id, mut anchor: Id, mut weight: Core) {
         loop {
             let above = self.vertices[v as usize];
             self.hang(v, anchor, weight);

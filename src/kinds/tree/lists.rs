@@ -18,7 +18,7 @@ struct Head {
     len: u32,
 }
 
-const LOOSE: Link = Link { owner: NONE, previous: NONE, next: NONE };
+const UNOWNED: Link = Link { owner: NONE, previous: NONE, next: NONE };
 const EMPTY: Head = Head { first: NONE, len: 0 };
 
 /// A doubly linked list of items for each owner.
@@ -29,14 +29,15 @@ pub struct Lists {
 }
 
 impl Lists {
+    /// Makes room for at least this many items and owners.
     #[inline]
-    pub fn cover(&mut self, items: usize, owners: usize) {
-        self.links.lengthen(items, || LOOSE);
+    pub fn grow(&mut self, items: usize, owners: usize) {
+        self.links.lengthen(items, || UNOWNED);
         self.heads.lengthen(owners, || EMPTY);
     }
 
     pub fn clear(&mut self) {
-        self.links.fill(LOOSE);
+        self.links.fill(UNOWNED);
         self.heads.fill(EMPTY);
     }
 
@@ -52,12 +53,12 @@ impl Lists {
 
     #[inline(always)]
     pub fn first(&self, owner: u32) -> Option<u32> {
-        some(self.heads[owner as usize].first)
+        unless_none(self.heads[owner as usize].first)
     }
 
     #[inline(always)]
     pub fn next(&self, item: u32) -> Option<u32> {
-        some(self.links[item as usize].next)
+        unless_none(self.links[item as usize].next)
     }
 
     pub fn items(&self, owner: u32) -> impl Iterator<Item = u32> {
@@ -66,8 +67,9 @@ impl Lists {
 
     /// Moves an item to the front of an owner's list, or out of all lists for `NONE`.
     #[inline]
-    pub fn give(&mut self, item: u32, owner: u32) {
-        let old = std::mem::replace(&mut self.links[item as usize], LOOSE);
+    pub fn set_owner(&mut self, item: u32, owner: u32) {
+        // `NONE` is beyond every array, so `get_mut` finds nothing for it.
+        let old = std::mem::replace(&mut self.links[item as usize], UNOWNED);
         if let Some(head) = self.heads.get_mut(old.owner as usize) {
             head.len -= 1;
             match self.links.get_mut(old.previous as usize) {
@@ -95,6 +97,6 @@ impl Lists {
 }
 
 #[inline(always)]
-fn some(item: u32) -> Option<u32> {
+fn unless_none(item: u32) -> Option<u32> {
     (item != NONE).then_some(item)
 }

@@ -24,6 +24,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::cost::Work;
+use crate::engine::memory::Trim;
 use crate::engine::{
     Config, Core, EngineError, Epoch, EpochDriver, EpochStats, Forecast, Id, Maintainer, Progress,
     Repaired, State,
@@ -56,9 +57,6 @@ pub enum Event {
     /// A vertex goes from one node to another, by their names.
     Member { vertex: Id, old: Option<u64>, new: Option<u64> },
 }
-
-/// A buffer of more events than this is not kept for the next epoch.
-const KEEP_EVENTS: usize = 1 << 16;
 
 pub struct Tree {
     state: State,
@@ -132,9 +130,9 @@ impl Maintainer for Tree {
     ) -> Result<Progress, EngineError> {
         let progress = self.cores.run_within(&mut self.state, epoch)?;
         if progress == Progress::Done {
-            self.forest.cover(self.state.ids());
-            self.nodes.cover(self.state.ids());
-            self.scratch.cover(self.state.ids());
+            self.forest.grow(self.state.ids());
+            self.nodes.grow(self.state.ids());
+            self.scratch.grow(self.state.ids());
         }
         Ok(progress)
     }
@@ -153,8 +151,8 @@ impl Maintainer for Tree {
         }
         let Self { state, cores, forest, nodes, scratch, .. } = self;
         scratch.spent = *spent;
-        let result =
-            Repair { state, nodes, forest, scratch, limit }.run(epoch.updates, cores.events());
+        let mut repair = Repair { state, nodes, forest, scratch, budget: limit };
+        let result = repair.run(epoch.updates, cores.events());
         *spent = scratch.spent;
         if result.is_ok() { Repaired::Wholly } else { Repaired::OverLimit }
     }
@@ -171,9 +169,9 @@ impl Maintainer for Tree {
         events: &mut Vec<Event>,
         stats: &mut EpochStats,
     ) {
-        events.shrink_to(KEEP_EVENTS);
+        events.trim();
         if !self.nodes.touched.is_empty() {
-            self.names.settle(&mut self.nodes, epoch.name_order, events);
+            self.names.close_epoch(&mut self.nodes, epoch.name_order, events);
         }
         *stats = self.cores.stats();
         stats.searched += std::mem::take(&mut self.scratch.scans);

@@ -14,6 +14,9 @@ use super::{CoreNode, Event};
 use crate::engine::Id;
 use crate::engine::memory::{Grow, or_unwind};
 
+/// The capacity up to which a table of shared members is used again.
+const QUICKLY_DRAINED: usize = 64;
+
 /// The node that shares the most members with a given one, or `NONE` in a tie.
 #[derive(Clone, Copy)]
 struct Closest {
@@ -23,8 +26,10 @@ struct Closest {
 
 impl Closest {
     fn consider(&mut self, shared: u32, node: Slot) {
-        if shared >= self.shared {
-            *self = Self { shared, node: if shared > self.shared { node } else { NONE } };
+        match shared.cmp(&self.shared) {
+            Ordering::Greater => *self = Self { shared, node },
+            Ordering::Equal => self.node = NONE,
+            Ordering::Less => {}
         }
     }
 }
@@ -38,17 +43,19 @@ struct Entry {
     members: u32,
     /// The name of the node that is there now.
     name: u64,
-    /// The closest new node to the old one, and the closest old node to the new one.
-    heir: Closest,
-    source: Closest,
+    /// The new node that is closest to the old one.
+    closest_new: Closest,
+    /// The old node that is closest to the new one.
+    closest_old: Closest,
     /// Whether the old node is among the new ones, unchanged.
     is_kept: bool,
 }
 
 impl Entry {
     fn new(old: Option<CoreNode>, members: u32) -> Self {
-        let (name, none) = (old.map_or(0, |node| node.name), Closest { shared: 0, node: NONE });
-        Self { old, members, name, heir: none, source: none, is_kept: false }
+        let name = old.map_or(0, |node| node.name);
+        let none = Closest { shared: 0, node: NONE };
+        Self { old, members, name, closest_new: none, closest_old: none, is_kept: false }
     }
 }
 
@@ -56,15 +63,16 @@ impl Entry {
 pub struct Names {
     entries: Vec<Entry>,
     /// The names that have been given out. None is used twice.
-    given: u64,
+    names_given: u64,
     /// The members that an old node and a new one of its level have in common.
     shared: HashMap<(Slot, Slot), u32>,
-    newborn: Vec<(Id, Slot)>,
+    /// The nodes that inherit no name, each with its least member.
+    unnamed: Vec<(Id, Slot)>,
 }
 
 impl Names {
     /// Names the nodes that an epoch has touched, and appends its net changes to `events`.
-    pub fn settle(
+    pub fn close_epoch(
         &mut self,
         nodes: &mut Nodes,
         order: &dyn Fn(Id, Id) -> Ordering,
@@ -75,10 +83,12 @@ impl Names {
         self.name(nodes, order);
         self.announce_members(nodes, events);
         self.announce_nodes(nodes, events);
-        nodes.rest();
+        nodes.end_epoch();
     }
 
-    /// Finds the heir and the source of each touched slot.
+    /// Finds the closest old and new nodes of each touched slot.
+    ///
+    /// Only the members that have moved are looked at. All others are still in the slot that they were in.
     fn pair(&mut self, nodes: &Nodes) {
         let Self { entries, shared, .. } = self;
         let mut share = |old: Slot, new: Slot, members: u32| {
@@ -96,36 +106,42 @@ impl Names {
             share(slot, slot, entries[slot as usize].members);
         }
         for ((old, new), members) in shared.drain() {
-            entries[old as usize].heir.consider(members, new);
-            entries[new as usize].source.consider(members, old);
+            entries[old as usize].closest_new.consider(members, new);
+            entries[new as usize].closest_old.consider(members, old);
         }
-        if shared.capacity() > 64 {
+        // Draining takes time in proportion to the capacity, and most epochs touch only a few nodes.
+        if shared.capacity() > QUICKLY_DRAINED {
             *shared = HashMap::new();
         }
     }
 
     /// The earlier node whose name the node in `slot` has.
-    fn forebear(&self, slot: Slot) -> Option<(Slot, CoreNode)> {
-        let source = self.entries[slot as usize].source.node;
-        let entry = self.entries.get(source as usize).filter(|entry| entry.heir.node == slot)?;
-        Some((source, entry.old?))
+    fn predecessor(&self, slot: Slot) -> Option<(Slot, CoreNode)> {
+        let closest_old = self.entries[slot as usize].closest_old.node;
+        let entry = self
+            .entries
+            .get(closest_old as usize)
+            .filter(|entry| entry.closest_new.node == slot)?;
+        Some((closest_old, entry.old?))
     }
 
+    /// Gives each touched node the name of its predecessor, or else a new one.
     fn name(&mut self, nodes: &Nodes, order: &dyn Fn(Id, Id) -> Ordering) {
         for &slot in &nodes.touched {
-            if let Some((_, forebear)) = self.forebear(slot) {
-                self.entries[slot as usize].name = forebear.name;
+            if let Some((_, predecessor)) = self.predecessor(slot) {
+                self.entries[slot as usize].name = predecessor.name;
             } else if let Some(least) = nodes.members.items(slot).min_by(|&u, &v| order(u, v)) {
-                self.newborn.put((least, slot));
+                self.unnamed.put((least, slot));
             }
         }
-        self.newborn.sort_unstable_by(|a, b| order(a.0, b.0));
-        for (_, slot) in self.newborn.drain(..) {
-            self.entries[slot as usize].name = self.given;
-            self.given += 1;
+        self.unnamed.sort_unstable_by(|a, b| order(a.0, b.0));
+        for (_, slot) in self.unnamed.drain(..) {
+            self.entries[slot as usize].name = self.names_given;
+            self.names_given += 1;
         }
     }
 
+    /// Appends an event for each vertex whose node has another name than before.
     fn announce_members(&self, nodes: &Nodes, events: &mut Vec<Event>) {
         let mut announce = |v: Id, old: Slot| {
             let old =
@@ -135,21 +151,26 @@ impl Names {
                 events.put(Event::Member { vertex: v, old, new });
             }
         };
-        nodes.moved.iter().for_each(|&(v, old)| announce(v, old));
+        for &(v, old_slot) in &nodes.moved {
+            announce(v, old_slot);
+        }
+        // The other members have stayed in their slots, but the name there may be new.
         for &slot in nodes.touched.iter().filter(|&&slot| self.is_renamed(slot)) {
-            nodes
-                .members
-                .items(slot)
-                .filter(|&v| !nodes.has_moved(v))
-                .for_each(|v| announce(v, slot));
+            for v in nodes.members.items(slot).filter(|&v| !nodes.has_moved(v)) {
+                announce(v, slot);
+            }
         }
     }
 
+    /// Appends the nodes that have appeared and those that have gone, and records the new ones as old.
     fn announce_nodes(&mut self, nodes: &mut Nodes, events: &mut Vec<Event>) {
         // A child that nothing has touched has yet to hear of its parent's new name.
         for index in 0..nodes.touched.len() {
             let slot = nodes.touched[index];
-            let mut next = nodes.children.first(slot).filter(|_| self.is_renamed(slot));
+            if !self.is_renamed(slot) {
+                continue;
+            }
+            let mut next = nodes.children.first(slot);
             while let Some(child) = next {
                 nodes.touch(child);
                 next = nodes.children.next(child);
@@ -157,14 +178,20 @@ impl Names {
         }
         for &slot in &nodes.touched {
             let Some(new) = self.node(nodes, slot) else { continue };
-            match self.forebear(slot) {
-                Some((source, old)) if old == new => self.entries[source as usize].is_kept = true,
+            match self.predecessor(slot) {
+                Some((closest_old, old)) if old == new => {
+                    self.entries[closest_old as usize].is_kept = true
+                }
                 _ => events.put(Event::Node(new, 1)),
             }
         }
         for &slot in &nodes.touched {
             let Entry { old, is_kept, .. } = self.entries[slot as usize];
-            events.put_all(old.filter(|_| !is_kept).map(|old| Event::Node(old, -1)));
+            if let Some(old) = old
+                && !is_kept
+            {
+                events.put(Event::Node(old, -1));
+            }
             self.entries[slot as usize] =
                 Entry::new(self.node(nodes, slot), nodes.members.len(slot));
         }
@@ -181,7 +208,8 @@ impl Names {
 
     /// The node that is in a slot now.
     fn node(&self, nodes: &Nodes, slot: Slot) -> Option<CoreNode> {
-        let (name, core) = (self.entries[slot as usize].name, nodes.level(slot));
+        let name = self.entries[slot as usize].name;
+        let core = nodes.level(slot);
         (core > 0).then(|| CoreNode { name, core, parent: self.name_of(nodes.parent(slot)) })
     }
 }

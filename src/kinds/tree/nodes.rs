@@ -4,7 +4,7 @@
 //! node may have no member, but only while it unites two children or more.
 
 use super::lists::{Lists, NONE};
-use crate::engine::memory::Grow;
+use crate::engine::memory::{Grow, Trim};
 use crate::engine::{Core, Id};
 
 /// A node, as an index into the arrays of nodes. `NONE` is the parent of all roots, at level 0.
@@ -16,7 +16,7 @@ struct Node {
     level: Core,
     is_touched: bool,
     /// During a split, the node that takes this one's part of the side that leaves.
-    twin: Slot,
+    counterpart: Slot,
 }
 
 #[derive(Default)]
@@ -30,13 +30,14 @@ pub struct Nodes {
     /// The vertices that have moved in this epoch, each once, with the slot that they began it in.
     pub moved: Vec<(Id, Slot)>,
     has_moved: Vec<bool>,
-    chain: Vec<Slot>,
+    /// During a split, the nodes that part, and then their counterparts.
+    parting: Vec<Slot>,
 }
 
 impl Nodes {
     #[inline]
-    pub fn cover(&mut self, ids: usize) {
-        self.members.cover(ids, 0);
+    pub fn grow(&mut self, ids: usize) {
+        self.members.grow(ids, 0);
         self.has_moved.lengthen(ids, || false);
     }
 
@@ -94,26 +95,41 @@ impl Nodes {
         made
     }
 
+    /// Makes a node that has no members or children.
     pub fn make(&mut self, level: Core, parent: Slot) -> Slot {
-        let node = self.free.pop().unwrap_or_else(|| {
-            self.nodes.put(Node { level, is_touched: false, twin: NONE });
-            self.members.cover(0, self.slots());
-            self.children.cover(self.slots(), self.slots());
-            self.slots() as Slot - 1
-        });
+        let node = match self.free.pop() {
+            Some(free) => free,
+            None => self.add_slot(),
+        };
         self.nodes[node as usize].level = level;
         self.set_parent(node, parent);
         node
     }
 
+    fn add_slot(&mut self) -> Slot {
+        let slot = self.slots() as Slot;
+        self.nodes.put(Node { level: 0, is_touched: false, counterpart: NONE });
+        self.members.grow(0, self.slots());
+        self.children.grow(self.slots(), self.slots());
+        slot
+    }
+
+    /// Records the slot that `v` began the epoch in, unless it has moved before.
     #[inline]
-    pub fn place(&mut self, v: Id, node: Slot) {
-        if !std::mem::replace(&mut self.has_moved[v as usize], true) {
+    fn note_move(&mut self, v: Id) {
+        if !self.has_moved[v as usize] {
+            self.has_moved[v as usize] = true;
             self.moved.put((v, self.of(v)));
         }
+    }
+
+    /// Makes `v` a member of `node`.
+    #[inline]
+    pub fn place(&mut self, v: Id, node: Slot) {
+        self.note_move(v);
         self.touch(self.of(v));
         self.touch(node);
-        self.members.give(v, node);
+        self.members.set_owner(v, node);
     }
 
     /// Moves a vertex to another level, and connects it to nothing new. If it goes down, it must be
@@ -128,61 +144,86 @@ impl Nodes {
 
     /// Parts `side` from the rest of its components at the levels above `to`, up to `from`. Its first
     /// vertex lies in all of these.
+    ///
+    /// The nodes of those components form a path. Each gets a counterpart, and the counterparts form a
+    /// path beside it. What the side has in a node of the old path then moves across to the new.
     pub fn split(&mut self, side: &[Id], from: Core, to: Core) {
-        let mut chain = std::mem::take(&mut self.chain);
-        let top = self.component(self.of(side[0]), from);
-        let common = self.ancestor(top, to);
-        std::iter::successors(Some(top), |&node| {
-            Some(self.parent(node)).filter(|&up| up != common)
-        })
-        .for_each(|node| chain.put(node));
-        let mut twin = common;
-        for index in (0..chain.len()).rev() {
-            let node = chain[index];
-            twin = self.make(self.level(node), twin);
-            (self.nodes[node as usize].twin, self.nodes[twin as usize].twin) = (twin, twin);
-            chain.put(twin);
+        let mut parting = std::mem::take(&mut self.parting);
+        let innermost = self.component(self.of(side[0]), from);
+        let common = self.ancestor(innermost, to);
+        let mut node = innermost;
+        while node != common {
+            parting.put(node);
+            node = self.parent(node);
+        }
+
+        let mut parent = common;
+        for index in (0..parting.len()).rev() {
+            let node = parting[index];
+            let counterpart = self.make(self.level(node), parent);
+            self.nodes[node as usize].counterpart = counterpart;
+            // A counterpart is its own, which marks what has moved across already.
+            self.nodes[counterpart as usize].counterpart = counterpart;
+            parting.put(counterpart);
+            parent = counterpart;
         }
 
         for &v in side {
-            let (mut below, mut node) = (None, self.of(v));
-            while self.nodes[node as usize].twin == NONE {
-                (below, node) = (Some(node), self.parent(node));
-            }
-            match (below, self.nodes[node as usize].twin) {
-                (None, twin) => self.place(v, twin),
-                (Some(child), twin) if twin != node => self.set_parent(child, twin),
-                _ => {}
-            }
+            self.move_across(v);
         }
-        for node in chain.drain(..) {
-            self.nodes[node as usize].twin = NONE;
+        for node in parting.drain(..) {
+            self.nodes[node as usize].counterpart = NONE;
             self.prune(node);
         }
-        self.chain = chain;
+        self.parting = parting;
+    }
+
+    /// During a split, moves `v` to the counterpart of its node. If it lies deeper than the nodes that
+    /// part, the whole subtree that holds it moves.
+    #[inline]
+    fn move_across(&mut self, v: Id) {
+        let mut subtree = None;
+        let mut node = self.of(v);
+        while self.nodes[node as usize].counterpart == NONE {
+            subtree = Some(node);
+            node = self.parent(node);
+        }
+        let counterpart = self.nodes[node as usize].counterpart;
+        match subtree {
+            None => self.place(v, counterpart),
+            Some(subtree) if counterpart != node => self.set_parent(subtree, counterpart),
+            Some(_) => {}
+        }
     }
 
     /// Unites the components of two vertices at level k and below, and gives the highest level at
     /// which they were one already. That must be below k.
+    ///
+    /// The two paths towards the root are merged like sorted lists, until they meet. Two nodes of one
+    /// level become one, and the smaller is absorbed, so that few members and children move.
     pub fn join(&mut self, u: Id, v: Id, k: Core) -> Core {
-        let (mut a, mut b) = (self.ancestor(self.of(u), k), self.ancestor(self.of(v), k));
-        let mut below = None;
+        let mut a = self.ancestor(self.of(u), k);
+        let mut b = self.ancestor(self.of(v), k);
+        let mut last_merged = None;
         while a != b {
-            let weight = |node| self.members.len(node) + self.children.len(node);
-            let order = self.level(a).cmp(&self.level(b));
-            if order.then_with(|| weight(a).cmp(&weight(b))).is_lt() {
-                (a, b) = (b, a);
+            let size = |node| self.members.len(node) + self.children.len(node);
+            let by_level = self.level(a).cmp(&self.level(b));
+            if by_level.then_with(|| size(a).cmp(&size(b))).is_lt() {
+                std::mem::swap(&mut a, &mut b);
             }
             let next = a;
             a = self.parent(a);
-            if order.is_eq() {
+            if by_level.is_eq() {
                 b = self.absorb(b, next);
             }
-            if let Some(below) = below.replace(next) {
-                self.set_parent(below, next);
+            if let Some(child) = last_merged {
+                self.set_parent(child, next);
             }
+            last_merged = Some(next);
         }
-        below.into_iter().for_each(|below| self.set_parent(below, a));
+        if let Some(child) = last_merged {
+            self.set_parent(child, a);
+        }
         let level = self.level(a);
         self.prune(a);
         level
@@ -191,30 +232,35 @@ impl Nodes {
     /// Takes every vertex out of its node, and frees every node.
     pub fn clear(&mut self) {
         for v in 0..self.has_moved.len() as Id {
-            if self.of(v) != NONE && !std::mem::replace(&mut self.has_moved[v as usize], true) {
-                self.moved.put((v, self.of(v)));
+            if self.of(v) != NONE {
+                self.note_move(v);
             }
         }
         self.members.clear();
         self.children.clear();
         self.free.clear();
-        (0..self.slots() as Slot).rev().for_each(|node| self.release(node));
+        for node in (0..self.slots() as Slot).rev() {
+            self.release(node);
+        }
     }
 
     /// Forgets what this epoch has touched and moved.
-    pub fn rest(&mut self) {
-        self.touched.drain(..).for_each(|node| self.nodes[node as usize].is_touched = false);
-        self.moved.drain(..).for_each(|(v, _)| self.has_moved[v as usize] = false);
-        self.moved.shrink_to(1 << 16);
+    pub fn end_epoch(&mut self) {
+        for node in self.touched.drain(..) {
+            self.nodes[node as usize].is_touched = false;
+        }
+        for (v, _) in self.moved.drain(..) {
+            self.has_moved[v as usize] = false;
+        }
+        self.moved.trim();
     }
 
+    /// Notes that a slot has changed in this epoch, unless it is `NONE`.
     #[inline(always)]
     pub fn touch(&mut self, slot: Slot) {
-        if self
-            .nodes
-            .get_mut(slot as usize)
-            .is_some_and(|node| !std::mem::replace(&mut node.is_touched, true))
-        {
+        let Some(node) = self.nodes.get_mut(slot as usize) else { return };
+        if !node.is_touched {
+            node.is_touched = true;
             self.touched.put(slot);
         }
     }
@@ -222,7 +268,7 @@ impl Nodes {
     #[inline]
     fn set_parent(&mut self, node: Slot, parent: Slot) {
         self.touch(node);
-        self.children.give(node, parent);
+        self.children.set_owner(node, parent);
     }
 
     fn release(&mut self, node: Slot) {
@@ -231,13 +277,13 @@ impl Nodes {
         self.free.put(node);
     }
 
-    /// Gives all that `node` has to `heir`, frees it, and gives its parent.
-    fn absorb(&mut self, node: Slot, heir: Slot) -> Slot {
+    /// Gives all that `node` has to `receiver`, frees it, and returns its parent.
+    fn absorb(&mut self, node: Slot, receiver: Slot) -> Slot {
         while let Some(v) = self.members.first(node) {
-            self.place(v, heir);
+            self.place(v, receiver);
         }
         while let Some(child) = self.children.first(node) {
-            self.set_parent(child, heir);
+            self.set_parent(child, receiver);
         }
         let parent = self.parent(node);
         self.release(node);

@@ -11,20 +11,25 @@ use crate::engine::cost::Work;
 use crate::engine::memory::{Grow, ahead};
 use crate::engine::{Core, CoreChange, EdgeUpdate, Id, State};
 
-/// The work of looking at an update, at a neighbor, and of changing the nodes once.
+/// The work of looking at an update.
 pub const UPDATE: Work = 30;
+/// The work of looking at a neighbor.
 pub const NEIGHBOR: Work = 4;
+/// The work of changing the nodes once.
 pub const RESHAPE: Work = 150;
-/// So many possible anchors are compared for a vertex.
-const CHOICE: usize = 16;
-/// They are looked for among so many neighbors, since a hub may have hardly any that will do.
+/// This many possible anchors are compared for a vertex.
+const COMPARED_ANCHORS: usize = 16;
+/// They are looked for among this many neighbors, since a hub may have hardly any that will do.
 const ANCHOR_SCAN: usize = 128;
 
-pub struct OverLimit;
+pub struct OverBudget;
 
-/// A vertex whose edges must be offered: those that are heavier than its floor.
+/// The floor of a vertex that is no seed.
+const NO_FLOOR: Core = Core::MAX;
+
+/// A vertex whose edges may connect something new. Those heavier than its *floor* must be offered.
 #[derive(Clone, Copy)]
-struct Doubt {
+struct Seed {
     vertex: Id,
     /// Whether its core has risen, so that those edges have gained weight.
     has_risen: bool,
@@ -33,7 +38,8 @@ struct Doubt {
 /// What a repair keeps while it pauses, what it leaves for later ones, and its buffers.
 #[derive(Default)]
 pub struct Scratch {
-    doubted: Vec<Doubt>,
+    seeds: Vec<Seed>,
+    /// The floor of each vertex.
     floors: Vec<Core>,
     recent: RecentEdges,
     sides: [Side; 2],
@@ -47,21 +53,23 @@ pub struct Scratch {
 
 impl Scratch {
     #[inline]
-    pub fn cover(&mut self, ids: usize) {
-        self.floors.lengthen(ids, || Core::MAX);
-        self.recent.cover(ids);
+    pub fn grow(&mut self, ids: usize) {
+        self.floors.lengthen(ids, || NO_FLOOR);
+        self.recent.grow(ids);
     }
 
     /// Forgets a repair that has stopped short.
     pub fn abandon(&mut self) {
-        self.doubted.drain(..).for_each(|doubt| self.floors[doubt.vertex as usize] = Core::MAX);
+        for seed in self.seeds.drain(..) {
+            self.floors[seed.vertex as usize] = NO_FLOOR;
+        }
     }
 
     #[inline]
-    fn doubt(&mut self, doubt: Doubt, floor: Core) {
-        let old = &mut self.floors[doubt.vertex as usize];
-        if *old == Core::MAX {
-            self.doubted.put(doubt);
+    fn add_seed(&mut self, seed: Seed, floor: Core) {
+        let old = &mut self.floors[seed.vertex as usize];
+        if *old == NO_FLOOR {
+            self.seeds.put(seed);
         }
         *old = floor.min(*old);
     }
@@ -73,29 +81,51 @@ pub struct Repair<'a> {
     pub nodes: &'a mut Nodes,
     pub forest: &'a mut Forest,
     pub scratch: &'a mut Scratch,
-    pub limit: Work,
+    pub budget: Work,
 }
 
 impl Repair<'_> {
+    /// Brings the forest and the nodes up to date with an epoch's updates and changes of cores.
+    ///
+    /// All that parts components comes before all that unites them. So when an edge is offered, the
+    /// nodes show only connections that are still there.
     pub fn run(
         &mut self,
         updates: &[EdgeUpdate],
         changes: &[CoreChange<Id>],
-    ) -> Result<(), OverLimit> {
+    ) -> Result<(), OverBudget> {
         // This comes first, since an insertion may replace a removal of its own epoch.
         let insertions = updates.iter().filter(|update| update.diff > 0 && update.u != update.v);
         self.scratch.recent.record(insertions.map(|update| (update.u, update.v)));
+
+        self.cut_removed_edges(updates)?;
+        self.lower_fallen_vertices(changes)?;
+        self.raise_risen_vertices(changes)?;
+        self.offer_around_seeds()?;
+        self.offer_inserted_edges(updates)
+    }
+
+    #[inline]
+    fn cut_removed_edges(&mut self, updates: &[EdgeUpdate]) -> Result<(), OverBudget> {
         for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
             for next in ahead(updates, index, 8).iter().filter(|next| next.diff < 0) {
-                [next.u, next.v].into_iter().for_each(|v| self.forest.prefetch(v));
+                self.forest.prefetch(next.u);
+                self.forest.prefetch(next.v);
+            }
+            if diff >= 0 || u == v {
+                continue;
             }
             for (child, anchor) in [(u, v), (v, u)] {
-                if diff < 0 && u != v && self.forest.anchor(child) == anchor && !self.has_edge(u, v)
-                {
+                if self.forest.anchor(child) == anchor && !self.has_edge(u, v) {
                     self.weaken(child, 0)?;
                 }
             }
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn lower_fallen_vertices(&mut self, changes: &[CoreChange<Id>]) -> Result<(), OverBudget> {
         for (index, &CoreChange { vertex, new, .. }) in changes.iter().enumerate() {
             for next in ahead(changes, index, 4) {
                 self.forest.prefetch(next.vertex);
@@ -105,21 +135,39 @@ impl Repair<'_> {
                 self.lower(vertex, new)?;
             }
         }
+        Ok(())
+    }
+
+    /// Gives each vertex that has risen a node of its own, and makes it a seed.
+    #[inline]
+    fn raise_risen_vertices(&mut self, changes: &[CoreChange<Id>]) -> Result<(), OverBudget> {
         for &CoreChange { vertex, old, new } in changes {
             if new > self.level(vertex) {
                 self.spend(RESHAPE)?;
                 self.nodes.set_level(vertex, new);
-                self.scratch.doubt(Doubt { vertex, has_risen: true }, old);
+                self.scratch.add_seed(Seed { vertex, has_risen: true }, old);
             }
         }
-        while let Some(&doubt) = self.scratch.doubted.last() {
-            self.offer_around(doubt, self.scratch.floors[doubt.vertex as usize])?;
-            self.scratch.floors[doubt.vertex as usize] = Core::MAX;
-            self.scratch.doubted.pop();
+        Ok(())
+    }
+
+    #[inline]
+    fn offer_around_seeds(&mut self) -> Result<(), OverBudget> {
+        // A seed stays listed until it is done, so that a repair that pauses finds it again.
+        while let Some(&seed) = self.scratch.seeds.last() {
+            self.offer_around(seed, self.scratch.floors[seed.vertex as usize])?;
+            self.scratch.floors[seed.vertex as usize] = NO_FLOOR;
+            self.scratch.seeds.pop();
         }
+        Ok(())
+    }
+
+    #[inline]
+    fn offer_inserted_edges(&mut self, updates: &[EdgeUpdate]) -> Result<(), OverBudget> {
         for (index, &EdgeUpdate { u, v, diff }) in updates.iter().enumerate() {
             for next in ahead(updates, index, 8).iter().filter(|next| next.diff > 0) {
-                [next.u, next.v].into_iter().for_each(|v| self.nodes.members.prefetch(v));
+                self.nodes.members.prefetch(next.u);
+                self.nodes.members.prefetch(next.v);
             }
             if diff > 0 && u != v && !self.is_spanned(u, v) && self.has_edge(u, v) {
                 self.link(u, v)?;
@@ -145,13 +193,13 @@ impl Repair<'_> {
     }
 
     #[inline]
-    fn spend(&mut self, work: Work) -> Result<(), OverLimit> {
+    fn spend(&mut self, work: Work) -> Result<(), OverBudget> {
         self.scratch.spent += work;
-        if self.scratch.spent <= self.limit { Ok(()) } else { Err(OverLimit) }
+        if self.scratch.spent <= self.budget { Ok(()) } else { Err(OverBudget) }
     }
 
     /// Takes a vertex down to a level, with its edges in the forest.
-    fn lower(&mut self, v: Id, level: Core) -> Result<(), OverLimit> {
+    fn lower(&mut self, v: Id, level: Core) -> Result<(), OverBudget> {
         self.spend(RESHAPE)?;
         let mut children = self.forest.children_above(v, level);
         while let Some(child) = children.next(self.forest) {
@@ -166,7 +214,7 @@ impl Repair<'_> {
     /// Makes the edge above `v` weigh at most `to`, which cuts it for 0, or puts a heavier edge in its
     /// place. The components part at the levels that are lost.
     #[inline]
-    fn weaken(&mut self, v: Id, to: Core) -> Result<(), OverLimit> {
+    fn weaken(&mut self, v: Id, to: Core) -> Result<(), OverBudget> {
         let anchor = self.forest.anchor(v);
         let from = self.forest.weight(v);
         if from <= to {
@@ -183,13 +231,13 @@ impl Repair<'_> {
             let Self { state, nodes, forest, .. } = self;
             let Scratch { recent, sides, spent, .. } = &mut *self.scratch;
             let search = Search { state, nodes, forest, recent, child: v, floor };
-            match search.run(sides, spent, self.limit) {
+            match search.run(sides, spent, self.budget) {
                 Outcome::Replacement(heavier) => best = Some(heavier),
                 Outcome::SmallerSide(side) => {
                     self.split_off(side, from, floor);
                     break;
                 }
-                Outcome::OverLimit => return Err(OverLimit),
+                Outcome::OverBudget => return Err(OverBudget),
             }
         }
 
@@ -197,7 +245,8 @@ impl Repair<'_> {
             self.forest.hang(v, anchor, to);
             return Ok(());
         };
-        self.forest.turn(lower, v, upper, weight);
+        self.forest.replace_edge(lower, v, upper, weight);
+        // The old edge has left the forest, but it is still in the graph, and may be needed again.
         if to > 0 {
             self.scratch.recent.record([(v, anchor)]);
         }
@@ -211,7 +260,7 @@ impl Repair<'_> {
         self.scratch.spent += RESHAPE / 4 * vertices.len() as Work;
         self.nodes.split(&vertices, from, to);
         for &vertex in vertices.iter().filter(|&&v| self.state.core(v) > to) {
-            self.scratch.doubt(Doubt { vertex, has_risen: false }, to);
+            self.scratch.add_seed(Seed { vertex, has_risen: false }, to);
         }
         self.scratch.sides[side].vertices = vertices;
     }
@@ -223,43 +272,63 @@ impl Repair<'_> {
             return None;
         }
         scratch.scans += 1;
-        let neighbors = state.neighbors(v).take(ANCHOR_SCAN).inspect(|_| scratch.spent += NEIGHBOR);
-        let fit = neighbors.filter(|&w| state.core(w) >= k && forest.anchor(w) != v);
-        let w = fit.take(CHOICE).min_by_key(|&w| forest.depth(w))?;
+        // The neighbor nearest to the root is the least likely to hang from `v` itself.
+        let mut nearest = None;
+        let mut compared = 0;
+        for w in state.neighbors(v).take(ANCHOR_SCAN) {
+            scratch.spent += NEIGHBOR;
+            if state.core(w) < k || forest.anchor(w) == v {
+                continue;
+            }
+            if nearest.is_none_or(|nearest| forest.depth(w) < forest.depth(nearest)) {
+                nearest = Some(w);
+            }
+            compared += 1;
+            if compared == COMPARED_ANCHORS {
+                break;
+            }
+        }
+        let w = nearest?;
         let is_joined = nodes.level(nodes.of(w)) >= k && nodes.are_joined(v, w, k);
         let leads_out = is_joined && !forest.is_under(w, v, k, &mut scratch.spent);
         leads_out.then_some(Replacement { lower: v, upper: w, weight: k })
     }
 
-    /// Offers the edges of a vertex that are heavier than `floor`, the best anchor first.
-    fn offer_around(&mut self, doubt: Doubt, floor: Core) -> Result<(), OverLimit> {
-        let v = doubt.vertex;
+    /// Offers the edges of a seed that are heavier than `floor`, the best anchor first.
+    ///
+    /// Most of them connect nothing new. To see that without a walk to the root for each, the nodes that
+    /// are known to be joined to the seed are stamped, and a walk stops at the first stamp.
+    fn offer_around(&mut self, seed: Seed, floor: Core) -> Result<(), OverBudget> {
+        let v = seed.vertex;
         self.spend(RESHAPE)?;
         self.scratch.scans += 1;
-        let (mut neighbors, k) = (std::mem::take(&mut self.scratch.neighbors), self.level(v));
+        let mut neighbors = std::mem::take(&mut self.scratch.neighbors);
+        let k = self.level(v);
         neighbors.clear();
         self.state.neighbors_above(v, floor).for_each(|w| neighbors.put(w));
         self.scratch.spent += NEIGHBOR * neighbors.len() as Work;
-        if doubt.has_risen {
+        if seed.has_risen {
             self.scratch.recent.record(neighbors.iter().map(|&w| (v, w)));
         }
-        let high = (0..neighbors.len()).filter(|&index| self.level(neighbors[index]) >= k);
-        if let Some(best) =
-            high.take(CHOICE).min_by_key(|&index| self.forest.depth(neighbors[index]))
-        {
+        let anchors = (0..neighbors.len()).filter(|&index| self.level(neighbors[index]) >= k);
+        let depth = |&index: &usize| self.forest.depth(neighbors[index]);
+        if let Some(best) = anchors.take(COMPARED_ANCHORS).min_by_key(depth) {
             neighbors.swap(0, best);
         }
 
         self.stamp_ancestors(v, floor);
         for &w in &neighbors {
-            // Either the nodes on the way turn out to be joined to `v`, or all stamps are renewed.
-            let (Scratch { stamps, stamp, .. }, mut node) = (&mut *self.scratch, self.nodes.of(w));
+            let Scratch { stamps, stamp, .. } = &mut *self.scratch;
+            let mut node = self.nodes.of(w);
             let weight = k.min(self.nodes.level(node));
+            // The nodes on the way are stamped in advance. Either they turn out to be joined to `v`,
+            // or the edge is linked and a new stamp begins.
             while self.nodes.level(node) > k && stamps[node as usize] != *stamp {
                 stamps[node as usize] = *stamp;
                 node = self.nodes.parent(node);
             }
-            if self.nodes.level(node) < weight || stamps[node as usize] != *stamp {
+            let is_joined = self.nodes.level(node) >= weight && stamps[node as usize] == *stamp;
+            if !is_joined {
                 self.link(v, w)?;
                 self.stamp_ancestors(v, floor);
             }
@@ -271,7 +340,8 @@ impl Repair<'_> {
     /// Begins a new stamp, with the nodes above `floor` that `v` lies in.
     #[inline]
     fn stamp_ancestors(&mut self, v: Id, floor: Core) {
-        let (Scratch { stamps, stamp, .. }, mut node) = (&mut *self.scratch, self.nodes.of(v));
+        let Scratch { stamps, stamp, .. } = &mut *self.scratch;
+        let mut node = self.nodes.of(v);
         stamps.lengthen(self.nodes.slots(), || 0);
         *stamp += 1;
         while self.nodes.level(node) > floor {
@@ -282,30 +352,34 @@ impl Repair<'_> {
 
     /// Takes an edge that connects something new into the forest, in place of a lightest edge on the
     /// path between its ends.
-    fn link(&mut self, mut u: Id, mut v: Id) -> Result<(), OverLimit> {
+    fn link(&mut self, mut u: Id, mut v: Id) -> Result<(), OverBudget> {
         self.spend(RESHAPE)?;
-        let standing = |v| (self.level(v), self.nodes.members.len(self.nodes.of(v)));
-        if standing(u) > standing(v) {
-            (u, v) = (v, u);
+        // If there is a choice, the end in the lower or smaller node hangs from the other.
+        let rank = |v| (self.level(v), self.nodes.members.len(self.nodes.of(v)));
+        if rank(u) > rank(v) {
+            std::mem::swap(&mut u, &mut v);
         }
         let weight = self.level(u);
         let lightest = self.nodes.join(u, v, weight);
 
-        // The heavier edges around each end form a subtree. The edge above the lower one is on the path.
+        // The edges heavier than `lightest` form a subtree around each end. Of those two subtrees, the
+        // edge above the lower one lies on the path between the ends, and so it is the one to replace.
         let Self { nodes, forest, scratch: Scratch { recent, spent, .. }, .. } = self;
-        let top = forest.climb(u, lightest, NONE, spent);
-        let is_upper = if lightest == 0 {
+        let top_of_u = forest.climb(u, lightest, NONE, spent);
+        let is_u_upper = if lightest == 0 {
+            // The ends are in two trees, and the root of the higher level stays a root.
             let level = |v| nodes.level(nodes.of(v));
-            forest.has_children(top) && level(top) > level(forest.climb(v, 0, NONE, spent))
+            forest.has_children(top_of_u)
+                && level(top_of_u) > level(forest.climb(v, 0, NONE, spent))
         } else {
-            forest.weight(top) < lightest || forest.is_under(v, top, lightest, spent)
+            forest.weight(top_of_u) < lightest || forest.is_under(v, top_of_u, lightest, spent)
         };
-        let (lower, upper, top) =
-            if is_upper { (v, u, forest.climb(v, lightest, NONE, spent)) } else { (u, v, top) };
+        let (lower, upper) = if is_u_upper { (v, u) } else { (u, v) };
+        let top = if is_u_upper { forest.climb(v, lightest, NONE, spent) } else { top_of_u };
         if lightest > 0 {
             recent.record([(top, forest.anchor(top))]);
         }
-        forest.turn(lower, top, upper, weight);
+        forest.replace_edge(lower, top, upper, weight);
         Ok(())
     }
 }

@@ -24,7 +24,7 @@ const CANDIDATES_PER_TURN: usize = 8;
 /// The work of the walk before any candidate is tried, since most sides are only a few vertices. In
 /// tests there is none, so that small graphs try candidates too.
 const HEAD_START: Work = if cfg!(test) { 0 } else { 500 };
-/// One recent edge is kept for so many ids. To try more would take longer than the longest walk.
+/// One recent edge is kept for this many ids. To try more would take longer than the longest walk.
 const IDS_PER_RECENT_EDGE: usize = 16;
 const MIN_RECENT_EDGES: usize = 64;
 
@@ -39,7 +39,7 @@ pub struct RecentEdges {
 
 impl RecentEdges {
     #[inline]
-    pub fn cover(&mut self, ids: usize) {
+    pub fn grow(&mut self, ids: usize) {
         self.capacity = MIN_RECENT_EDGES.max(ids / IDS_PER_RECENT_EDGE);
     }
 
@@ -76,7 +76,7 @@ pub enum Outcome {
     Replacement(Replacement),
     /// The index of a side that has been walked to its end. An edge may still lead out of it.
     SmallerSide(usize),
-    OverLimit,
+    OverBudget,
 }
 
 /// A search across the edge above `child`, which sees only the edges that are heavier than `floor`.
@@ -90,8 +90,8 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Adds its work to `spent`, and gives up once that exceeds `limit`.
-    pub fn run(&self, sides: &mut [Side; 2], spent: &mut Work, limit: Work) -> Outcome {
+    /// Adds its work to `spent`, and gives up once that exceeds `budget`.
+    pub fn run(&self, sides: &mut [Side; 2], spent: &mut Work, budget: Work) -> Outcome {
         let anchor = self.forest.anchor(self.child);
         sides[0].begin(self.child, anchor);
         sides[1].begin(anchor, self.child);
@@ -100,15 +100,17 @@ impl Search<'_> {
         let mut walk_work = 0;
         let mut candidate_work = 0;
 
-        let outcome = loop {
-            let mut advance =
-                |side: &mut Side| side.advance(self.forest, self.floor, &mut walk_work);
-            if let Some(smaller) = sides.iter_mut().position(&mut advance) {
-                break Outcome::SmallerSide(smaller);
+        let outcome = 'search: loop {
+            for (index, side) in sides.iter_mut().enumerate() {
+                let is_exhausted = side.advance(self.forest, self.floor, &mut walk_work);
+                if is_exhausted {
+                    break 'search Outcome::SmallerSide(index);
+                }
             }
-            if *spent + walk_work + candidate_work > limit {
-                break Outcome::OverLimit;
+            if *spent + walk_work + candidate_work > budget {
+                break Outcome::OverBudget;
             }
+            // The candidates get no more work than the walk, so they at most double its cost.
             if walk_work < HEAD_START + candidate_work {
                 continue;
             }
@@ -134,8 +136,8 @@ impl Search<'_> {
         let Self { state, nodes, forest, child, floor, .. } = *self;
         *work += STEP;
         // In the midst of a repair, a vertex's level may be above its core or below it.
-        let height = |end: Id| state.core(end).min(nodes.level(nodes.of(end)));
-        let weight = forest.weight(child).min(height(u)).min(height(v));
+        let lower_level = |end: Id| state.core(end).min(nodes.level(nodes.of(end)));
+        let weight = forest.weight(child).min(lower_level(u)).min(lower_level(v));
         if weight <= floor || forest.anchor(u) == v || forest.anchor(v) == u {
             return None;
         }

@@ -58,7 +58,9 @@ fn difference(old: &TreeModel<Id>, new: &TreeModel<Id>) -> Vec<Event> {
             }));
         for &vertex in tree.members.keys() {
             let [old, new] = [old, new].map(|tree| tree.members.get(&vertex).copied());
-            events.extend((old != new).then_some(Event::Member { vertex, old, new }));
+            if old != new {
+                events.insert(Event::Member { vertex, old, new });
+            }
         }
     }
     events.into_iter().collect()
@@ -70,7 +72,8 @@ fn check_invariants(Tree { state, forest, nodes, .. }: &Tree) {
     let mut pieces = BTreeMap::new();
     let mut listed = BTreeSet::new();
     for v in 0..state.ids() as Id {
-        let (anchor, weight) = (forest.anchor(v), forest.weight(v));
+        let anchor = forest.anchor(v);
+        let weight = forest.weight(v);
         assert_eq!(nodes.level(nodes.of(v)), state.core(v), "level of {v}");
         assert_eq!(weight, state.core(v).min(state.core(anchor)), "weight above {v}");
         let mut children = forest.children_above(v, 0);
@@ -89,7 +92,8 @@ fn check_invariants(Tree { state, forest, nodes, .. }: &Tree) {
     }
     assert!(listed.into_iter().eq((0..state.ids() as Id).filter(|&v| forest.anchor(v) != NONE)));
     for node in (0..nodes.slots() as u32).filter(|&node| nodes.level(node) > 0) {
-        let (members, children) = (nodes.members.len(node), nodes.children.len(node));
+        let members = nodes.members.len(node);
+        let children = nodes.children.len(node);
         assert!(members > 0 && nodes.level(nodes.parent(node)) < nodes.level(node));
         assert_eq!(members + children, pieces.get(&node).copied().unwrap_or(1));
     }
@@ -100,7 +104,8 @@ fn local_epoch(rng: &mut Rng, ids: Id, model: &Model<Id>) -> Vec<EdgeUpdate> {
     let share = [0.01, 0.03, 0.2][rng.usize(..3)];
     let mut updates = removals(model.edges().filter(|_| rng.f64() < share));
     for _ in 0..rng.u32(..ids / 8 + 2) {
-        let (start, size) = (rng.u32(..ids), [2, 2, 2, 3, 4, 6][rng.usize(..6)]);
+        let start = rng.u32(..ids);
+        let size = [2, 2, 2, 3, 4, 6][rng.usize(..6)];
         let mut team: Vec<_> = (0..size).map(|_| (start + rng.u32(..8)) % ids).collect();
         team.sort_unstable();
         team.dedup();
@@ -155,7 +160,8 @@ fn any_settings_give_the_plain_answer_and_the_same_names() {
 fn every_small_graph_with_every_update() {
     let pairs = clique(&[0, 1, 2, 3, 4, 5]);
     let config = Config::new().threads(1).strategy(Strategy::Repair);
-    let (mut checked, mut tree) = (Checked::new(&config), new_tree(&config));
+    let mut checked = Checked::new(&config);
+    let mut tree = new_tree(&config);
     // A Gray code passes through all graphs, and the invariants vouch for the neighbors of each.
     let flip = |graph: u32, bit: u32| {
         let (u, v) = pairs[bit as usize];
@@ -188,7 +194,8 @@ fn a_node_keeps_its_name_while_all_its_members_change() {
 
 #[test]
 fn an_edge_of_a_giant_component_goes_without_a_search_of_it() {
-    let (mut rng, mut tree) = (Rng::with_seed(3), new_tree(&Config::new().threads(1)));
+    let mut rng = Rng::with_seed(3);
+    let mut tree = new_tree(&Config::new().threads(1));
     let edges: Vec<_> = (0..40_000).map(|_| (rng.u32(..10_000), rng.u32(..10_000))).collect();
     run(&mut tree, &inserts(edges.clone()));
     let epochs: Vec<_> =

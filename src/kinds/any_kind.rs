@@ -4,7 +4,7 @@ use super::truss::Trusses;
 use super::weighted::{Weighing, Weighted};
 use super::{Kind, Subject};
 use crate::engine::cost::Work;
-use crate::engine::memory::Grow;
+use crate::engine::memory::{Grow, Trim};
 use crate::engine::{
     Change, Config, CoreChange, EdgeUpdate, EngineError, Epoch, EpochStats, Forecast, Id,
     Maintainer, Progress, Repaired, State,
@@ -25,9 +25,6 @@ pub struct Buffers {
     /// The changes of plain cores, before they are widened.
     core_changes: Vec<CoreChange<Id>>,
 }
-
-/// A buffer of more changes than this is not kept for the next epoch.
-const KEEP_CHANGES: usize = 1 << 16;
 
 /// Makes the same call, whatever the type of the graph.
 macro_rules! on_graph {
@@ -172,7 +169,7 @@ impl Maintainer for AnyKind {
         changes: &mut Vec<NumberChange>,
         stats: &mut EpochStats,
     ) {
-        changes.shrink_to(KEEP_CHANGES);
+        changes.trim();
         match self {
             Self::Plain(graph) => {
                 graph.close(&mut buffers.plain, epoch, &mut buffers.core_changes, stats);

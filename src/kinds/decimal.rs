@@ -3,6 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+/// The least number of 38 digits. Below it, one more digit cannot overflow a `u128`.
+const TOO_MANY_UNITS: u128 = 10_u128.pow(37);
+
 /// An exact number that is not negative, such as a weighted core of a file with decimal weights.
 ///
 /// ```
@@ -15,25 +18,28 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     units: u128,
-    /// As few as there can be.
+    /// The fewest that it can be written with, so that equal numbers have equal fields.
     places: u32,
 }
 
 impl Decimal {
-    /// So many `units` of the last of so many decimal `places`.
+    /// The number `units / 10^places`.
     pub fn new(units: u64, places: u32) -> Self {
         Self::shortest(units.into(), places)
     }
 
-    /// The fewest units of the last of so many `places` that are no less than this, or `u64::MAX`.
+    /// This number times `10^places`, rounded up, or `u64::MAX` if that is less.
     pub fn to_units(self, places: u32) -> u64 {
         self.scaled(places, u128::div_ceil).unwrap_or(u64::MAX)
     }
 
-    /// The nearest number of such units, with a half rounded up.
+    /// This number times `10^places`, rounded to the nearest and a half up, if that fits.
     #[allow(dead_code, reason = "only the reader rounds")]
     pub(crate) fn rounded(self, places: u32) -> Option<u64> {
-        self.scaled(places, |units, one| units / one + u128::from(units % one >= one.div_ceil(2)))
+        self.scaled(places, |units, divisor| {
+            let rounds_up = units % divisor >= divisor.div_ceil(2);
+            if rounds_up { units / divisor + 1 } else { units / divisor }
+        })
     }
 
     /// The fewest decimal places that it can be written with.
@@ -41,6 +47,7 @@ impl Decimal {
         self.places
     }
 
+    /// This number times `10^places`, where `divide` rounds away any further places.
     fn scaled(self, places: u32, divide: fn(u128, u128) -> u128) -> Option<u64> {
         let units = match places.checked_sub(self.places) {
             Some(more) => self.units.saturating_mul(10_u128.saturating_pow(more)),
@@ -52,7 +59,8 @@ impl Decimal {
     fn shortest(mut units: u128, places: u32) -> Self {
         let mut places = if units == 0 { 0 } else { places };
         while places > 0 && units.is_multiple_of(10) {
-            (units, places) = (units / 10, places - 1);
+            units /= 10;
+            places -= 1;
         }
         Self { units, places }
     }
@@ -65,17 +73,22 @@ impl Decimal {
             return None;
         }
         let fraction = fraction.trim_end_matches('0');
-        let push = |units: u128, digit: char| {
-            let units = units * 10 + u128::from(digit.to_digit(10)?);
-            (units < 10_u128.pow(37)).then_some(units)
-        };
-        let units = whole.chars().chain(fraction.chars()).try_fold(0, push)?;
-        let places = i64::try_from(fraction.len()).ok()? - i64::from(exponent.parse::<i16>().ok()?);
+        let mut units: u128 = 0;
+        for digit in whole.chars().chain(fraction.chars()) {
+            units = units * 10 + u128::from(digit.to_digit(10)?);
+            if units >= TOO_MANY_UNITS {
+                return None;
+            }
+        }
+        let exponent = i64::from(exponent.parse::<i16>().ok()?);
+        let places = i64::try_from(fraction.len()).ok()? - exponent;
         match u32::try_from(places) {
             Ok(places) => Some(Self::shortest(units, places)),
             Err(_) => {
-                let one = 10_u128.checked_pow(places.unsigned_abs().try_into().ok()?)?;
-                Some(Self { units: units.checked_mul(one)?, places: 0 })
+                // An exponent beyond the last digit appends zeros.
+                let zeros = u32::try_from(places.unsigned_abs()).ok()?;
+                let units = units.checked_mul(10_u128.checked_pow(zeros)?)?;
+                Some(Self { units, places: 0 })
             }
         }
     }
@@ -96,7 +109,7 @@ impl From<Decimal> for f64 {
         match decimal {
             Decimal { units, places: 0 } => units as f64,
             // Both are exact as floats, so their quotient is rounded only once.
-            Decimal { units, places: ..=22 } if units >> 53 == 0 => {
+            Decimal { units, places: ..=22 } if units < 1 << f64::MANTISSA_DIGITS => {
                 units as f64 / 10_u128.pow(decimal.places) as f64
             }
             _ => decimal.to_string().parse().expect("a decimal is a float's text too"),
@@ -112,7 +125,9 @@ impl fmt::Display for Decimal {
         }
         let mut text = self.units.to_string();
         let places = self.places as usize;
-        text.insert_str(0, &"0".repeat((places + 1).saturating_sub(text.len())));
+        // There is always a digit before the point.
+        let leading_zeros = (places + 1).saturating_sub(text.len());
+        text.insert_str(0, &"0".repeat(leading_zeros));
         text.insert(text.len() - places, '.');
         f.pad(&text)
     }

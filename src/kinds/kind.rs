@@ -10,7 +10,8 @@ use crate::engine::Core;
 /// A kind of number, for a program that chooses one as it runs.
 ///
 /// Each is the largest k for which its [`Subject`] lies in a subgraph that meets a demand. It is at
-/// most `i64::MAX`, and 0 for what lies in none. All but `Bicore` parse from their names in lower case.
+/// most `i64::MAX`, and 0 for what lies in none. All but `Bicore` parse from their names in lower
+/// case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {

@@ -82,7 +82,8 @@ pub struct Search {
     /// The label of the last vertex that was passed or that settled.
     cursor: Label,
     roles: Vec<Role>,
-    /// The candidates of this round, present and former. From `first_of_search` on, they are of this search.
+    /// The candidates of this round, present and former. From `first_of_search` on, they are of
+    /// this search.
     candidates: Vec<Id>,
     first_of_search: usize,
     to_settle: VecDeque<Id>,

@@ -143,7 +143,7 @@ fn edges_that_lead_up_to_a_new_top_core_do_not_each_search_its_shell() {
     assert!(repairs < load / 2, "1,000 edges took {repairs} steps, and the first load {load}");
 }
 
-/// The steps for each of so many random rows, each an epoch, under a window of half of them.
+/// The steps for each of `rows` random rows, each an epoch, under a window of half of them.
 fn steps_per_row(rows: usize, rows_per_vertex: usize) -> usize {
     let mut rng = Rng::with_seed(1);
     let mut vertex = || rng.u32(..(rows / rows_per_vertex) as u32);

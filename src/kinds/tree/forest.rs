@@ -151,8 +151,8 @@ impl Forest {
         v == top || (self.has_children(top) && self.climb(v, k - 1, top, work) == top)
     }
 
-    /// Replaces the edge above `top` by one from `v`, which is under `top`, to `anchor`. The path from `v`
-    /// up to `top` is reversed, so that all that hung from `top` now hangs from `v`.
+    /// Replaces the edge above `top` by one from `v`, which is under `top`, to `anchor`. The path
+    /// from `v` up to `top` is reversed, so that all that hung from `top` now hangs from `v`.
     pub fn replace_edge(&mut self, mut v: Id, top: Id, mut anchor: Id, mut weight: Core) {
         loop {
             let above = self.vertices[v as usize];

@@ -3,8 +3,8 @@
 //! Let an edge weigh the lesser core of its ends. The components of the k-core are then those of the
 //! edges that weigh k or more, and a spanning [`forest`] of greatest weight has the same components
 //! for every k at once. So an edge outside the forest goes for free, and a new edge matters only if
-//! the [`nodes`] show that it connects something new. An edge of the forest that goes, or loses weight,
-//! starts a [`search`] for another.
+//! the [`nodes`] show that it connects something new. An edge of the forest that goes, or loses
+//! weight, starts a [`search`] for another.
 //!
 //! The tree's edit is a whole epoch of the plain cores, which are repaired or rebuilt on their own
 //! account. A [`repair`] or a [`rebuild`] then brings the forest and the nodes up to date, and

@@ -88,7 +88,8 @@ impl Names {
 
     /// Finds the closest old and new nodes of each touched slot.
     ///
-    /// Only the members that have moved are looked at. All others are still in the slot that they were in.
+    /// Only the members that have moved are looked at. All others are still in the slot that they
+    /// were in.
     fn pair(&mut self, nodes: &Nodes) {
         let Self { entries, shared, .. } = self;
         let mut share = |old: Slot, new: Slot, members: u32| {

@@ -296,8 +296,8 @@ impl Repair<'_> {
 
     /// Offers the edges of a seed that are heavier than `floor`, the best anchor first.
     ///
-    /// Most of them connect nothing new. To see that without a walk to the root for each, the nodes that
-    /// are known to be joined to the seed are stamped, and a walk stops at the first stamp.
+    /// Most of them connect nothing new. To see that without a walk to the root for each, the nodes
+    /// that are known to be joined to the seed are stamped, and a walk stops at the first stamp.
     fn offer_around(&mut self, seed: Seed, floor: Core) -> Result<(), OverBudget> {
         let v = seed.vertex;
         self.spend(RESHAPE)?;

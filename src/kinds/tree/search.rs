@@ -9,7 +9,8 @@
 //!
 //! A recent edge is found after one try for each newer one, however large the sides are. So a long
 //! search is needed only where the sides do part, or for an old edge, which then enters the forest and
-//! is recent whenever it leaves. A candidate is checked in full, so no answer depends on which are tried.
+//! is recent whenever it leaves. A candidate is checked in full, so no answer depends on which are
+//! tried.
 
 use super::forest::{Children, Forest, STEP};
 use super::nodes::Nodes;

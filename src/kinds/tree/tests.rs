@@ -234,7 +234,7 @@ fn cluster(vertices: Range<Id>) -> Vec<(Id, Id)> {
 
 /// The size of a hub or a cluster.
 const LARGE: Id = 5_000;
-/// Less than a third of the work of one look at so many neighbors.
+/// Less than a third of the work of one look at `LARGE` neighbors.
 const SMALL_WORK: Work = 6_000;
 
 fn two_clusters() -> Vec<(Id, Id)> {

@@ -120,8 +120,8 @@ fn set_stage(stages: &mut [Stage], edges: &[EdgeId], stage: Stage) {
     }
 }
 
-/// Whether `other` is peeled after `edge`, which is in the wave: either it is unpeeled, or it is in the
-/// wave too and has a larger id. The answer is hard to predict, so the test takes no branch.
+/// Whether `other` is peeled after `edge`, which is in the wave: either it is unpeeled, or it is in
+/// the wave too and has a larger id. The answer is hard to predict, so the test takes no branch.
 #[inline(always)]
 fn is_later(stages: &[Stage], other: EdgeId, edge: EdgeId) -> bool {
     stages[other as usize] as u8 + u8::from(other > edge) > Stage::InWave as u8

@@ -71,7 +71,8 @@ impl Counters {
         self.0.store(counts.pack() as u64, Relaxed);
     }
 
-    /// Claims the edge for a search, unless another has it, and tells whether it did. The claim guards no data.
+    /// Claims the edge for a search, unless another has it, and tells whether it did. The claim
+    /// guards no data.
     #[inline]
     pub fn try_claim(&self) -> bool {
         self.0.fetch_or(CLAIMED, Relaxed) & CLAIMED == 0

@@ -15,7 +15,8 @@ pub type Label = u64;
 pub const GAP: Label = if cfg!(test) { 2 } else { 1 << 20 };
 /// Labels are given out from here, downward for the front of a core and upward for its back.
 pub const MIDDLE: Label = 1 << 63;
-/// The most neighbors of one vertex that are prefetched for. The misses of a longer scan overlap anyway.
+/// The most neighbors of one vertex that are prefetched for. The misses of a longer scan overlap
+/// anyway.
 pub const PREFETCHED_NEIGHBORS: usize = 64;
 
 /// Where a vertex stands in the k-order. Of two in the same place, the lesser id is first.

@@ -330,8 +330,7 @@ impl Repair {
     #[inline]
     pub fn end_epoch(&mut self) {
         // The many other buffers grow in proportion to these two.
-        let has_many_triangles =
-            |planner: &Planner| planner.plan.triangles.capacity() > LEAST_TRIANGLES;
+        let has_many_triangles = |planner: &Planner| planner.plan.triangles.capacity() > KEPT_ITEMS;
         if self.edges.capacity() > KEPT_ITEMS || self.planners.iter().any(has_many_triangles) {
             *self = Self::default();
         }

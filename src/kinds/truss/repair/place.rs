@@ -15,7 +15,8 @@ const UNLABELLED: Label = 0;
 #[derive(Default)]
 pub struct Placer {
     h_index: HIndex,
-    /// For the edge that arrives, the label of the first other edge in each triangle of its own number.
+    /// For the edge that arrives, the label of the first other edge in each triangle of its own
+    /// number.
     labels: Vec<Label>,
     /// The planned moves that go to the front of their number, and still lack a label.
     to_front: Vec<usize>,
@@ -63,7 +64,8 @@ impl Placer {
             }
         }
 
-        // It may have `own_need` later triangles, and those of higher numbers are later wherever it goes.
+        // It may have `own_need` later triangles, and those of higher numbers are later wherever it
+        // goes.
         let may_precede = own_need.saturating_sub(higher_triangles) as usize;
         let must_follow = self.labels.len().saturating_sub(may_precede);
         let label = if own_need == 0 {

@@ -132,7 +132,8 @@ impl Search {
         Ok(())
     }
 
-    /// Defers the seeds, and the candidates too, since other searches may have skipped seeds among them.
+    /// Defers the seeds, and the candidates too, since other searches may have skipped seeds among
+    /// them.
     #[cold]
     fn give_up(&mut self, state: &State, seeds: &[Place], plan: &mut Plan) {
         plan.deferred.put_all(seeds.iter().map(|seed| seed.vertex()));

@@ -93,7 +93,8 @@ fn leaves_that_meet_beside_two_hubs_do_not_scan_the_hubs() {
     let mut config = Config::new().threads(1);
     // An epoch is inline only if its counted work is less than that of the probes of one such scan.
     config.tuning.inline_work = scan_work(LEAVES as usize, 0);
-    // The leaves come in cliques of `group`. So many strangers among them meet, edge by edge, and part.
+    // The leaves come in cliques of `group`. Leaves of `strangers` different cliques meet, edge by
+    // edge, and then part.
     for (group, strangers) in [(1, 2), (1, 5), (3, 4)] {
         let mut trusses = Checked::new(&config).trusses;
         let leaves: Vec<Id> = (2..2 + LEAVES).collect();

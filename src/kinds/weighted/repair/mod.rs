@@ -109,7 +109,8 @@ impl Repair {
         self.rounds.get_or_insert_default().lower(graph, &mut self.unsupported, crew, threads)
     }
 
-    /// Runs a round of raising within `budget` and gives its span, or else hands the rest to the sweep.
+    /// Runs a round of raising within `budget` and gives its span, or else hands the rest to the
+    /// sweep.
     fn raise_in_round(&mut self, graph: &mut Graph, crew: &mut Crew, budget: Work) -> Work {
         let seeds = self.crowded.len();
         let threads = if self.is_stalled {

@@ -213,7 +213,8 @@ impl Raise {
             }
         }
 
-        // It is placed at the front of `highest_core` at the latest, so it passes nobody from there on.
+        // It is placed at the front of `highest_core` at the latest, so it passes nobody from there
+        // on.
         let links = &graph.lists[v as usize];
         self.links_in_hand.truncate(0);
         self.links_in_hand.sift(links, |link| {

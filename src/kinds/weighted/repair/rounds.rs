@@ -86,7 +86,8 @@ impl Rounds {
 
         let span = seeds.len() as Work * cost::STEP + self.take_planning_span();
         if span > budget {
-            // Half a plan will not do, since a vertex may owe its rise to candidates that are not yet placed.
+            // Half a plan will not do, since a vertex may owe its rise to candidates that are not
+            // yet placed.
             for planner in self.planners.iter_mut() {
                 planner.moves.clear();
             }

@@ -49,7 +49,7 @@ impl Checked {
         Self { engine, kind, multiplicities: BTreeMap::new(), numbers: BTreeMap::new() }
     }
 
-    /// A mixed epoch among so many ids, with diffs of up to `heaviest`.
+    /// A mixed epoch among `ids` ids, with diffs of up to `heaviest`.
     pub fn draw(&self, rng: &mut Rng, ids: Id, len: usize, heaviest: i64) -> Vec<EdgeUpdate> {
         let removals = rng.f32() * 0.8;
         let update = |_| match rng.choice(&self.multiplicities).filter(|_| rng.f32() < removals) {

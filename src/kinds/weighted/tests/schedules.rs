@@ -8,7 +8,7 @@ use super::checked::{Checked, KINDS, tiny};
 use crate::common::definition::Definition;
 use crate::engine::{EdgeUpdate, Strategy};
 
-/// Runs `test` under so many schedules, each with random numbers of its own.
+/// Runs `test` under `schedules` schedules, each with random numbers of its own.
 fn explore(schedules: usize, test: fn(Rng)) {
     let mut config = shuttle::Config::new();
     config.silence_warnings = true;

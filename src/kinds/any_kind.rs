@@ -169,7 +169,7 @@ impl Maintainer for AnyKind {
         changes: &mut Vec<NumberChange>,
         stats: &mut EpochStats,
     ) {
-        changes.trim();
+        changes.trim_wholly();
         match self {
             Self::Plain(graph) => {
                 graph.close(&mut buffers.plain, epoch, &mut buffers.core_changes, stats);

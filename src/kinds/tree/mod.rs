@@ -169,7 +169,7 @@ impl Maintainer for Tree {
         events: &mut Vec<Event>,
         stats: &mut EpochStats,
     ) {
-        events.trim();
+        events.trim_wholly();
         if !self.nodes.touched.is_empty() {
             self.names.close_epoch(&mut self.nodes, epoch.name_order, events);
         }

@@ -252,7 +252,7 @@ impl Nodes {
         for (v, _) in self.moved.drain(..) {
             self.has_moved[v as usize] = false;
         }
-        self.moved.trim();
+        self.moved.trim_wholly();
     }
 
     /// Notes that a slot has changed in this epoch, unless it is `NONE`.

@@ -178,7 +178,7 @@ impl Maintainer for Trusses {
                 });
             }
         }
-        changed.trim();
+        changed.trim_wholly();
         stats.edges = graph.edges() as u64;
         stats.searched = self.repair.take_scans();
         self.repair.end_epoch();

@@ -101,7 +101,7 @@ impl Edit {
         }
         graph.edges = graph.edges.wrapping_add_signed(present_links / 2);
         self.halves.clear();
-        self.halves.trim();
+        self.halves.trim_wholly();
         self.findings.gather(|findings| &mut findings.seeds);
         self.findings.rest();
         Ok(&self.findings.lead().seeds)

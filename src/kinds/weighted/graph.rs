@@ -241,7 +241,7 @@ impl Graph {
             }
         }
         notes.clear();
-        notes.trim();
+        notes.trim_wholly();
     }
 
     /// Starts loading the places of a vertex's first neighbors.

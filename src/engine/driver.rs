@@ -32,8 +32,8 @@ struct Stages<M: Maintainer> {
     next: Stage,
     /// Whether a stage has unwound, so that the graph cannot be trusted.
     is_interrupted: bool,
-    /// The path that the epoch has taken so far.
-    path: EpochPath,
+    /// Whether the epoch has rebuilt the graph.
+    is_rebuilt: bool,
     /// The span that the repair may take before it gives way to a rebuild.
     budget: Work,
     /// The span of the edit, if the epoch is large enough to be forecast.
@@ -66,7 +66,7 @@ impl<M: Maintainer> EpochDriver<M> {
             strategy,
             next: Stage::Open,
             is_interrupted: false,
-            path: EpochPath::Inline,
+            is_rebuilt: false,
             budget: 0,
             large_edit: None,
             estimate: None,
@@ -205,11 +205,9 @@ impl<M: Maintainer> Stages<M> {
                 Err(EngineError::OutOfMemory(graph.ids().saturating_sub(1) as Id))
             }
         };
-        if matches!(outcome, Ok(Progress::Pending)) {
-            self.path = EpochPath::Parallel;
-        } else {
+        if !matches!(outcome, Ok(Progress::Pending)) {
             self.next = Stage::Open;
-            self.path = EpochPath::Inline;
+            self.is_rebuilt = false;
             self.estimate = None;
             self.spent = 0;
         }
@@ -241,7 +239,7 @@ impl<M: Maintainer> Stages<M> {
             }
             graph.rebuild(&mut self.buffers, epoch);
             graph.forecast().note_rebuild();
-            self.path = EpochPath::Rebuild;
+            self.is_rebuilt = true;
         }
         self.close(graph, epoch);
         Ok(Progress::Done)
@@ -308,12 +306,11 @@ impl<M: Maintainer> Stages<M> {
             stats.parallel_steps += parallel_steps;
             stats.parallel_time += parallel_time;
         }
-        let inline_work = epoch.tuning.inline_work;
-        let is_small = parallel_steps == 0
-            && self.spent <= inline_work
-            && edit_fits(graph, epoch.updates.len(), inline_work);
-        let by_size = if is_small { EpochPath::Inline } else { EpochPath::Parallel };
-        stats.path = stats.path.max(self.path).max(by_size);
+        if self.is_rebuilt {
+            stats.path = EpochPath::Rebuild;
+        } else if parallel_steps > 0 {
+            stats.path = stats.path.max(EpochPath::Parallel);
+        }
     }
 }
 

@@ -72,10 +72,10 @@ impl EdgeUpdate {
 )]
 #[non_exhaustive]
 pub enum EpochPath {
-    /// It was repaired on the calling thread, with no pool woken.
+    /// One thread repaired it.
     #[default]
     Inline,
-    /// It was too much work for that, and was repaired by the engine's threads.
+    /// It was repaired, and several threads shared at least one step of it.
     Parallel,
     /// The graph was peeled afresh.
     Rebuild,
@@ -100,7 +100,8 @@ pub struct EpochStats {
     pub changed: u64,
     /// Visits that the repair paid to vertices. For one inserted edge, this is the paper's V+.
     pub searched: u64,
-    /// Times that a vertex found no free label at its new place, and moved further.
+    /// Times that the order had no free label where a vertex belonged. The paper's order lists would
+    /// relabel their neighborhood then. This engine relabels nothing, and moves the vertex further.
     pub relabels: u64,
     /// Times that a thread had to wait for a locked vertex.
     pub lock_waits: u64,

@@ -9,16 +9,20 @@ use crate::engine::{
 pub struct Driven<M: Maintainer> {
     maintainer: M,
     driver: EpochDriver<M>,
+    /// Whether the last epoch was more work than an operator does on its worker's thread.
+    pub has_paused: bool,
 }
 
 impl<M: Maintainer> Driven<M> {
     pub fn new(maintainer: M, config: &Config) -> Self {
-        Self { maintainer, driver: EpochDriver::new(config) }
+        Self { maintainer, driver: EpochDriver::new(config), has_paused: false }
     }
 
     /// Applies an epoch as an operator does, in two parts if it is large.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> Result<EpochStats, EngineError> {
-        if self.driver.start(&mut self.maintainer, updates, BY_ID)? == Progress::Pending {
+        let progress = self.driver.start(&mut self.maintainer, updates, BY_ID)?;
+        self.has_paused = progress == Progress::Pending;
+        if self.has_paused {
             self.driver.finish(&mut self.maintainer, updates, BY_ID)?;
         }
         Ok(self.stats())

@@ -49,18 +49,26 @@ pub fn removals(edges: impl IntoIterator<Item = (Id, Id)>) -> Vec<EdgeUpdate> {
 pub struct Checked {
     pub engine: Engine,
     pub model: Model<Id>,
+    /// Whether the last epoch was more work than an operator does on its worker's thread.
+    pub has_paused: bool,
     cores: BTreeMap<Id, Core>,
 }
 
 impl Checked {
     pub fn new(config: Config) -> Self {
-        Self { engine: Engine::with_config(config), model: Model::new(), cores: BTreeMap::new() }
+        Self {
+            engine: Engine::with_config(config),
+            model: Model::new(),
+            has_paused: false,
+            cores: BTreeMap::new(),
+        }
     }
 
     /// Applies an epoch as an operator does, in two parts if it is large.
     pub fn apply(&mut self, updates: &[EdgeUpdate]) -> EpochStats {
         let Engine { state, driver, .. } = &mut self.engine;
-        if driver.start(state, updates, BY_ID).unwrap() == Progress::Pending {
+        self.has_paused = driver.start(state, updates, BY_ID).unwrap() == Progress::Pending;
+        if self.has_paused {
             driver.finish(state, updates, BY_ID).unwrap();
         }
         self.verify(updates)

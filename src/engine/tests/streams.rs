@@ -106,15 +106,27 @@ fn every_hand_over_is_taken() {
             let started_inline =
                 checked.engine.driver.edits_inline(&checked.engine.state, updates.len());
             let stats = checked.apply(&updates);
-            seen.insert((started_inline, stats.searched > 0, stats.path));
+            let is_rebuilt = stats.path == EpochPath::Rebuild;
+            seen.insert((started_inline, checked.has_paused, stats.searched > 0, is_rebuilt));
         }
     }
     for started_inline in [true, false] {
-        assert!(seen.contains(&(started_inline, true, EpochPath::Parallel)), "{seen:?}");
-        assert!(seen.contains(&(started_inline, true, EpochPath::Rebuild)), "{seen:?}");
-        assert!(seen.contains(&(started_inline, false, EpochPath::Rebuild)), "{seen:?}");
+        for (has_searched, is_rebuilt) in [(true, false), (true, true), (false, true)] {
+            assert!(seen.contains(&(started_inline, true, has_searched, is_rebuilt)), "{seen:?}");
+        }
     }
-    assert!(seen.contains(&(true, true, EpochPath::Inline)), "{seen:?}");
+    assert!(seen.contains(&(true, false, true, false)), "{seen:?}");
+}
+
+#[test]
+fn an_epoch_is_parallel_just_if_threads_have_shared_a_step() {
+    for threads in THREADS {
+        let all = run(tiny(threads, Plan::Repair), 3, 100, 20);
+        for stats in all.iter().filter(|stats| stats.path != EpochPath::Rebuild) {
+            assert_eq!(stats.path == EpochPath::Parallel, stats.parallel_steps > 0, "{stats:?}");
+        }
+        assert_eq!(all.iter().any(|stats| stats.path == EpochPath::Parallel), threads > 1);
+    }
 }
 
 #[test]
@@ -125,7 +137,8 @@ fn one_edge_changes_every_core_of_a_long_path() {
         checked.apply(&inserts((1..LEN).map(|v| (v - 1, v))));
         for update in [EdgeUpdate::insert(0, LEN - 1), EdgeUpdate::remove(7, 8)] {
             let stats = checked.apply(&[update]);
-            assert_eq!((stats.changed, stats.path), (LEN.into(), EpochPath::Parallel));
+            assert_eq!(stats.changed, u64::from(LEN));
+            assert!(checked.has_paused && stats.path != EpochPath::Rebuild);
         }
     }
 }
@@ -149,7 +162,7 @@ fn hubs_grow_and_shrink_without_being_scanned() {
 #[test]
 fn a_hub_whose_core_changes_is_scanned_only_at_first() {
     let mut config = Config::new().threads(1).strategy(Plan::Repair);
-    // An epoch that scans the hub does more work than this, and so is not inline.
+    // An epoch that scans the hub does more work than this, and so pauses.
     config.tuning.inline_work = 4_000;
     let mut checked = Checked::new(config);
     checked.apply(&inserts((1..5_000).map(|leaf| (0, leaf))));
@@ -158,7 +171,7 @@ fn a_hub_whose_core_changes_is_scanned_only_at_first() {
         for update in [EdgeUpdate::insert(leaf, leaf + 1), EdgeUpdate::remove(leaf, leaf + 1)] {
             let stats = checked.apply(&[update]);
             assert_eq!(stats.changed, 3);
-            scans += usize::from(stats.path != EpochPath::Inline);
+            scans += usize::from(checked.has_paused);
         }
     }
     assert!(scans <= 2, "{scans} epochs scanned the hub");

@@ -35,8 +35,8 @@ fn any_settings_give_the_plain_answer() {
             paths.insert((stats.path, stats.parallel_steps > 0));
         }
     }
-    // Each path with and without shared steps, but an inline epoch shares none.
-    assert_eq!(paths.len(), 5, "{paths:?}");
+    // Only a rebuild comes both with shared steps and without.
+    assert_eq!(paths.len(), 4, "{paths:?}");
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn an_edge_at_two_hubs_leaves_their_other_edges_alone() {
     checked.apply(&inserts((2..2_000).flat_map(|leaf| [(0, leaf), (leaf, 1)]).chain([(0, 1)])));
     for update in [EdgeUpdate::remove(0, 9), EdgeUpdate::insert(9, 0), EdgeUpdate::insert(9, 10)] {
         let stats = checked.apply(&[update]);
-        assert!(stats.path == EpochPath::Inline && stats.searched < 12, "{stats:?}");
+        assert!(!checked.trusses.has_paused && stats.searched < 12, "{stats:?}");
     }
 }
 
@@ -91,7 +91,7 @@ fn an_edge_at_two_hubs_leaves_their_other_edges_alone() {
 fn leaves_that_meet_beside_two_hubs_do_not_scan_the_hubs() {
     const LEAVES: Id = 12_000;
     let mut config = Config::new().threads(1);
-    // An epoch is inline only if its counted work is less than that of the probes of one such scan.
+    // An epoch pauses if its counted work is more than that of the probes of one such scan.
     config.tuning.inline_work = scan_work(LEAVES as usize, 0);
     // The leaves come in cliques of `group`. Leaves of `strangers` different cliques meet, edge by
     // edge, and then part.
@@ -109,8 +109,9 @@ fn leaves_that_meet_beside_two_hubs_do_not_scan_the_hubs() {
             {
                 for update in updates {
                     let path = run(&mut trusses, &[update]).path;
+                    let is_quick = path == EpochPath::Inline && !trusses.has_paused;
                     // The first meeting scans the hubs, and indexes their edge.
-                    assert!(round == 0 || path == EpochPath::Inline, "{path:?} in round {round}");
+                    assert!(round == 0 || is_quick, "round {round} scanned the hubs");
                 }
                 assert_eq!(trusses.number(Subject::Edge(0, 1)), joined as u64 + 2);
                 check_invariants(&trusses.state);
@@ -150,8 +151,8 @@ fn a_repair_that_would_keep_too_many_triangles_goes_in_parts_or_gives_way() {
         check_invariants(&trusses.state);
         path
     };
-    assert_eq!(apply(inserts(clique(&(0..140).collect::<Vec<_>>())), 140), EpochPath::Parallel);
-    assert_eq!(apply(removals([(3, 4)]), 139), EpochPath::Parallel);
+    assert_eq!(apply(inserts(clique(&(0..140).collect::<Vec<_>>())), 140), EpochPath::Inline);
+    assert_eq!(apply(removals([(3, 4)]), 139), EpochPath::Inline);
     apply(inserts([(3, 4)]), 140);
 }
 

@@ -18,7 +18,8 @@ fn main() {
     let batch = flags.value("--batch").unwrap_or(100_000);
     let threads = flags.value("--threads").unwrap_or(support::cores_available());
     let strategy = if flags.is_set("--repair-only") { Strategy::Repair } else { Strategy::Auto };
-    let (json, config) = (flags.is_set("--json"), Config::new().threads(threads));
+    let json = flags.is_set("--json");
+    let config = Config::new().threads(threads);
     if !json {
         println!("Batches of {batch} edges on {threads} threads, with Strategy::{strategy:?}");
         heading("graph | edges | build ms | bytes per edge | insert ms | path | remove ms | path");
@@ -28,7 +29,8 @@ fn main() {
         let rest = edges.len().checked_sub(batch);
         let (rest, last) = edges
             .split_at(rest.unwrap_or_else(|| fail(format!("{name} is smaller than the batch"))));
-        let (cores_of_all, cores_of_rest) = (peel(&edges), peel(rest));
+        let cores_of_all = peel(&edges);
+        let cores_of_rest = peel(rest);
 
         let all = updates(&edges, 1);
         let heap = Region::new(HEAP);

@@ -32,7 +32,8 @@ fn main() -> io::Result<()> {
     let vertices = flags.value("--vertices").unwrap_or(rows as u32 / 2);
     flags.finish();
 
-    let (mut rng, window) = (fastrand::Rng::with_seed(1), rows / 4);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let window = rows / 4;
     let mut vertex = || (rng.f64().powi(2) * f64::from(vertices)) as u32;
     let edges = Vec::from_iter((0..rows).map(|_| (vertex(), vertex())));
     let file = tempfile::NamedTempFile::new()?;
@@ -46,7 +47,8 @@ fn main() -> io::Result<()> {
     println!("{rows} edges on {vertices} vertices of skewed degree. Times are in milliseconds.");
     heading("command | read | engine | print | their sum | kcore | ratio | peak MB");
     for (verb, width) in [("changes", None), ("changes", Some(window)), ("summary", Some(window))] {
-        let (mut lines, mut engine) = (Vec::new(), Engine::new());
+        let mut lines = Vec::new();
+        let mut engine = Engine::new();
         let epochs = time(|| {
             for (row, &(u, v)) in numbered.iter().enumerate() {
                 let old = width.and_then(|width| row.checked_sub(width)).map(|old| numbered[old]);
@@ -61,7 +63,8 @@ fn main() -> io::Result<()> {
         });
         let print = time(|| print(&lines, history.names()));
         let arguments = width.map_or(verb.to_owned(), |width| format!("{verb} --window {width}"));
-        let (sum, (whole, peak)) = (read + epochs + print, kcore(&arguments)?);
+        let sum = read + epochs + print;
+        let (whole, peak) = kcore(&arguments)?;
         println!(
             "| {arguments} | {read:.0} | {epochs:.0} | {print:.0} | {sum:.0} | {whole:.0} | {:.2} | {peak:.0} |",
             whole / sum
@@ -121,7 +124,8 @@ fn write(path: &Path, edges: &[Edge], time: impl Fn(usize) -> usize) -> io::Resu
 
 /// Formats a line for each time and vertex: a change if there is a vertex, and else a summary.
 fn print(lines: &[(u32, Option<u32>)], names: &Names) -> io::Result<()> {
-    let (mut output, mut digits) = (BufWriter::new(io::sink()), itoa::Buffer::new());
+    let mut output = BufWriter::new(io::sink());
+    let mut digits = itoa::Buffer::new();
     for &(time, vertex) in lines {
         let mut cell = |text: &str| {
             output.write_all(std::hint::black_box(text).as_bytes())?;
@@ -140,7 +144,9 @@ fn print(lines: &[(u32, Option<u32>)], names: &Names) -> io::Result<()> {
 fn run(command: &Path, file: &Path, arguments: &str) -> io::Result<(f64, f64)> {
     let mut command = Command::new(command);
     command.args(arguments.split(' ')).arg(file).stdout(Stdio::null()).stderr(Stdio::null());
-    let (start, mut child, mut peak) = (std::time::Instant::now(), command.spawn()?, f64::NAN);
+    let start = std::time::Instant::now();
+    let mut child = command.spawn()?;
+    let mut peak = f64::NAN;
     while child.try_wait()?.is_none() {
         let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         let field =

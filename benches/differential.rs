@@ -26,7 +26,8 @@ fn pure_differential(edges: Edges<'_>) -> Cores<'_> {
     degrees.iterate(|scope, values| {
         let heard = values.join_core(arcs.enter(scope), |_, value, to| Some((*to, *value)));
         heard.reduce(|_, values, output| {
-            let (mut at_least, mut h) = (0, 0);
+            let mut at_least = 0;
+            let mut h = 0;
             for (value, count) in values.iter().rev() {
                 at_least += *count as Core;
                 h = h.max(at_least.min(**value));

@@ -19,13 +19,15 @@ struct Point {
 fn main() {
     let mut flags = Flags::new();
     let threads = flags.value("--threads").unwrap_or(support::cores_available());
-    let (plot, config) = (flags.value::<String>("--plot"), Config::new().threads(threads));
+    let plot = flags.value::<String>("--plot");
+    let config = Config::new().threads(threads);
     println!(
         "Milliseconds for an epoch on {threads} threads; the ratio is the slowest to its rebuild"
     );
     heading("graph | epoch | size | median | slowest | rebuild | ratio");
     let print = |graph: &str, epoch: &str, Point { size, auto, rebuild }: &Point| {
-        let (median, slowest) = (median(auto), quantile(auto, 1.0));
+        let median = median(auto);
+        let slowest = quantile(auto, 1.0);
         let ratio = slowest / rebuild;
         println!(
             "| {graph} | {epoch} | {size} | {median:.4} | {slowest:.2} | {rebuild:.1} | {ratio:.2} |"

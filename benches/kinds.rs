@@ -144,10 +144,11 @@ impl Tree {
     fn new(config: Config) -> Self {
         let allocator = communication::Allocator::Thread(Default::default());
         let mut worker = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
-        let (probe, digest) = (ProbeHandle::new(), Rc::new(Cell::new(0_u64)));
+        let probe = ProbeHandle::new();
+        let digest = Rc::new(Cell::new(0_u64));
         let input = worker.dataflow(|scope| {
-            let ((input, edges), digest) =
-                (scope.new_collection::<Edge, i64>(), Rc::clone(&digest));
+            let (input, edges) = scope.new_collection::<Edge, i64>();
+            let digest = Rc::clone(&digest);
             let (nodes, members) = edges.core_tree_with(config);
             let add = move |term: u64| digest.set(digest.get().wrapping_add(term));
             nodes
@@ -180,7 +181,8 @@ fn race(edges: &[Edge], last: usize, make: impl Fn() -> Box<dyn Kept>) {
     for (epoch, (start, diff)) in
         [1, last].into_iter().flat_map(|it| [(it, (rest, 1)), (it, (edges, -1))])
     {
-        let (mut kept, batch) = (make(), updates(batch, diff));
+        let mut kept = make();
+        let batch = updates(batch, diff);
         kept.load(&updates(start, 1));
         print!("| {:.2} ", time(|| batch.chunks(epoch).for_each(|epoch| kept.epoch(epoch))));
     }
@@ -188,7 +190,8 @@ fn race(edges: &[Edge], last: usize, make: impl Fn() -> Box<dyn Kept>) {
 }
 
 fn measure(window: &Window, config: &Config, make: impl Fn(Config) -> Box<dyn Kept>) {
-    let (region, mut kept) = (Region::new(ALLOCATOR), make(config.clone()));
+    let region = Region::new(ALLOCATOR);
+    let mut kept = make(config.clone());
     let load = time(|| kept.load(&window.first));
     let memory = region.change();
     let bytes = (memory.bytes_allocated - memory.bytes_deallocated) / window.first.len();

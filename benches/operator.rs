@@ -52,7 +52,8 @@ fn beside_the_engine(config: &Config, edges: &[Edge], runs: usize) {
             (bare, flowing)
         };
         let (bare, flowing): (Vec<_>, Vec<_>) = (0..runs).map(run).unzip();
-        let (bare, flowing) = (median(&bare), median(&flowing));
+        let bare = median(&bare);
+        let flowing = median(&flowing);
         println!("| {action} | {bare:.1} | {flowing:.1} | {:.2} |", flowing / bare);
     }
 }

@@ -67,7 +67,8 @@ fn parallel_ms(stats: &EpochStats, threads: usize, target: usize) -> f64 {
     const WAIT_MS: f64 = 0.005;
     const RELABEL_MS: f64 = 0.002;
     const STEP_MS_PER_DOUBLING: f64 = 0.01;
-    let (threads, target) = (threads as f64, target as f64);
+    let threads = threads as f64;
+    let target = target as f64;
     let work = stats.parallel_time.as_secs_f64() * 1e3 * threads;
     let waits = stats.lock_waits as f64 * (target - 1.0) / (threads - 1.0);
     let steps = stats.parallel_steps as f64 * STEP_MS_PER_DOUBLING * target.log2();
@@ -85,7 +86,8 @@ fn batch_sizes(edges: &[Edge], threads: usize) {
 
 /// Fifty different batches, each from the same fresh state of the graph but for that batch.
 fn stability(edges: &[Edge], threads: usize) {
-    let (mut edges, mut times) = (edges.to_vec(), [const { Vec::new() }; 2]);
+    let mut edges = edges.to_vec();
+    let mut times = [const { Vec::new() }; 2];
     let mut engine = build(&Config::new().threads(threads), &edges);
     for _ in 0..50 {
         edges.rotate_right(BATCH);
@@ -110,7 +112,8 @@ fn search_sizes(edges: &[Edge]) {
     heading("vertices searched | 0 | 1 to 10 | 11 to 100 | 101 to 1,000 | more | most");
     for (action, diff) in ACTIONS {
         let mut engine = prepare(edges, BATCH, diff, 1);
-        let (mut counts, mut most) = ([0; 5], 0);
+        let mut counts = [0; 5];
+        let mut most = 0;
         for update in updates(&edges[edges.len() - BATCH..], diff) {
             engine.apply(&[update]).unwrap();
             let searched = engine.stats().searched;

@@ -35,7 +35,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("names     csv-core splits  all of reading");
     for (name, spell) in SPELLINGS {
         let names: Vec<_> = (0..rows.div_ceil(8)).map(spell).collect();
-        let (mut rng, mut text) = (fastrand::Rng::with_seed(1), b"source,target\n".to_vec());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut text = b"source,target\n".to_vec();
         for end in (0..rows).flat_map(|_| *b",\n") {
             text.extend(names[rng.usize(..names.len())].bytes().chain([end]));
         }
@@ -59,12 +60,15 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 /// Counts the records of `text`.
 fn split(mut text: &[u8]) -> usize {
-    let (mut reader, mut cells, mut ends) = (ReaderBuilder::new().build(), [0; 256], [0; 4]);
+    let mut reader = ReaderBuilder::new().build();
+    let mut cells = [0; 256];
+    let mut ends = [0; 4];
     let mut records = 0;
     while let (ReadRecordResult::Record, read, ..) = reader.read_record(text, &mut cells, &mut ends)
     {
         black_box(&cells);
-        (text, records) = (&text[read..], records + 1);
+        text = &text[read..];
+        records += 1;
     }
     records
 }

@@ -85,7 +85,8 @@ fn build(name: &str) -> Result<PathBuf> {
 
 /// An archive laid out like KONECT's. Its name holds a hash of the text, so none is ever stale.
 fn archive(name: &str, model: Model, scale: f64) -> Result<PathBuf> {
-    let (mut text, mut hasher) = (Vec::new(), DefaultHasher::new());
+    let mut text = Vec::new();
+    let mut hasher = DefaultHasher::new();
     model(scale, SEED).read_to_end(&mut text)?;
     hasher.write(&text);
     let path = Path::new(env!("CARGO_TARGET_TMPDIR"))

@@ -46,8 +46,11 @@ fn main() {
             (input, changes.probe().0)
         });
 
-        let (mut rng, mut window) = (fastrand::Rng::with_seed(1), VecDeque::new());
-        let (mut updates, mut newest, started) = (0, REACH as u64, Instant::now());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut window = VecDeque::new();
+        let mut updates = 0;
+        let mut newest = REACH as u64;
+        let started = Instant::now();
         for check in 1..=CHECKS {
             while updates < total * check / CHECKS {
                 // Epochs of every size up to half the window, most of them small.
@@ -78,8 +81,8 @@ fn main() {
                 expected.eq(cores.iter().map(|(&v, &core)| (v, core))),
                 "wrong after {updates} updates"
             );
-            let (largest, seconds) =
-                (cores.values().max().unwrap_or(&0), started.elapsed().as_secs());
+            let largest = cores.values().max().unwrap_or(&0);
+            let seconds = started.elapsed().as_secs();
             println!(
                 "| {updates} | {} | {newest} | {} | {largest} | {megabytes:.1} | {seconds} |",
                 input.time(),

@@ -36,7 +36,8 @@ fn main() {
 }
 
 fn hubs(leaves: u32, seed: u64) -> f64 {
-    let (mut rng, mut engine) = (fastrand::Rng::with_seed(seed), Engine::new());
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut engine = Engine::new();
     let mut edges: Vec<Edge> = (2..leaves + 2).flat_map(|leaf| [(0, leaf), (1, leaf)]).collect();
     let halves = [(1, leaves + 2), (-1, 0)].map(|(diff, vertices)| {
         rng.shuffle(&mut edges);

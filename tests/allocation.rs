@@ -16,7 +16,9 @@ fn small_epochs_allocate_only_while_buffers_grow() {
     let mut engine = Engine::new();
     engine.apply(&edges).unwrap();
 
-    let (mut allocating, mut pooled, mut changes) = (0, 0, 0);
+    let mut allocating = 0;
+    let mut pooled = 0;
+    let mut changes = 0;
     for old in edges.iter_mut().take(20_000) {
         let epoch = [EdgeUpdate { diff: -1, ..std::mem::replace(old, edge()) }, *old];
         let heap = Region::new(HEAP);

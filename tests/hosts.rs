@@ -45,7 +45,8 @@ fn tasks_of_the_hosts_pool_take_turns_at_one_engine() {
 fn an_epoch_neither_waits_for_a_blocked_pool_nor_runs_its_tasks() {
     without_hanging(|| {
         let pool = Arc::new(ThreadPoolBuilder::new().num_threads(2).build().unwrap());
-        let (meeting, started) = (Barrier::new(2), AtomicUsize::new(0));
+        let meeting = Barrier::new(2);
+        let started = AtomicUsize::new(0);
         let mut engine = Engine::with_config(Config::new().pool(Arc::clone(&pool)));
         pool.scope(|scope| {
             scope.spawn(|_| _ = [meeting.wait(), meeting.wait()]);

@@ -40,7 +40,8 @@ fn a_lack_of_memory_is_an_error_and_never_a_wrong_core() {
         let mut id = || rng.u32(..6_000).min(rng.u32(..6_000)) * spread;
         let mut epoch =
             |diff| Vec::from_iter((0..15_000).map(|_| EdgeUpdate { u: id(), v: id(), diff }));
-        let (first, second) = (epoch(1), epoch(2));
+        let first = epoch(1);
+        let second = epoch(2);
         let leaving = first[..7_000].iter().map(|&edge| EdgeUpdate { diff: -1, ..edge });
         let second = Vec::from_iter(leaving.chain(second));
         let mut before = Engine::with_config(Config::new().threads(2).strategy(strategy));

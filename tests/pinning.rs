@@ -24,7 +24,8 @@ fn threads_of_the_pool() -> Vec<Pid> {
 
 #[test]
 fn a_pinned_caller_leaves_the_pool_every_cpu_of_the_process() {
-    let (all, threads) = (cpus_of(gettid()), std::thread::available_parallelism().unwrap().get());
+    let all = cpus_of(gettid());
+    let threads = std::thread::available_parallelism().unwrap().get();
     // The main thread too, by whose CPUs Linux answers for the process.
     let mut one = CpuSet::new();
     one.set(sched_getcpu());

@@ -118,7 +118,8 @@ impl Workload {
 
     /// The same epochs in an engine with no dataflow, and with no digests.
     pub fn run_bare(&self) -> Vec<Epoch> {
-        let (mut engine, edges) = (Engine::new(), Vec::from_iter(self.edges()));
+        let mut engine = Engine::new();
+        let edges = Vec::from_iter(self.edges());
         let (load, batch) = edges.split_at(self.edges - self.batch);
         let singles = |diff| batch[..self.singles].chunks(1).map(move |edge| (edge, diff));
         let epochs = [(load, 1)].into_iter().chain(singles(1)).chain(singles(-1));
@@ -178,7 +179,8 @@ impl<'a> Pipeline<'a> {
     fn new(worker: &'a mut Worker, form: Form) -> Self {
         let sum = Rc::new(Cell::new(0u64));
         let (input, probe) = worker.dataflow(|scope| {
-            let ((input, edges), sum) = (scope.new_collection(), Rc::clone(&sum));
+            let (input, edges) = scope.new_collection();
+            let sum = Rc::clone(&sum);
             let add =
                 move |(record, _, diff): &_| sum.set(sum.get().wrapping_add(digest(record, *diff)));
             (input, form(edges).inspect(add).probe().0)

@@ -24,7 +24,8 @@ type Figures = [f64; 6];
 pub fn run(config: &Config, edges: &[Edge], runs: usize) {
     let scatter = |v: u32| (u64::from(v) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let text = |v: u32| {
-        let (bits, mut text) = (v.wrapping_mul(0x9e37_79b1), *b"user_00000000");
+        let bits = v.wrapping_mul(0x9e37_79b1);
+        let mut text = *b"user_00000000";
         (0..8).for_each(|i| text[12 - i] = b"0123456789abcdef"[(bits >> (4 * i)) as usize % 16]);
         String::from_utf8(text.to_vec()).expect("it is ASCII")
     };
@@ -47,7 +48,9 @@ pub fn run(config: &Config, edges: &[Edge], runs: usize) {
         let cell = |column| {
             format!("{:.0} ({:.2})", figure(row, column), figure(row, column) / figure(0, column))
         };
-        let (cells, longest, alone) = ([0, 1, 2, 3].map(cell), figure(row, 4), figure(row, 5));
+        let cells = [0, 1, 2, 3].map(cell);
+        let longest = figure(row, 4);
+        let alone = figure(row, 5);
         println!("| {name} | {} | {longest:.1} | {alone:.0} |", cells.join(" | "));
     }
 }
@@ -63,7 +66,8 @@ fn measure<V: Vertex + Sync>(
         Vec::from_iter(edges.iter().map(|&(u, v)| ((name(u), name(v)), diff)))
     };
     let streamed: usize = STREAMS.iter().map(|(size, epochs)| size * epochs).sum();
-    let (loaded, mut oldest) = (edges.len() - streamed, 0);
+    let loaded = edges.len() - streamed;
+    let mut oldest = 0;
     let load = edges[..loaded].to_vec();
     let streams = STREAMS.map(|(size, epochs)| {
         Vec::from_iter((0..epochs).map(|_| {
@@ -80,7 +84,8 @@ fn measure<V: Vertex + Sync>(
         let alone = time(|| load.iter().for_each(|&(u, v)| nowhere.insert((name(u), name(v)))));
         drop(nowhere);
 
-        let (sum, mut longest) = (Rc::new(Cell::new(0)), 0.0_f64);
+        let sum = Rc::new(Cell::new(0));
+        let mut longest = 0.0_f64;
         let sink = Rc::clone(&sum);
         let (mut input, probe) = worker.dataflow::<u64, _, _>(|scope| {
             let (input, edges) = scope.new_collection();

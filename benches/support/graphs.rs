@@ -26,7 +26,8 @@ pub fn read(path: &Path) -> (String, Vec<Edge>) {
 }
 
 fn distinct(edges: usize, seed: u64, draw: impl Fn(&mut Rng) -> Edge) -> Vec<Edge> {
-    let (mut rng, mut seen) = (Rng::with_seed(seed), HashSet::new());
+    let mut rng = Rng::with_seed(seed);
+    let mut seen = HashSet::new();
     let draws = std::iter::repeat_with(|| draw(&mut rng));
     draws.filter(|&(u, v)| u != v && seen.insert((u.min(v), u.max(v)))).take(edges).collect()
 }

@@ -35,8 +35,8 @@ impl Flags {
     /// The files named by `--graph`, or else seeded graphs of `--edges` edges. Call this last.
     pub fn graphs(mut self) -> impl Iterator<Item = (String, Vec<Edge>)> {
         let files: Vec<String> = std::iter::from_fn(|| self.value("--graph")).collect();
-        let (edges, seed) =
-            (self.value("--edges").unwrap_or(2_000_000), self.value("--seed").unwrap_or(1));
+        let edges = self.value("--edges").unwrap_or(2_000_000);
+        let seed = self.value("--seed").unwrap_or(1);
         self.finish();
         let kinds = if files.is_empty() { &graphs::KINDS[..] } else { &[] };
         let made = kinds.iter().map(move |(name, make)| (name.to_string(), make(edges, seed)));

@@ -40,7 +40,8 @@ type Edges = Vec<(usize, usize, u64)>;
 
 /// While the lightest vertex that has an edge gets k, all of them lie in a subgraph where each does.
 fn cores(ids: usize, mut edges: Edges, gifts: fn(u64) -> [u64; 2]) -> Vec<u64> {
-    let (mut cores, mut k) = (vec![0; ids], 0);
+    let mut cores = vec![0; ids];
+    let mut k = 0;
     while !edges.is_empty() {
         let mut gets = vec![0; ids];
         for &(u, v, weight) in &edges {
@@ -58,7 +59,8 @@ fn cores(ids: usize, mut edges: Edges, gifts: fn(u64) -> [u64; 2]) -> Vec<u64> {
 /// 1 for a name in the core on the left, and 2 more for one on the right.
 fn sides(ids: usize, mut edges: Edges, left: u32, right: u32) -> Vec<u64> {
     loop {
-        let (mut degrees, before) = (vec![[0, 0]; ids], edges.len());
+        let mut degrees = vec![[0, 0]; ids];
+        let before = edges.len();
         for &(u, v, _) in &edges {
             degrees[u][0] += 1;
             degrees[v][1] += 1;

@@ -40,7 +40,8 @@ impl<V: Ord + Clone> Model<V> {
         }
         let mut by_degree: BTreeSet<_> =
             neighbors.iter().map(|(v, around)| (around.len(), v.clone())).collect();
-        let (mut cores, mut core) = (BTreeMap::new(), 0);
+        let mut cores = BTreeMap::new();
+        let mut core = 0;
         while let Some((degree, v)) = by_degree.pop_first() {
             core = core.max(degree as u32);
             for u in neighbors.remove(&v).unwrap() {

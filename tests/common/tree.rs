@@ -20,7 +20,8 @@ impl<V: Ord + Clone> TreeModel<V> {
     }
 
     pub fn follow(&mut self, graph: &Model<V>) {
-        let (cores, nodes) = (graph.cores(), nodes(graph));
+        let cores = graph.cores();
+        let nodes = nodes(graph);
         let mut shared = BTreeMap::<(u64, &V), usize>::new();
         for (least, (k, component)) in &nodes {
             let old =
@@ -54,7 +55,8 @@ impl<V: Ord + Clone> TreeModel<V> {
 
 /// The k and the whole component of each node, under its least member.
 fn nodes<V: Ord + Clone>(graph: &Model<V>) -> BTreeMap<V, (u32, BTreeSet<V>)> {
-    let (cores, mut around) = (graph.cores(), BTreeMap::<V, Vec<V>>::new());
+    let cores = graph.cores();
+    let mut around = BTreeMap::<V, Vec<V>>::new();
     for (u, v) in graph.edges() {
         around.entry(u.clone()).or_default().push(v.clone());
         around.entry(v).or_default().push(u);
@@ -62,7 +64,8 @@ fn nodes<V: Ord + Clone>(graph: &Model<V>) -> BTreeMap<V, (u32, BTreeSet<V>)> {
     let mut nodes = BTreeMap::<V, (u32, BTreeSet<V>)>::new();
     for (v, &k) in &cores {
         if !nodes.values().any(|(j, component)| *j == k && component.contains(v)) {
-            let (mut component, mut stack) = (BTreeSet::new(), vec![v]);
+            let mut component = BTreeSet::new();
+            let mut stack = vec![v];
             while let Some(u) = stack.pop() {
                 if cores[u] >= k && component.insert(u.clone()) {
                     stack.extend(&around[u]);

@@ -7,8 +7,9 @@ use super::Model;
 impl<V: Ord + Clone> Model<V> {
     /// For k = 3, 4 and so on, drops the edges in fewer than k - 2 triangles until there are none.
     pub fn trusses(&self) -> BTreeMap<(V, V), u32> {
-        let (mut edges, mut numbers, mut k) =
-            (self.edges().collect::<Vec<_>>(), BTreeMap::new(), 3);
+        let mut edges = self.edges().collect::<Vec<_>>();
+        let mut numbers = BTreeMap::new();
+        let mut k = 3;
         while !edges.is_empty() {
             let mut around = BTreeMap::<V, BTreeSet<V>>::new();
             for (u, v) in edges.iter().cloned() {

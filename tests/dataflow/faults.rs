@@ -104,10 +104,12 @@ fn a_refused_epoch_changes_nothing() {
 
 /// A pool of one thread that stays busy until the gate is opened, and reports when it ends.
 fn gated_pool() -> (Arc<rayon::ThreadPool>, impl Fn(), mpsc::Receiver<()>) {
-    let ((ended, end), gate) = (mpsc::channel(), Arc::new((Mutex::new(false), Condvar::new())));
+    let (ended, end) = mpsc::channel();
+    let gate = Arc::new((Mutex::new(false), Condvar::new()));
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(1).exit_handler(move |_| _ = ended.send(()));
-    let (pool, waiting) = (pool.build().unwrap(), Arc::clone(&gate));
+    let pool = pool.build().unwrap();
+    let waiting = Arc::clone(&gate);
     pool.spawn(move || drop(waiting.1.wait_while(waiting.0.lock().unwrap(), |open| !*open)));
     let open = move || {
         *gate.0.lock().unwrap() = true;
@@ -156,7 +158,8 @@ struct Counted(u32, #[serde(skip)] Arc<()>);
 #[test]
 fn dropping_a_dataflow_in_an_epoch_frees_the_graph_and_the_pool() {
     timely::execute_directly(|worker| {
-        let ((pool, open, end), copies) = (gated_pool(), Arc::new(()));
+        let (pool, open, end) = gated_pool();
+        let copies = Arc::new(());
         let dataflow = worker.next_dataflow_index();
         let token = Arc::clone(&copies);
         let is_done =

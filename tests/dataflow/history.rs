@@ -20,7 +20,9 @@ pub type Updates<D> = Vec<(D, u64, isize)>;
 /// Updates in time order, with gaps, self-loops, repeats and removals of what is not there.
 pub fn random(seed: u64, vertices: u32, epochs: usize) -> Updates<Edge> {
     let mut rng = Rng::with_seed(seed);
-    let (mut history, mut inserted, mut time) = (Vec::new(), Vec::<Edge>::new(), 0);
+    let mut history = Vec::new();
+    let mut inserted = Vec::<Edge>::new();
+    let mut time = 0;
     for _ in 0..epochs {
         let removals = rng.f32() * 0.8;
         for _ in 0..*rng.choice(&[1, 1, 2, 5, vertices]).unwrap() {
@@ -45,10 +47,13 @@ pub fn expected<D: Data>(
     history: &[(Edge, u64, isize)],
     view: impl Fn(&Model<u32>) -> Vec<D>,
 ) -> Updates<D> {
-    let (mut model, mut updates, mut before) = (Model::new(), Vec::new(), Vec::new());
+    let mut model = Model::new();
+    let mut updates = Vec::new();
+    let mut before = Vec::new();
     for epoch in history.chunk_by(|a, b| a.1 == b.1) {
         epoch.iter().for_each(|&((u, v), _, diff)| model.update(u, v, diff as i64));
-        let (after, time) = (view(&model), epoch[0].1);
+        let after = view(&model);
+        let time = epoch[0].1;
         updates.extend(before.into_iter().map(|record| (record, time, -1)));
         updates.extend(after.iter().map(|record| (record.clone(), time, 1)));
         before = after;
@@ -96,10 +101,12 @@ pub fn run<D: Data + Send>(
     history: &[(Edge, u64, isize)],
     logic: impl Fn(Edges<'_>) -> VecCollection<'_, u64, D> + Send + Sync + 'static,
 ) -> Updates<D> {
-    let (history, output) = (history.to_vec(), Arc::new(Mutex::new(Vec::new())));
+    let history = history.to_vec();
+    let output = Arc::new(Mutex::new(Vec::new()));
     let sink = Arc::clone(&output);
     let workers = timely::execute(config, move |worker| {
-        let (sink, probe) = (Arc::clone(&sink), ProbeHandle::new());
+        let sink = Arc::clone(&sink);
+        let probe = ProbeHandle::new();
         let input = worker.dataflow(|scope| {
             let (input, edges) = scope.new_collection();
             let frontier = probe.clone();

@@ -15,7 +15,8 @@ use crate::history::{self, Edge, Updates};
 fn histories() -> impl Iterator<Item = (Config, Updates<Edge>)> {
     (0..6).map(|seed| {
         let mut history = history::random(seed, 14, 50);
-        let (last, large) = (history[history.len() - 1].1, history::random(seed, 90, 120));
+        let last = history[history.len() - 1].1;
+        let large = history::random(seed, 90, 120);
         history.extend(
             large.iter().filter(|_| seed == 0).map(|&(edge, _, diff)| (edge, last + 1, diff)),
         );

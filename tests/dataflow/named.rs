@@ -11,8 +11,11 @@ use crate::common::{Model, changes};
 
 /// Slides a window over vertices that keep being replaced, so that ids are used again.
 fn check<V: Hash + Ord + Clone + Debug>(name: impl Fn(u32) -> V) {
-    let (mut rng, mut engine) = (Rng::with_seed(1), NamedEngine::with_config(Config::new()));
-    let (mut model, mut cores, mut window) = (Model::new(), BTreeMap::new(), Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut engine = NamedEngine::with_config(Config::new());
+    let mut model = Model::new();
+    let mut cores = BTreeMap::new();
+    let mut window = Vec::new();
     for epoch in 0..150 {
         let expired = window.drain(..window.len().saturating_sub(150));
         let mut edges = Vec::from_iter(expired.map(|(edge, diff): (_, i64)| (edge, -diff)));

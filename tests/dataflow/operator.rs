@@ -19,7 +19,9 @@ type Update<D> = (D, u64, isize);
 fn expected<V: Vertex>(updates: &[Update<(V, V)>]) -> Vec<Update<(V, u32)>> {
     let mut epochs = BTreeMap::<u64, Vec<_>>::new();
     updates.iter().for_each(|update| epochs.entry(update.1).or_default().push(update.clone()));
-    let (mut model, mut cores, mut output) = (Model::new(), BTreeMap::new(), Vec::new());
+    let mut model = Model::new();
+    let mut cores = BTreeMap::new();
+    let mut output = Vec::new();
     for (time, updates) in epochs {
         updates.into_iter().for_each(|((u, v), _, diff)| model.update(u, v, diff as i64));
         let before = std::mem::replace(&mut cores, model.cores());
@@ -36,10 +38,12 @@ fn expected<V: Vertex>(updates: &[Update<(V, V)>]) -> Vec<Update<(V, u32)>> {
 /// Each message is sent at the frontier, so its records are often later than it is.
 macro_rules! run {
     ($updates:expr, $workers:expr, $stride:expr, |$edges:ident| $build:expr) => {{
-        let (updates, output) = (Arc::new($updates.to_vec()), Arc::new(Mutex::new(Vec::new())));
+        let updates = Arc::new($updates.to_vec());
+        let output = Arc::new(Mutex::new(Vec::new()));
         let (sink, stride): (_, u64) = (Arc::clone(&output), $stride);
         let workers = timely::execute(timely::Config::process($workers), move |worker| {
-            let (sink, probe) = (Arc::clone(&sink), ProbeHandle::new());
+            let sink = Arc::clone(&sink);
+            let probe = ProbeHandle::new();
             let mut input = InputHandle::<u64, CapacityContainerBuilder<Vec<_>>>::new();
             worker.dataflow(|scope| {
                 let $edges = scope.input_from(&mut input).as_collection();
@@ -77,7 +81,9 @@ fn churn(seed: u64, ids: u32, len: usize, epochs: u64) -> Vec<Update<(u32, u32)>
     let mut rng = Rng::with_seed(seed);
     let mut updates = Vec::new();
     while updates.len() < len {
-        let (u, v, time) = (rng.u32(..ids), rng.u32(..ids), rng.u64(..epochs));
+        let u = rng.u32(..ids);
+        let v = rng.u32(..ids);
+        let time = rng.u64(..epochs);
         updates.push(((u, v), time, 1));
         updates.extend(rng.bool().then(|| ((v, u), rng.u64(time.saturating_sub(2)..epochs), -1)));
     }
@@ -230,7 +236,8 @@ fn stats_describe_each_epoch() {
 
 #[test]
 fn each_key_has_a_graph_of_its_own() {
-    let (mut updates, mut wanted) = (Vec::new(), Vec::new());
+    let mut updates = Vec::new();
+    let mut wanted = Vec::new();
     for key in 0..200u64 {
         let graph =
             if key % 100 == 7 { churn(key, 2_000, 30_000, 4) } else { churn(key, 8, 40, 12) };

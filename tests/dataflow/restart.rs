@@ -38,17 +38,22 @@ fn a_killed_run_resumes_as_if_it_were_unbroken() {
     if let Some(folder) = env::var_os("KCORE_TEST_RESTART") {
         return example::run(folder.into()).unwrap();
     }
-    let (mut rng, folder) = (fastrand::Rng::with_seed(1), tempfile::tempdir().unwrap());
-    let (mut rows, mut updates, mut time) = (String::new(), Vec::new(), 0);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let folder = tempfile::tempdir().unwrap();
+    let mut rows = String::new();
+    let mut updates = Vec::new();
+    let mut time = 0;
     for _ in 0..2000 {
         time += if rng.u8(..100) == 0 { rng.u64(..40) } else { rng.u64(..4) / 3 };
-        let (u, v) = (rng.u32(..20), rng.u32(..20));
+        let u = rng.u32(..20);
+        let v = rng.u32(..20);
         rows += &format!("{u} {v} {time}\n");
         updates.extend([((u, v), time, 1), ((u, v), time + example::WINDOW, -1)]);
     }
     updates.retain(|update| update.1 <= time);
     updates.sort_by_key(|update| update.1);
-    let (mut expected, mut before) = (String::new(), BTreeMap::new());
+    let mut expected = String::new();
+    let mut before = BTreeMap::new();
     for (time, after) in history::states(&updates) {
         for (vertex, old, new) in common::changes(&before, &after) {
             expected += &format!("{time} {vertex} {old} {new}\n");

@@ -21,7 +21,8 @@ fn check<D: Data + Send>(
 ) {
     let mut compared = 0;
     for seed in 0..12 {
-        let (k, history) = (seed as u32 % 6, history::random(seed, 24, 50));
+        let k = seed as u32 % 6;
+        let history = history::random(seed, 24, 50);
         let mut actual = history::run(Config::process(1 + seed as usize / 6), &history, move |e| {
             view(e.clone().core_numbers(), e, k)
         });
@@ -89,7 +90,8 @@ fn k_core_components() {
             let core = vertices(graph, |core| core >= k);
             let mut labels: BTreeMap<_, _> = core.iter().map(|v| (*v, *v)).collect();
             for (u, v) in among(graph, &core) {
-                let (least, other) = (labels[&u].min(labels[&v]), labels[&u].max(labels[&v]));
+                let least = labels[&u].min(labels[&v]);
+                let other = labels[&u].max(labels[&v]);
                 labels.values_mut().filter(|label| **label == other).for_each(|l| *l = least);
             }
             labels.into_iter().collect()

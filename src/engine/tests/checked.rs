@@ -85,7 +85,8 @@ impl Checked {
         reported.sort_unstable();
         assert_eq!(reported, changes(&self.cores, &cores), "changes");
 
-        let (stats, edges) = (self.engine.stats(), self.model.edges().collect::<Vec<_>>());
+        let stats = self.engine.stats();
+        let edges = self.model.edges().collect::<Vec<_>>();
         let sizes = [cores.len(), edges.len(), reported.len()].map(|len| len as u64);
         assert_eq!([stats.vertices, stats.edges, stats.changed], sizes, "sizes");
         check_invariants(&self.engine.state, &edges);
@@ -111,7 +112,8 @@ pub fn check_invariants(state: &State, edges: &[(Id, Id)]) {
         assert_eq!(neighbors, expected, "neighbors of {v}");
         assert!(neighbors.len() <= graph.degree_bound(), "degree of {v}");
 
-        let (record, core) = (graph.record(v), order.core(v));
+        let record = graph.record(v);
+        let core = order.core(v);
         let count =
             |test: &dyn Fn(Id) -> bool| neighbors.iter().filter(|&&w| test(w)).count() as u32;
         let counts = Counts {

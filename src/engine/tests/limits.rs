@@ -14,7 +14,8 @@ use crate::engine::{Config, Engine, EngineError, EpochPath, MAX_ID, Pool, Strate
 #[test]
 fn a_pool_is_shared_and_ends_with_its_last_user() {
     let claim = || Pool::new(&Config::new().threads(11));
-    let (mut first, mut second) = (claim(), claim());
+    let mut first = claim();
+    let mut second = claim();
     let pool = Arc::downgrade(first.get().unwrap());
     assert!(Arc::ptr_eq(first.get().unwrap(), second.get().unwrap()));
     drop(first);
@@ -32,7 +33,8 @@ fn threads_keep_to_the_cpus_that_they_are_given() {
         (0..CpuSet::MAX_CPU).filter(|&cpu| set.is_set(cpu)).collect::<Vec<_>>()
     };
     let placed = |config: Config| Pool::new(&config).get().unwrap().broadcast(|_| allowed());
-    let (all, last) = (allowed(), *allowed().last().unwrap());
+    let all = allowed();
+    let last = *allowed().last().unwrap();
     let one_each = Config::new().threads(all.len());
     assert_eq!(placed(one_each.clone()), all.chunks(1).collect::<Vec<_>>());
     assert_eq!(placed(one_each.pinned(false)), vec![all.clone(); all.len()]);
@@ -44,7 +46,8 @@ fn threads_keep_to_the_cpus_that_they_are_given() {
 #[test]
 fn a_panic_of_a_helper_reaches_the_lead() {
     let config = tiny(3, Strategy::Repair).pinned(false);
-    let (mut crew, all_started) = (Crew::new(Pool::new(&config), &config.tuning), Barrier::new(3));
+    let mut crew = Crew::new(Pool::new(&config), &config.tuning);
+    let all_started = Barrier::new(3);
     let step = || {
         crew.share(3, 0.., 0..3, |seat, _| {
             all_started.wait();
@@ -59,7 +62,8 @@ fn a_panic_of_a_helper_reaches_the_lead() {
 fn a_search_stops_waiting_for_one_that_has_panicked() {
     let mut engine = Engine::with_config(tiny(1, Strategy::Repair));
     engine.apply(&inserts([(0, 1)])).unwrap();
-    let (state, is_halted) = (&engine.state, AtomicBool::new(false));
+    let state = &engine.state;
+    let is_halted = AtomicBool::new(false);
     assert!(state.graph.record(0).try_lock());
     let reach = Reach::UnderLocks { patience: u64::MAX };
     let step = Step { state, reach, is_halted: &is_halted, limit: u64::MAX };
@@ -89,8 +93,8 @@ fn an_interrupted_engine_refuses_further_work() {
 
 #[test]
 fn rounds_start_over_between_epochs() {
-    let (mut checked, mut rng) =
-        (Checked::new(tiny(2, Strategy::Repair)), fastrand::Rng::with_seed(3));
+    let mut checked = Checked::new(tiny(2, Strategy::Repair));
+    let mut rng = fastrand::Rng::with_seed(3);
     checked.engine.state.round = Round(Round::LAST.0 / 2 - 5);
     for _ in 0..20 {
         checked.apply(&inserts((0..30).map(|_| (rng.u32(..100), rng.u32(..100)))));
@@ -119,7 +123,8 @@ fn labels_that_run_out_at_either_end_are_given_afresh() {
 
 #[test]
 fn the_status_word_holds_its_extremes_and_refuses_more() {
-    let (core, label) = ((1 << 20) - 1, (1 << 43) - 1);
+    let core = (1 << 20) - 1;
+    let label = (1 << 43) - 1;
     let status = Status::new(core, label);
     assert_eq!((status.core(), status.label()), (core, label));
     assert!(Status::new(0, label).of(MAX_ID) < Status::new(1, 0).of(0));

@@ -35,7 +35,8 @@ fn run<S: Send + Sync + 'static, A: Send + 'static, B: 'static>(
     check: impl Fn(&S, A, B) + Send + Sync + 'static,
 ) {
     let mut model = loom::model::Builder::new();
-    (model.preemption_bound, model.max_branches) = (Some(4), 10_000);
+    model.preemption_bound = Some(4);
+    model.max_branches = 10_000;
     model.check(move || {
         let shared = Arc::new(make());
         let other = Arc::clone(&shared);
@@ -52,7 +53,8 @@ fn a_helper_runs_a_step_only_while_it_is_open_and_sees_all_before_it() {
         let runs = AtomicU32::new(0);
         let helper = lead.helper();
         let helper = thread::spawn(move || (0..3).filter(|_| helper.join(0)).count() as u32);
-        let (open, mut seen) = (AtomicU32::new(0), 0);
+        let open = AtomicU32::new(0);
+        let mut seen = 0;
         for step in 1..=2 {
             open.store(step, Relaxed);
             let task = |_| {

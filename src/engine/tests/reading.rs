@@ -31,7 +31,8 @@ impl Watched {
         let reported = self.engine.apply(updates).unwrap().iter();
         let mut reported: Vec<_> = reported.map(|c| (c.vertex, c.old, c.new)).collect();
         reported.sort_unstable();
-        let (engine, cores) = (&self.engine, self.model.cores());
+        let engine = &self.engine;
+        let cores = self.model.cores();
         assert_eq!(reported, changes(&before, &cores));
         assert!(engine.cores().eq(cores.clone()));
         assert_eq!(engine.max_core(), cores.values().copied().max().unwrap_or(0));
@@ -58,7 +59,8 @@ impl Watched {
 #[test]
 fn near_and_far_ids_read_alike() {
     for spread in [[1, 1], [1, 1_000_003], [50_000_017, 1_000_003]] {
-        let (mut rng, mut watched) = (Rng::with_seed(4), Watched::new());
+        let mut rng = Rng::with_seed(4);
+        let mut watched = Watched::new();
         for epoch in 0..40 {
             let mut id = || rng.u32(..30) * spread[rng.usize(..=usize::from(epoch > 5))];
             let diffs = [1, 1, 1, 2, -1, -1, -3].into_iter().cycle().take(30);
@@ -78,7 +80,8 @@ fn near_and_far_ids_read_alike() {
 
 #[test]
 fn far_ids_that_come_and_go_leave_no_slots_behind() {
-    let (mut rng, mut watched) = (Rng::with_seed(6), Watched::new());
+    let mut rng = Rng::with_seed(6);
+    let mut watched = Watched::new();
     let debt = EdgeUpdate { u: MAX_ID, v: 7, diff: -2 };
     let mut leaving = [inserts([(0, 1), (1, 2), (2, 0), (2, MAX_ID - 1)]), vec![debt]].concat();
     for _ in 0..30 {

@@ -11,8 +11,8 @@ fn paths(sizes: &[usize]) -> Vec<EpochPath> {
     let mut rng = Rng::with_seed(1);
     let edges =
         (0..WINDOW + sizes.iter().sum::<usize>()).map(|_| (rng.u32(..20_000), rng.u32(..20_000)));
-    let (edges, mut engine) =
-        (Vec::from_iter(edges), Engine::with_config(Config::new().threads(1)));
+    let edges = Vec::from_iter(edges);
+    let mut engine = Engine::with_config(Config::new().threads(1));
     engine.apply(&inserts(edges[..WINDOW].to_vec())).unwrap();
     let mut start = 0;
     let slide = |&size: &usize| {
@@ -42,7 +42,8 @@ fn a_repair_that_was_given_up_is_avoided_for_a_while_and_then_tried_again() {
 
 #[test]
 fn repairs_that_always_go_far_beyond_their_estimate_are_soon_avoided() {
-    let (estimate, budget) = (1_000, 500_000);
+    let estimate = 1_000;
+    let budget = 500_000;
     let mut forecast = Forecast::default();
     let mut given_up = Vec::new();
     for epoch in 0..100 {

@@ -38,7 +38,8 @@ pub fn epoch(rng: &mut Rng, ids: Id, model: &Model<Id>) -> Vec<EdgeUpdate> {
     updates.extend(removals(model.edges().filter(|_| rng.f64() < share).map(|(u, v)| (v, u))));
     if rng.u8(..4) == 0 {
         let diff = [-100_000, -2, -1, 0, 3, 100_000][rng.usize(..6)];
-        let (u, v) = (rng.u32(..ids), rng.u32(..ids));
+        let u = rng.u32(..ids);
+        let v = rng.u32(..ids);
         updates.extend([diff, -diff / 2, -diff / 2].map(|diff| EdgeUpdate { u, v, diff }));
     }
     rng.shuffle(&mut updates);
@@ -46,7 +47,8 @@ pub fn epoch(rng: &mut Rng, ids: Id, model: &Model<Id>) -> Vec<EdgeUpdate> {
 }
 
 fn run(config: Config, seed: u64, ids: Id, epochs: usize) -> Vec<EpochStats> {
-    let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
+    let mut rng = Rng::with_seed(seed);
+    let mut checked = Checked::new(config);
     (0..epochs).map(|_| checked.apply(&epoch(&mut rng, ids, &checked.model))).collect()
 }
 
@@ -97,9 +99,12 @@ fn every_hand_over_is_taken() {
     let mut seen = BTreeSet::new();
     for (seed, inline_work) in (0..).zip([1_200, 4_000, 400_000].repeat(6)) {
         let mut config = tiny(2, Plan::Auto);
-        (config.tuning.inline_work, config.tuning.rebuild_floor) = (inline_work, 500);
-        (config.tuning.wake_work, config.tuning.grain) = (inline_work, 100);
-        let (mut rng, mut checked) = (Rng::with_seed(seed), Checked::new(config));
+        config.tuning.inline_work = inline_work;
+        config.tuning.rebuild_floor = 500;
+        config.tuning.wake_work = inline_work;
+        config.tuning.grain = 100;
+        let mut rng = Rng::with_seed(seed);
+        let mut checked = Checked::new(config);
         for _ in 0..60 {
             let mut updates = epoch(&mut rng, 60, &checked.model);
             updates.truncate([3, 9, 30, 900][rng.usize(..4)]);
@@ -205,7 +210,8 @@ fn cores_pass_1024() {
 #[cfg(kcore_model = "rustworkx")]
 fn rustworkx_agrees() {
     use rustworkx_core::petgraph::graph::UnGraph;
-    let (mut rng, mut checked) = (Rng::with_seed(9), Checked::new(tiny(8, Plan::Repair)));
+    let mut rng = Rng::with_seed(9);
+    let mut checked = Checked::new(tiny(8, Plan::Repair));
     for _ in 0..60 {
         checked.apply(&epoch(&mut rng, 200, &checked.model));
         let graph = UnGraph::<(), ()>::from_edges(checked.model.edges());

@@ -58,7 +58,7 @@ pub use options::Options;
 pub use publish::{KeyedPublish, Publish};
 pub use publisher::{Publisher, feed, wide_feed};
 pub use query::Cores;
-#[cfg(any(feature = "plot", feature = "serve"))]
+#[cfg(any(feature = "input", feature = "serve"))]
 pub(crate) use query::ShellSizes;
 pub use stream::NoticeStream;
 pub use subscription::{Closer, Subscription};

@@ -50,6 +50,7 @@ pub struct ByHash<I: Inline> {
 }
 
 impl<I: Inline> ByHash<I> {
+    #[cfg_attr(not(feature = "input"), allow(dead_code))]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -79,6 +80,7 @@ impl<I: Inline> ByHash<I> {
     /// What is inline in the slot that most likely has this tag. It is meant for a prefetch, so it
     /// looks at two slots only, and takes no branch that is hard to predict.
     #[inline(always)]
+    #[cfg_attr(not(feature = "input"), allow(dead_code))]
     pub fn guess_inline(&self, tag: Tag) -> Option<&I> {
         let home = self.home(tag);
         let is_displaced = self.slots.get(home)?.tag != tag;
@@ -134,6 +136,7 @@ impl<I: Inline> ByHash<I> {
     }
 
     /// Gives each id a new tag.
+    #[cfg_attr(not(feature = "input"), allow(dead_code))]
     pub fn rehash(&mut self, tag_of: &dyn Fn(Id) -> Tag) -> Result<(), TryReserveError> {
         self.rebuild(self.slots.len(), Some(tag_of))
     }

@@ -305,6 +305,7 @@ impl<N, I: Inline> NameTable<N, I> {
     }
 
     /// Gives a new tag to each name that is found by its hash.
+    #[cfg_attr(not(feature = "input"), allow(dead_code))]
     pub fn rehash(&mut self, tag_of: impl Fn(&N) -> Tag) -> Result<(), EngineError> {
         let tag_of_id = |id: Id| tag_of(self.entries[id as usize].name().expect("it is in use"));
         self.by_hash.rehash(&tag_of_id).map_err(|error| self.out_of_memory(error))

@@ -39,7 +39,7 @@ pub enum Overflow {
     /// They all merge into their net change, as does each later one until the merge is read.
     Merge,
     /// The oldest batches are skipped. A reader that needed them compares two versions of the cores.
-    #[cfg_attr(not(feature = "serve"), expect(dead_code))]
+    #[cfg_attr(not(feature = "serve"), allow(dead_code))]
     Skip,
 }
 
@@ -279,7 +279,7 @@ impl<T: Timestamp, V: Vertex, N: Number> Cursor<T, V, N> {
 
 impl<T, V, N> Cursor<T, V, N> {
     /// The batches that wait here and have epochs in `range`. The cursor stays where it is.
-    #[cfg_attr(not(feature = "serve"), expect(dead_code))]
+    #[cfg_attr(not(feature = "serve"), allow(dead_code))]
     pub fn peek(&self, range: Range<Position>) -> Vec<Arc<Batch<T, V, N>>> {
         let state = lock(&self.log.state);
         let Some(cursor) = state.cursors.get(&self.id) else { return Vec::new() };

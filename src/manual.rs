@@ -40,6 +40,7 @@ pages! {
     performance: "performance.md" with "epochs.svg",
     python: "python.md",
     scale_out: "scale-out.md",
+    scaling: "scaling.md",
     scheduling: "scheduling.md",
     serving: "serving.md" with "page.svg",
     subscribing: "subscribing.md",

@@ -163,11 +163,7 @@ impl Tree {
 
 impl Kept for Tree {
     fn epoch(&mut self, updates: &[Update]) {
-        let Self { input, probe, worker, .. } = self;
-        updates.iter().for_each(|&(edge, diff)| input.update(edge, diff));
-        input.advance_to(input.time() + 1);
-        input.flush();
-        worker.step_or_park_while(None, || probe.less_than(input.time()));
+        support::run_epoch(&mut self.worker, &mut self.input, &self.probe, updates);
     }
 
     fn digest(&self) -> u64 {

@@ -7,6 +7,9 @@ pub mod graphs;
 
 use std::time::Instant;
 
+use differential_kcore::differential_dataflow::input::InputSession;
+use differential_kcore::timely::dataflow::ProbeHandle;
+use differential_kcore::timely::worker::Worker;
 use differential_kcore::{Config, EdgeUpdate, Engine};
 
 pub type Edge = (u32, u32);
@@ -127,4 +130,19 @@ pub fn peel(edges: &[Edge]) -> Vec<(u32, u32)> {
 
 pub fn check(engine: &Engine, expected: &[(u32, u32)]) {
     assert!(engine.cores().eq(expected.iter().copied()), "the engine's cores are wrong");
+}
+
+/// Feeds `updates` to a dataflow as one epoch, and waits until its probe has passed that.
+pub fn run_epoch(
+    worker: &mut Worker,
+    input: &mut InputSession<u64, Edge, i64>,
+    probe: &ProbeHandle<u64>,
+    updates: &[(Edge, i64)],
+) {
+    for &(edge, diff) in updates {
+        input.update(edge, diff);
+    }
+    input.advance_to(input.time() + 1);
+    input.flush();
+    worker.step_or_park_while(None, || probe.less_than(input.time()));
 }
